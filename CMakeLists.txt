@@ -1,0 +1,27 @@
+cmake_minimum_required(VERSION 3.22)
+project(vktrail VERSION 0.1.0 LANGUAGES C
+        DESCRIPTION "Vulkan capture, replay and resource-state analyzer")
+
+option(VKT_WERROR "Treat warnings as errors" OFF)
+option(VKT_LAYER_ONLY "Build only the capture layer, as for 32-bit programs" OFF)
+option(VKT_GUI "Build the viewer where GTK 4 is installed" ON)
+option(VKT_TESTS "Build the tests" OFF)
+set(VKT_SANITIZE "" CACHE STRING "Sanitizers, as for -fsanitize=")
+
+include(GNUInstallDirs)
+include(cmake/Settings.cmake)
+include(cmake/Helpers.cmake)
+
+set(parts base format model capture)
+if(NOT VKT_LAYER_ONLY)
+  list(APPEND parts replay analyze gui cli samples)
+endif()
+if(VKT_TESTS)
+  enable_testing()
+  list(APPEND parts tests)
+endif()
+foreach(part IN LISTS parts)
+  if(EXISTS "${PROJECT_SOURCE_DIR}/${part}/CMakeLists.txt")
+    add_subdirectory(${part})
+  endif()
+endforeach()

@@ -1,0 +1,49 @@
+pkg_check_modules(CMOCKA REQUIRED IMPORTED_TARGET cmocka)
+find_program(VKT_PYTEST pytest-3 REQUIRED)
+
+# Nothing that the tests build belongs beside the product's own files.
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/tests/bin")
+set(CMAKE_LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/tests/lib")
+
+# vkt_add_unit_tests(LIBRARY...): each NAME_test.c in the current folder becomes a cmocka program
+# and the test FOLDER.NAME. The folder's other C files are linked into all of them.
+function(vkt_add_unit_tests)
+  cmake_path(GET CMAKE_CURRENT_SOURCE_DIR FILENAME folder)
+  file(GLOB tests CONFIGURE_DEPENDS *_test.c)
+  file(GLOB helpers CONFIGURE_DEPENDS *.c)
+  list(REMOVE_ITEM helpers ${tests})
+  set(libraries ${ARGN} PkgConfig::CMOCKA)
+  if(helpers)
+    add_library(${folder}_test_helpers STATIC ${helpers})
+    target_link_libraries(${folder}_test_helpers PUBLIC ${libraries})
+    set(libraries ${folder}_test_helpers)
+  endif()
+  foreach(source IN LISTS tests)
+    cmake_path(GET source STEM stem)
+    string(REGEX REPLACE "_test$" "" name ${stem})
+    add_executable(${folder}_${stem} ${source})
+    target_link_libraries(${folder}_${stem} PRIVATE ${libraries})
+    target_compile_definitions(${folder}_${stem} PRIVATE VKT_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+    add_test(NAME ${folder}.${name} COMMAND ${folder}_${stem})
+    set_tests_properties(${folder}.${name} PROPERTIES LABELS unit TIMEOUT 300)
+    add_dependencies(unit_tests ${folder}_${stem})
+  endforeach()
+endfunction()
+add_custom_target(unit_tests)
+
+file(GLOB parts CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}"
+     */CMakeLists.txt unit/*/CMakeLists.txt)
+foreach(part IN LISTS parts)
+  cmake_path(GET part PARENT_PATH folder)
+  add_subdirectory(${folder})
+endforeach()
+
+# Each pytest file is one test. Cases marked "games" or "vulkan14" are left to ./run test's flags.
+file(GLOB scripts CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" */test_*.py)
+foreach(script IN LISTS scripts)
+  string(REGEX REPLACE "/test_(.*)\\.py$" ".\\1" name ${script})
+  add_test(NAME ${name} COMMAND "${VKT_PYTEST}" -q -p no:cacheprovider ${script}
+           WORKING_DIRECTORY "${CMAKE_CURRENT_SOURCE_DIR}")
+  set_tests_properties(${name} PROPERTIES LABELS script TIMEOUT 1800
+                       ENVIRONMENT "VKT_BUILD_DIR=${PROJECT_BINARY_DIR};PYTHONDONTWRITEBYTECODE=1")
+endforeach()
