@@ -1,0 +1,51 @@
+/* What a physical device offers, whether learnt from the device, a trace or a profile.
+ *
+ * Nothing here aborts, so the layer may call it. Facts are read-only once filled, and then safe
+ * from many threads. A function that fills facts wants them zeroed, and returns false when memory
+ * runs out; release them with vkt_facts_free either way. */
+#pragma once
+
+#include "model/device/names.h"
+
+#include <vulkan/vulkan_core.h>
+
+typedef struct vkt_format_support {
+    VkFormat format;
+    VkFormatFeatureFlags2 linear, optimal, buffer;
+} vkt_format_support;
+
+/* How to ask a live device: functions of the loader, or of the next layer. */
+typedef struct vkt_device_source {
+    PFN_vkGetInstanceProcAddr get_proc;
+    VkInstance instance;
+    VkPhysicalDevice physical_device;
+    uint32_t instance_version;  /* VkApplicationInfo::apiVersion; 0 is 1.0 */
+    bool properties2_extension; /* VK_KHR_get_physical_device_properties2 is enabled */
+} vkt_device_source;
+
+typedef struct vkt_facts {
+    VkPhysicalDeviceProperties properties;
+    char driver_name[VK_MAX_DRIVER_NAME_SIZE], driver_info[VK_MAX_DRIVER_INFO_SIZE];
+    VkPhysicalDeviceMemoryProperties memory; /* counts are in range; a profile has none */
+    VKT_ARRAY(VkQueueFamilyProperties) families;
+    VKT_ARRAY(vkt_format_support) formats; /* sorted by format */
+    vkt_names extensions;                  /* with their versions */
+    vkt_names features;                    /* those supported, by member name: "geometryShader" */
+    vkt_names values; /* whole-number properties beyond Vulkan 1.0: "maxPushDescriptors" */
+    /* A profile that states requirements, not one device: a limit of 0, an absent format and an
+     * empty list of families are then unknown, not unsupported. */
+    bool partial;
+} vkt_facts;
+
+bool vkt_facts_gather(vkt_facts *facts, const vkt_device_source *source);
+void vkt_facts_free(vkt_facts *facts);
+
+/* The features of a format; all zero where the device has none. */
+vkt_format_support vkt_facts_format(const vkt_facts *facts, VkFormat format);
+
+/* Adds or replaces. */
+bool vkt_facts_try_put_format(vkt_facts *facts, vkt_format_support support);
+
+/* The live device's "Image Creation Limits" for one image. False where it has no such image. */
+bool vkt_device_image_limits(const vkt_device_source *source, const VkImageCreateInfo *info,
+                             VkImageFormatProperties *limits);

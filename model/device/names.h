@@ -1,0 +1,35 @@
+/* Numbers by name: extensions, features and properties. Names mean the same to every version of
+ * the Vulkan headers. Nothing here aborts. Reading is safe from many threads. */
+#pragma once
+
+#include "base/memory.h"
+
+#include <stdint.h>
+
+typedef struct vkt_named_value {
+    char *name;
+    uint64_t value;
+} vkt_named_value;
+
+/* Sorted by name; {0} is empty. */
+typedef VKT_ARRAY(vkt_named_value) vkt_names;
+
+/* Copies `name`, or replaces its value. False when memory runs out. */
+bool vkt_names_try_put(vkt_names *names, const char *name, uint64_t value);
+
+/* NULL where the name is absent. */
+const vkt_named_value *vkt_names_find(const vkt_names *names, const char *name);
+
+static inline bool vkt_names_has(const vkt_names *names, const char *name)
+{
+    return vkt_names_find(names, name) != NULL;
+}
+
+static inline uint64_t vkt_names_get(const vkt_names *names, const char *name, uint64_t absent)
+{
+    const vkt_named_value *entry = vkt_names_find(names, name);
+    return entry ? entry->value : absent;
+}
+
+void vkt_names_remove(vkt_names *names, const char *name);
+void vkt_names_free(vkt_names *names);
