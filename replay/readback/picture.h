@@ -29,6 +29,9 @@ typedef struct vkt_picture_view {
     double black, white;
 } vkt_picture_view;
 
+/* The black and white that a view gets where its own are equal. They always differ. */
+void vkt_picture_default_range(const vkt_pixels *pixels, double *black, double *white);
+
 /* A slice or sample beyond the last means the last. Release the result with vkt_picture_free. */
 vkt_picture vkt_picture_from_pixels(const vkt_pixels *pixels, const vkt_picture_view *view);
 

@@ -41,6 +41,7 @@ typedef struct vkt_pixels {
 bool vkt_pixels_allocate(vkt_pixels *pixels, vkt_error *error);
 void vkt_pixels_free(vkt_pixels *pixels);
 
+/* 0 where the size is empty or beyond reason. */
 size_t vkt_pixels_value_count(const vkt_pixels *pixels);
 
 /* The exact value of a texel, which must lie inside. A missing channel is 0; missing alpha is 1. */
