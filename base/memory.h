@@ -46,5 +46,5 @@ bool vkt_array_try_grow(void *items_address, size_t *capacity, size_t wanted, si
 
 /* Declares `item` as a pointer to each element in turn. */
 #define VKT_EACH(item, array)                                                                      \
-    for (__typeof__((array).items) item = (array).items;                                           \
+    for (__typeof__(*(array).items) *item = (array).items;                                         \
          item && item < (array).items + (array).count; item++)
