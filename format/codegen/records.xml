@@ -1,0 +1,142 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<!-- What a trace holds besides Vulkan's own commands, in the syntax of vk.xml.
+
+A command named vkt* is a note. Its id, from 128 to 191, and its parameters are part of the format.
+indexed="true" repeats it in the index. data="true" marks bulk data: it has a parameter dataSize,
+and its last is pData. A command named vk* replaces the recorded parameters of that command. -->
+<registry>
+  <types>
+    <type category="struct" name="VktFormatFacts">
+      <member><type>VkFormat</type> <name>format</name></member>
+      <member><type>VkFormatFeatureFlags2</type> <name>linearTilingFeatures</name></member>
+      <member><type>VkFormatFeatureFlags2</type> <name>optimalTilingFeatures</name></member>
+      <member><type>VkFormatFeatureFlags2</type> <name>bufferFeatures</name></member>
+    </type>
+    <type category="struct" name="VktSubresourceLayout">
+      <member><type>VkImageSubresource</type> <name>subresource</name></member>
+      <member><type>VkSubresourceLayout</type> <name>layout</name></member>
+    </type>
+  </types>
+  <commands>
+    <command id="128" indexed="true" comment="The captured process. The first record.">
+      <proto><type>void</type> <name>vktProcess</name></proto>
+      <param>const <type>char</type>* <name>pProgram</name></param>
+      <param><type>uint32_t</type> <name>argumentCount</name></param>
+      <param len="argumentCount,null-terminated">const <type>char</type>* const* <name>ppArguments</name></param>
+      <param><type>uint32_t</type> <name>pid</name></param>
+      <param><type>uint32_t</type> <name>pointerBits</name></param>
+      <param><type>uint64_t</type> <name>startTime</name><comment>seconds since 1970</comment></param>
+      <param>const <type>char</type>* <name>pRecorderVersion</name></param>
+      <param><type>uint32_t</type> <name>headerVersion</name></param>
+    </command>
+    <command id="129" indexed="true" comment="A physical device. Precedes its first vkCreateDevice.">
+      <proto><type>void</type> <name>vktDeviceFacts</name></proto>
+      <param><type>VkPhysicalDevice</type> <name>physicalDevice</name></param>
+      <param>const <type>VkPhysicalDeviceProperties2</type>* <name>pProperties</name></param>
+      <param>const <type>VkPhysicalDeviceFeatures2</type>* <name>pFeatures</name></param>
+      <param>const <type>VkPhysicalDeviceMemoryProperties</type>* <name>pMemory</name></param>
+      <param><type>uint32_t</type> <name>queueFamilyCount</name></param>
+      <param len="queueFamilyCount">const <type>VkQueueFamilyProperties</type>* <name>pQueueFamilies</name></param>
+      <param><type>uint32_t</type> <name>extensionCount</name></param>
+      <param len="extensionCount">const <type>VkExtensionProperties</type>* <name>pExtensions</name></param>
+      <param><type>uint32_t</type> <name>formatCount</name></param>
+      <param len="formatCount">const <type>VktFormatFacts</type>* <name>pFormats</name></param>
+    </command>
+    <command id="130" comment="What a buffer needs of its memory. Follows its creation.">
+      <proto><type>void</type> <name>vktBufferFacts</name></proto>
+      <param><type>VkBuffer</type> <name>buffer</name></param>
+      <param><type>VkMemoryRequirements</type> <name>requirements</name></param>
+      <param><type>VkBool32</type> <name>requiresDedicated</name></param>
+    </command>
+    <command id="131" comment="The same for an image: one entry, or one for each disjoint plane. Layouts are a linear image's. pLimits is what vkGetPhysicalDeviceImageFormatProperties2 said, and NULL where it refused.">
+      <proto><type>void</type> <name>vktImageFacts</name></proto>
+      <param><type>VkImage</type> <name>image</name></param>
+      <param><type>uint32_t</type> <name>planeCount</name></param>
+      <param len="planeCount">const <type>VkMemoryRequirements</type>* <name>pRequirements</name></param>
+      <param><type>VkBool32</type> <name>requiresDedicated</name></param>
+      <param><type>uint32_t</type> <name>layoutCount</name></param>
+      <param len="layoutCount">const <type>VktSubresourceLayout</type>* <name>pLayouts</name></param>
+      <param optional="true">const <type>VkImageFormatProperties</type>* <name>pLimits</name></param>
+    </command>
+    <command id="132" data="true" comment="Bytes that the host changed in an allocation, which starts as zeroes. Precedes the call at which the device could see them.">
+      <proto><type>void</type> <name>vktHostWrite</name></proto>
+      <param><type>VkDeviceMemory</type> <name>memory</name></param>
+      <param><type>VkDeviceSize</type> <name>offset</name></param>
+      <param><type>VkDeviceSize</type> <name>dataSize</name></param>
+      <param len="dataSize">const <type>void</type>* <name>pData</name></param>
+    </command>
+    <command id="133" comment="XXH3-64 of a swapchain image's tightly packed texels. Precedes its present.">
+      <proto><type>void</type> <name>vktPresentChecksum</name></proto>
+      <param><type>VkSwapchainKHR</type> <name>swapchain</name></param>
+      <param><type>uint32_t</type> <name>imageIndex</name></param>
+      <param><type>uint64_t</type> <name>hash</name></param>
+    </command>
+    <command id="134" comment="XXH3-64 of bytes of a buffer that the device wrote. Follows the call at which the host saw the work complete.">
+      <proto><type>void</type> <name>vktBufferChecksum</name></proto>
+      <param><type>VkBuffer</type> <name>buffer</name></param>
+      <param><type>VkDeviceSize</type> <name>offset</name></param>
+      <param><type>VkDeviceSize</type> <name>size</name></param>
+      <param><type>uint64_t</type> <name>hash</name></param>
+    </command>
+    <command id="135" comment="The same for the tightly packed texels of a linear image's subresource.">
+      <proto><type>void</type> <name>vktImageChecksum</name></proto>
+      <param><type>VkImage</type> <name>image</name></param>
+      <param><type>VkImageSubresource</type> <name>subresource</name></param>
+      <param><type>uint64_t</type> <name>hash</name></param>
+    </command>
+    <command id="136" indexed="true" comment="Something that could not be recorded, in words. Once for each kind.">
+      <proto><type>void</type> <name>vktLoss</name></proto>
+      <param>const <type>char</type>* <name>pWhat</name></param>
+    </command>
+    <command id="137" indexed="true" comment="A call that had not returned when the program died.">
+      <proto><type>void</type> <name>vktUnfinished</name></proto>
+      <param><type>uint32_t</type> <name>thread</name></param>
+      <param>const <type>char</type>* <name>pName</name></param>
+    </command>
+    <command id="138" comment="The true result of this thread's last call, which blocked for so long that it was written with VK_SUCCESS.">
+      <proto><type>void</type> <name>vktLateResult</name></proto>
+      <param><type>VkResult</type> <name>value</name></param>
+    </command>
+    <command id="139" indexed="true" comment="The user marked this moment.">
+      <proto><type>void</type> <name>vktMark</name></proto>
+      <param><type>uint64_t</type> <name>frame</name></param>
+    </command>
+
+    <command comment="Template data is stored as typed writes.">
+      <proto><type>void</type> <name>vkUpdateDescriptorSetWithTemplate</name></proto>
+      <param><type>VkDevice</type> <name>device</name></param>
+      <param><type>VkDescriptorSet</type> <name>descriptorSet</name></param>
+      <param><type>VkDescriptorUpdateTemplate</type> <name>descriptorUpdateTemplate</name></param>
+      <param><type>uint32_t</type> <name>descriptorWriteCount</name></param>
+      <param len="descriptorWriteCount">const <type>VkWriteDescriptorSet</type>* <name>pDescriptorWrites</name></param>
+    </command>
+    <command comment="Likewise, with the template's bind point.">
+      <proto><type>void</type> <name>vkCmdPushDescriptorSetWithTemplateKHR</name></proto>
+      <param><type>VkCommandBuffer</type> <name>commandBuffer</name></param>
+      <param><type>VkDescriptorUpdateTemplate</type> <name>descriptorUpdateTemplate</name></param>
+      <param><type>VkPipelineBindPoint</type> <name>pipelineBindPoint</name></param>
+      <param><type>VkPipelineLayout</type> <name>layout</name></param>
+      <param><type>uint32_t</type> <name>set</name></param>
+      <param><type>uint32_t</type> <name>descriptorWriteCount</name></param>
+      <param len="descriptorWriteCount">const <type>VkWriteDescriptorSet</type>* <name>pDescriptorWrites</name></param>
+    </command>
+    <command comment="Likewise.">
+      <proto><type>void</type> <name>vkCmdPushDescriptorSetWithTemplate2KHR</name></proto>
+      <param><type>VkCommandBuffer</type> <name>commandBuffer</name></param>
+      <param><type>VkDescriptorUpdateTemplate</type> <name>descriptorUpdateTemplate</name></param>
+      <param><type>VkPipelineBindPoint</type> <name>pipelineBindPoint</name></param>
+      <param optional="true"><type>VkPipelineLayout</type> <name>layout</name></param>
+      <param><type>uint32_t</type> <name>set</name></param>
+      <param><type>uint32_t</type> <name>descriptorWriteCount</name></param>
+      <param len="descriptorWriteCount">const <type>VkWriteDescriptorSet</type>* <name>pDescriptorWrites</name></param>
+    </command>
+    <command comment="pTexels is the bytes behind each region's pHostPointer, one region after another; pRegionSizes is how many each has.">
+      <proto><type>VkResult</type> <name>vkCopyMemoryToImageEXT</name></proto>
+      <param><type>VkDevice</type> <name>device</name></param>
+      <param>const <type>VkCopyMemoryToImageInfoEXT</type>* <name>pCopyMemoryToImageInfo</name></param>
+      <param len="pCopyMemoryToImageInfo->regionCount">const <type>VkDeviceSize</type>* <name>pRegionSizes</name></param>
+      <param><type>VkDeviceSize</type> <name>texelsSize</name></param>
+      <param len="texelsSize">const <type>void</type>* <name>pTexels</name></param>
+    </command>
+  </commands>
+</registry>
