@@ -1,0 +1,22 @@
+/* Turns a trace into a database (database.h). Needs no driver. Any thread may run an analysis, and
+ * several may run at once. */
+#pragma once
+
+#include "base/error.h"
+#include "base/progress.h"
+
+typedef struct vkt_analyze_params {
+    const char *trace;
+    const char *database; /* appears whole or not at all; refused where it is the trace itself */
+    vkt_progress progress;
+} vkt_analyze_params;
+
+/* Fails with VKT_BAD_INPUT, also when cancelled. A trace whose writer was killed is no failure: the
+ * database then has `complete` false, and the caller gives the warning. */
+bool vkt_analyze(const vkt_analyze_params *params, vkt_error *error);
+
+/* The trace's name with ".db" in place of ".vkt". Release with free(). */
+char *vkt_analyze_default_path(const char *trace);
+
+/* Whether `database` is readable, and holds this version's analysis of `trace` as it is now. */
+bool vkt_analyze_is_current(const char *trace, const char *database);

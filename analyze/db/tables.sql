@@ -1,0 +1,147 @@
+-- The tables of a vktrail database. docs/database.md explains them; views.sql has the public views.
+-- `seq` numbers events in execution order, from 1. `call` is the number that `vktrail dump` shows.
+
+-- A checksum of the file. It comes first, so that its one row ends the second page (seal.c).
+CREATE TABLE seal (value BLOB);
+
+-- Facts about the trace and the analysis, by name.
+CREATE TABLE info (key TEXT PRIMARY KEY, value) WITHOUT ROWID;
+
+-- Names for the numbers in pattern_events, and 0, 1, 2... for expanding ranges.
+CREATE TABLE kinds (id INTEGER PRIMARY KEY, name TEXT);
+CREATE TABLE causes (id INTEGER PRIMARY KEY, name TEXT);
+CREATE TABLE contents (id INTEGER PRIMARY KEY, name TEXT);
+CREATE TABLE commands (id INTEGER PRIMARY KEY, name TEXT);
+CREATE TABLE layouts (id INTEGER PRIMARY KEY, name TEXT);
+CREATE TABLE aspects (id INTEGER PRIMARY KEY, name TEXT);
+CREATE TABLE numbers (n INTEGER PRIMARY KEY);
+
+-- Debug labels. `path` joins the names of the enclosing labels with '/'.
+CREATE TABLE labels (
+    id INTEGER PRIMARY KEY, parent_id INTEGER, depth INTEGER, name TEXT, path TEXT
+);
+
+-- The calls after the last present form one more row, with complete = 0.
+CREATE TABLE frames (
+    frame INTEGER PRIMARY KEY, complete INTEGER,
+    first_seq INTEGER, events INTEGER, first_call INTEGER, last_call INTEGER,
+    submits INTEGER, draws INTEGER,      -- executed; draws include dispatches
+    barriers INTEGER,                    -- memory, buffer and image barriers executed
+    transitions INTEGER,                 -- rows of layout_history
+    transfers INTEGER,                   -- ownership acquires, not the implicit ones
+    errors INTEGER, warnings INTEGER, notes INTEGER,
+    -- At the end of the frame:
+    resources INTEGER, allocations INTEGER, allocated_bytes INTEGER,
+    bound_bytes INTEGER,                 -- bytes that at least one resource is bound to
+    aliased_bytes INTEGER                -- bytes that several are bound to
+);
+
+CREATE TABLE queues (
+    id INTEGER PRIMARY KEY, device_id INTEGER, family INTEGER, queue_index INTEGER, name TEXT
+);
+
+CREATE TABLE heaps (
+    device_id INTEGER, heap INTEGER, size INTEGER, flags TEXT,
+    peak_allocated INTEGER, peak_bound INTEGER, peak_aliased INTEGER,
+    PRIMARY KEY (device_id, heap)
+) WITHOUT ROWID;
+
+-- A row for each frame at whose end the heap's figures differ from the frame before.
+CREATE TABLE heap_usage (
+    device_id INTEGER, heap INTEGER, frame INTEGER,
+    allocated_bytes INTEGER, bound_bytes INTEGER, aliased_bytes INTEGER,
+    PRIMARY KEY (device_id, heap, frame)
+) WITHOUT ROWID;
+
+CREATE TABLE allocations (
+    id INTEGER PRIMARY KEY, device_id INTEGER, name TEXT, size INTEGER,
+    memory_type INTEGER, heap INTEGER, properties TEXT,
+    allocated_seq INTEGER, allocated_frame INTEGER, allocated_call INTEGER,
+    freed_seq INTEGER, freed_frame INTEGER, freed_call INTEGER,
+    peak_bound INTEGER, peak_aliased INTEGER,
+    used INTEGER                         -- 1 where a resource in it was read or written
+);
+
+-- Like heap_usage.
+CREATE TABLE allocation_usage (
+    memory_id INTEGER, frame INTEGER, bound_bytes INTEGER, aliased_bytes INTEGER,
+    PRIMARY KEY (memory_id, frame)
+) WITHOUT ROWID;
+
+-- Flags are their Vulkan names, joined by '|'. Columns that a buffer lacks are NULL.
+CREATE TABLE resource_details (
+    id INTEGER PRIMARY KEY, device_id INTEGER, type TEXT, name TEXT,
+    format TEXT, width INTEGER, height INTEGER, depth INTEGER, mips INTEGER, layers INTEGER,
+    size INTEGER,                        -- a buffer's own size; an image's memory requirement
+    memory_size INTEGER, alignment INTEGER,
+    image_type TEXT, samples INTEGER, tiling TEXT, usage TEXT, flags TEXT, sharing TEXT,
+    initial_layout TEXT,
+    aspects INTEGER,                     -- a mask of aspects.id
+    tracked_layers INTEGER,              -- `layers`; `depth` where slices have layouts of their own
+    swapchain_id INTEGER, swapchain_index INTEGER,
+    created_seq INTEGER, created_frame INTEGER, created_call INTEGER,
+    first_use_label_id INTEGER,
+    destroyed_seq INTEGER, destroyed_frame INTEGER, destroyed_call INTEGER,
+    first_use_frame INTEGER, last_use_frame INTEGER,
+    reads INTEGER, writes INTEGER, transitions INTEGER
+);
+
+-- Image views and buffer views. `swizzle` is like 'rgba' or 'bgr1'.
+CREATE TABLE resource_views (
+    id INTEGER PRIMARY KEY, resource_id INTEGER, name TEXT, view_type TEXT, format TEXT,
+    swizzle TEXT, aspects INTEGER, mip INTEGER, mips INTEGER, layer INTEGER, layers INTEGER,
+    offset INTEGER, size INTEGER, created_call INTEGER, destroyed_call INTEGER
+);
+
+CREATE TABLE binding_details (
+    resource_id INTEGER, memory_id INTEGER, offset INTEGER, size INTEGER,
+    resource_offset INTEGER,             -- not 0 only for sparse resources
+    aspects INTEGER,                     -- the plane of a disjoint image, else NULL
+    sparse INTEGER,
+    bound_seq INTEGER, bound_call INTEGER, unbound_seq INTEGER, unbound_call INTEGER
+);
+
+-- `a` was bound first; seq, frame and call are those of binding `b`.
+CREATE TABLE alias_details (
+    memory_id INTEGER, a_id INTEGER, b_id INTEGER, offset INTEGER, size INTEGER,
+    consistent INTEGER, by_granularity INTEGER, seq INTEGER, frame INTEGER, call INTEGER
+);
+
+-- Everything but `count` and `last_frame` describes the first time.
+CREATE TABLE finding_details (
+    id INTEGER PRIMARY KEY, kind TEXT, vuid TEXT, severity TEXT,
+    seq INTEGER, frame INTEGER, call INTEGER, command TEXT, label_id INTEGER,
+    count INTEGER, last_frame INTEGER,
+    object_id INTEGER, object_name TEXT,
+    resource_id INTEGER,                 -- object_id, or the resource of a view
+    aspects INTEGER, mip INTEGER, mips INTEGER, layer INTEGER, layers INTEGER,
+    offset INTEGER, size INTEGER,
+    other_id INTEGER,                    -- the alias
+    cause_seq INTEGER, cause_call INTEGER,
+    signature TEXT,                      -- what sets it apart, free of ids, names and call numbers
+    message TEXT
+);
+
+-- The history is a list of runs. A run plays a pattern: `events` events with consecutive seqs, all
+-- in one frame. A frame is one run or several, and a pattern that repeats is stored once.
+CREATE TABLE runs (
+    first_seq INTEGER PRIMARY KEY, events INTEGER, frame INTEGER, pattern_id INTEGER,
+    base_call INTEGER, offsets_id INTEGER
+);
+
+-- For each step of a run, how far its call is past base_call, as `width` decimal digits.
+CREATE TABLE call_offsets (id INTEGER PRIMARY KEY, width INTEGER, digits BLOB);
+
+-- analyze/event.h says which columns each kind fills. Patterns count up as they first occur.
+CREATE TABLE pattern_events (
+    pattern_id INTEGER, step INTEGER,    -- seq = runs.first_seq + step
+    kind INTEGER, cause INTEGER, command INTEGER,
+    fixed_call INTEGER,                  -- the call, in a command buffer that is submitted again
+    queue_family INTEGER, label_id INTEGER, resource_id INTEGER,
+    aspects INTEGER, mip INTEGER, mips INTEGER, layer INTEGER, layers INTEGER,
+    offset INTEGER, size INTEGER,        -- bytes of a buffer
+    old_layout INTEGER, layout INTEGER, from_family INTEGER, to_family INTEGER, contents INTEGER,
+    other_id INTEGER, memory_offset INTEGER, memory_size INTEGER,
+    proven INTEGER,                      -- 0 for an access that the trace cannot prove
+    PRIMARY KEY (pattern_id, step)
+) WITHOUT ROWID;
