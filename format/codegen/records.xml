@@ -12,6 +12,10 @@ and its last is pData. A command named vk* replaces the recorded parameters of t
       <member><type>VkFormatFeatureFlags2</type> <name>optimalTilingFeatures</name></member>
       <member><type>VkFormatFeatureFlags2</type> <name>bufferFeatures</name></member>
     </type>
+    <type category="struct" name="VktNamedValue">
+      <member>const <type>char</type>* <name>pName</name></member>
+      <member><type>uint64_t</type> <name>value</name></member>
+    </type>
     <type category="struct" name="VktSubresourceLayout">
       <member><type>VkImageSubresource</type> <name>subresource</name></member>
       <member><type>VkSubresourceLayout</type> <name>layout</name></member>
@@ -29,16 +33,19 @@ and its last is pData. A command named vk* replaces the recorded parameters of t
       <param>const <type>char</type>* <name>pRecorderVersion</name></param>
       <param><type>uint32_t</type> <name>headerVersion</name></param>
     </command>
-    <command id="129" indexed="true" comment="A physical device. Precedes its first vkCreateDevice.">
+    <command id="129" indexed="true" comment="A physical device. Precedes its first vkCreateDevice. pProperties chains the driver's name. Extensions, supported features and further properties go by name, so that every build can read them.">
       <proto><type>void</type> <name>vktDeviceFacts</name></proto>
       <param><type>VkPhysicalDevice</type> <name>physicalDevice</name></param>
       <param>const <type>VkPhysicalDeviceProperties2</type>* <name>pProperties</name></param>
-      <param>const <type>VkPhysicalDeviceFeatures2</type>* <name>pFeatures</name></param>
       <param>const <type>VkPhysicalDeviceMemoryProperties</type>* <name>pMemory</name></param>
       <param><type>uint32_t</type> <name>queueFamilyCount</name></param>
       <param len="queueFamilyCount">const <type>VkQueueFamilyProperties</type>* <name>pQueueFamilies</name></param>
       <param><type>uint32_t</type> <name>extensionCount</name></param>
-      <param len="extensionCount">const <type>VkExtensionProperties</type>* <name>pExtensions</name></param>
+      <param len="extensionCount">const <type>VktNamedValue</type>* <name>pExtensions</name></param>
+      <param><type>uint32_t</type> <name>featureCount</name></param>
+      <param len="featureCount">const <type>VktNamedValue</type>* <name>pFeatures</name></param>
+      <param><type>uint32_t</type> <name>valueCount</name></param>
+      <param len="valueCount">const <type>VktNamedValue</type>* <name>pValues</name></param>
       <param><type>uint32_t</type> <name>formatCount</name></param>
       <param len="formatCount">const <type>VktFormatFacts</type>* <name>pFormats</name></param>
     </command>

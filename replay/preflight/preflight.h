@@ -2,12 +2,10 @@
  * the calls to suit that device. One thread at a time. */
 #pragma once
 
-#include "base/arena.h"
+#include "format/trace.h"
 #include "model/device/facts.h"
 
 #include <stdio.h>
-
-struct vkt_record;
 
 typedef enum vkt_verdict {
     VKT_VERDICT_ADAPTATION, /* replay does it another way, with the same result */
@@ -36,17 +34,16 @@ typedef struct vkt_preflight vkt_preflight;
 vkt_preflight *vkt_preflight_create(const vkt_preflight_params *params);
 void vkt_preflight_destroy(vkt_preflight *preflight);
 
-/* Before replay: give it every record, calls and notes, in order, then finish. The vkCmd* calls
- * may be left out as long as vkt_preflight_wants_commands is false. That can change only at a
- * vkCreateDevice, and stays false where the target offers all that the program enabled. */
-void vkt_preflight_scan(vkt_preflight *preflight, const struct vkt_record *record);
-bool vkt_preflight_wants_commands(const vkt_preflight *preflight);
-void vkt_preflight_finish(vkt_preflight *preflight);
+/* Call it once, before anything below. Where the target offers all that the capture device did, it
+ * reads only the trace's index. False means that the trace could not be read; obstacles are no
+ * failure. `progress` may be NULL. */
+bool vkt_preflight_run(vkt_preflight *preflight, const vkt_trace *trace,
+                       const vkt_progress *progress, vkt_error *error);
 
 /* Adds what another planner found, at the record that needs it (or NULL). */
 void vkt_preflight_add(vkt_preflight *preflight, vkt_verdict verdict, const char *topic,
-                       const char *subject, const struct vkt_record *record, const char *format,
-                       ...) VKT_PRINTF(6, 7);
+                       const char *subject, const vkt_record *record, const char *format, ...)
+    VKT_PRINTF(6, 7);
 
 /* Obstacles first, then cautions, then adaptations; each in call order. */
 const vkt_preflight_item *vkt_preflight_items(const vkt_preflight *preflight, size_t *count);
@@ -58,7 +55,7 @@ void vkt_preflight_write_text(const vkt_preflight *preflight, vkt_verdict least,
 void vkt_preflight_write_json(const vkt_preflight *preflight, FILE *stream);
 
 /* The abilities (graphics, compute, transfer, sparse) that work given to a captured queue family
- * really needs; all that the family has, where the commands were left out. */
+ * really needs; all that the family has, where the target has a family like it. */
 VkQueueFlags vkt_preflight_family_needs(const vkt_preflight *preflight, uint64_t device,
                                         uint32_t family);
 
@@ -74,7 +71,7 @@ void vkt_preflight_adapt_device(const vkt_preflight *preflight, VkDeviceCreateIn
  * flags and dynamic states that the target lacks and that change nothing. False means skip the
  * call. It is idle, and need not be called, unless vkt_preflight_rewrites_calls. Call it also on
  * the creations that a memory plan measures. */
-bool vkt_preflight_adapt_call(const vkt_preflight *preflight, struct vkt_record *record);
+bool vkt_preflight_adapt_call(const vkt_preflight *preflight, vkt_record *record);
 bool vkt_preflight_rewrites_calls(const vkt_preflight *preflight);
 
 /* The format that stands for a captured one on the target: mostly the same. */
