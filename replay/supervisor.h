@@ -1,0 +1,31 @@
+/* Runs work that calls a driver in a child process, so that a crash or a hang becomes an error
+ * that names the call and the frame. */
+#pragma once
+
+#include "base/error.h"
+
+#include <stdatomic.h>
+#include <stdint.h>
+
+enum {
+    VKT_DEFAULT_TIMEOUT = 120
+};
+
+/* Runs `work` in a child of this process, which must have no other thread and no open driver, and
+ * returns its exit code; `error` gets what the work put in its own. Nothing else comes back, so the
+ * work prints or saves its results itself. A crash, or `timeout_seconds` in one call (0 for the
+ * default), is VKT_CANNOT_REPLAY. With VKTRAIL_NO_SUPERVISOR=1, for debuggers and profilers, the
+ * work is just called. */
+int vkt_supervise(int (*work)(void *context, vkt_error *error), void *context,
+                  uint32_t timeout_seconds, vkt_error *error);
+
+/* Where the work is, in memory that its supervisor reads. Replay keeps it up to date. */
+typedef struct vkt_whereabouts {
+    _Atomic uint64_t call, frame;
+    _Atomic uint64_t steps;    /* grows while the work advances */
+    _Atomic uint32_t spelling; /* of the record, or 0 between records */
+    _Atomic bool is_watched;   /* standing still counts as a hang */
+} vkt_whereabouts;
+
+/* Never NULL, even without a supervisor. */
+vkt_whereabouts *vkt_whereabouts_get(void);
