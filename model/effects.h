@@ -41,7 +41,7 @@ enum {
     VKT_ACCESS_KEEPS = 1 << 4,
     /* The trace cannot prove that it happens: a dynamically indexed or partially bound array. */
     VKT_ACCESS_MAYBE = 1 << 5,
-    /* The range is only a bound: shaders and draws choose which of its bytes they touch. */
+    /* The range is only a bound: shaders and draws choose which parts of it they touch. */
     VKT_ACCESS_BOUND = 1 << 6,
     /* Only from vkt_effects_of: the command binds the buffer, and later draws access it. */
     VKT_ACCESS_LATER = 1 << 7,
@@ -62,8 +62,13 @@ typedef struct vkt_access {
     VkImageLayout layout; /* the one that the command or the descriptor names */
     VkOffset3D box_offset;
     VkExtent3D box_extent;
-    uint64_t view; /* the image view or buffer view that it goes through, or 0 */
+    uint64_t view;    /* the image view or buffer view that it goes through, or 0 */
+    uint32_t binding; /* with VKT_ACCESS_LATER: the vertex or transform feedback binding */
 } vkt_access;
+
+/* An access without flags, with the stage and access of a VERTEX, INDEX, INDIRECT, CONDITION or
+ * TRANSFORM_FEEDBACK use. */
+vkt_access vkt_access_of_buffer(vkt_use use, uint64_t buffer, uint64_t offset, uint64_t size);
 
 typedef enum vkt_barrier_kind {
     VKT_BARRIER_MEMORY,
@@ -84,6 +89,9 @@ typedef struct vkt_barrier {
     uint64_t offset, size;
     VkImageSubresourceRange range;
     VkImageLayout old_layout, new_layout;
+    /* Only in steps, for a 3D image: the slices that it names, which matter under maintenance9.
+     * The count may be VK_REMAINING_ARRAY_LAYERS. */
+    uint32_t first_slice, slice_count;
     const void *next; /* the barrier's pNext; only from vkt_effects_of */
 } vkt_barrier;
 
@@ -98,7 +106,7 @@ typedef struct vkt_effect_sink {
     /* An object through which the command reaches resources: a DESCRIPTOR_SET, a FRAMEBUFFER, an
      * IMAGE_VIEW that is an attachment, or a secondary COMMAND_BUFFER. */
     void (*reference)(void *context, VkObjectType type, uint64_t handle);
-    /* Push descriptors, other than those that come with a template. */
+    /* Push descriptors. Of a template's, only where `args` holds them as typed writes. */
     void (*push_descriptor)(void *context, const VkWriteDescriptorSet *write);
 } vkt_effect_sink;
 

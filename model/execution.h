@@ -12,11 +12,12 @@ typedef enum vkt_step_kind {
     /* Ranges and sizes are resolved and not empty, and `resource` is set. */
     VKT_STEP_ACCESS,
     /* The same holds for buffer and image barriers. One command's barriers come in a row. Subpass
-     * dependencies, implicit ones too, are memory barriers. */
+     * dependencies are memory barriers. */
     VKT_STEP_BARRIER,
     /* A render pass object moves an attachment to a subpass's layout or to its final layout: an
-     * image barrier with the masks of the dependencies that order it. The first one for each
-     * attachment comes even where the layouts are equal, to say which one is expected. */
+     * image barrier with the masks of the dependencies that order it, implicit ones too. The first
+     * one for each attachment comes even where the layouts are equal, to say which one is expected.
+     */
     VKT_STEP_PASS_TRANSITION,
     VKT_STEP_PASS_BEGIN, /* render pass objects and dynamic rendering alike */
     VKT_STEP_PASS_END,
@@ -27,7 +28,7 @@ typedef enum vkt_step_kind {
     VKT_STEP_QUERY_RESET,
     VKT_STEP_QUERY_WRITE, /* ended queries and timestamps */
     VKT_STEP_QUERY_READ,
-    /* A descriptor set is bound, or a secondary runs: `object` names it. */
+    /* The secondary command buffer `object` is about to run. */
     VKT_STEP_REFERENCE,
 } vkt_step_kind;
 

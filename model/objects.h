@@ -61,6 +61,7 @@ typedef struct vkt_resource {
     VkMemoryRequirements requirements[3]; /* on the capture device; [1] and [2] where disjoint */
     VKT_ARRAY(vkt_binding) bindings;      /* in force now */
     VKT_ARRAY(vkt_linear_layout) linear_layouts;
+    size_t place_in_memory; /* private */
 } vkt_resource;
 
 typedef struct vkt_image_view {
@@ -104,9 +105,10 @@ typedef struct vkt_command_pool {
 
 /* Every callback may be NULL. They run inside vkt_objects_feed, and may look objects up. */
 typedef struct vkt_objects_options {
-    /* Follows only memory, resources, views, swapchains, queues, semaphores and names. That is much
+    /* Leaves out the contents of descriptor sets, pipelines and command buffers. That is much
      * quicker, and leaves nothing for vkt_execute to run. */
     bool resources_only;
+    bool every_dispatch; /* gives the steps of a dispatch even where they repeat earlier ones */
     void *context;
     void (*created)(void *context, vkt_object *object);
     /* Also for what goes with its pool, swapchain or device, and from vkt_objects_destroy. */
@@ -143,7 +145,7 @@ void vkt_objects_each(const vkt_objects *objects, void (*visit)(void *context, v
  * with linear tiling. */
 bool vkt_resource_is_linear(const vkt_resource *resource);
 
-/* The bytes of a resolved range of a linear image, from the start of its binding (of its plane's,
+/* The bytes of a subresource of a linear image, from the start of its binding (of its plane's,
  * where it is disjoint), or false where the trace lacks the subresource's layout. */
 bool vkt_resource_subresource_bytes(const vkt_resource *image, VkImageSubresource subresource,
                                     vkt_interval *bytes);

@@ -32,3 +32,11 @@ vkt_batch vkt_submission_batch(const vkt_submission *submission, uint32_t index)
 vkt_semaphore_use vkt_batch_wait(const vkt_batch *batch, uint32_t index);
 vkt_semaphore_use vkt_batch_signal(const vkt_batch *batch, uint32_t index);
 uint64_t vkt_batch_command_buffer(const vkt_batch *batch, uint32_t index);
+
+typedef struct vkt_acquisition {
+    uint64_t swapchain, semaphore, fence;
+    uint32_t index;
+} vkt_acquisition;
+
+/* Returns false unless it is a vkAcquireNextImageKHR, of either version, that gave an image. */
+bool vkt_acquisition_of(vkt_command command, const void *args, vkt_acquisition *acquisition);

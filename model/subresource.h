@@ -24,6 +24,10 @@ vkt_image_shape vkt_image_shape_of(const VkImageCreateInfo *info);
 /* The size in texels of one mip of one aspect; planes may be subsampled. */
 VkExtent3D vkt_image_extent(const vkt_image_shape *shape, VkImageAspectFlags aspect, uint32_t mip);
 
+/* Whether a box of texels covers the whole of one mip of one aspect. */
+bool vkt_box_is_whole(const vkt_image_shape *shape, VkImageAspectFlags aspect, uint32_t mip,
+                      VkOffset3D offset, VkExtent3D extent);
+
 VkImageSubresourceRange vkt_range_whole(const vkt_image_shape *shape);
 VkImageSubresourceRange vkt_range_of_layers(const VkImageSubresourceLayers *layers);
 

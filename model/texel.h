@@ -68,6 +68,12 @@ const vkt_texel_format *vkt_texel_format_of(VkFormat format);
 /* vkt_texel_format.aspects; COLOR for an unknown format. */
 VkImageAspectFlags vkt_texel_aspects(VkFormat format);
 
+/* 1 and 2 for those planes' aspects; 0 for any other. */
+static inline uint32_t vkt_plane_index(VkImageAspectFlags aspect)
+{
+    return aspect == VK_IMAGE_ASPECT_PLANE_2_BIT ? 2 : aspect == VK_IMAGE_ASPECT_PLANE_1_BIT;
+}
+
 /* One aspect's texel block as a buffer-image copy lays it out: a 24-bit depth takes 4 bytes. */
 typedef struct vkt_texel_block {
     uint32_t bytes;    /* 0 for an unknown format, or an aspect that the format lacks */

@@ -109,6 +109,38 @@ and its last is pData. A command named vk* replaces the recorded parameters of t
       <param><type>uint64_t</type> <name>frame</name></param>
     </command>
 
+    <command id="150" comment="In the state of a trimmed trace: what the past left in a range of a buffer or of an image. model/trim_state.h has the details.">
+      <proto><type>void</type> <name>vktResourceState</name></proto>
+      <param optional="true"><type>VkBuffer</type> <name>buffer</name></param>
+      <param optional="true"><type>VkImage</type> <name>image</name></param>
+      <param><type>VkDeviceSize</type> <name>offset</name></param>
+      <param><type>VkDeviceSize</type> <name>size</name></param>
+      <param><type>VkImageSubresourceRange</type> <name>range</name></param>
+      <param><type>VkImageLayout</type> <name>layout</name></param>
+      <param><type>uint32_t</type> <name>ownerFamily</name></param>
+      <param><type>uint32_t</type> <name>flags</name></param>
+      <param><type>uint64_t</type> <name>overwrittenBy</name></param>
+    </command>
+    <command id="151" data="true" comment="In the state of a trimmed trace: bytes of a buffer.">
+      <proto><type>void</type> <name>vktBufferContents</name></proto>
+      <param><type>VkBuffer</type> <name>buffer</name></param>
+      <param><type>uint32_t</type> <name>ownerFamily</name></param>
+      <param><type>VkDeviceSize</type> <name>offset</name></param>
+      <param><type>VkDeviceSize</type> <name>dataSize</name></param>
+      <param len="dataSize">const <type>void</type>* <name>pData</name></param>
+    </command>
+    <command id="152" data="true" comment="In the state of a trimmed trace: a box of one sample of a subresource, as tightly packed texel blocks of the format.">
+      <proto><type>void</type> <name>vktImageContents</name></proto>
+      <param><type>VkImage</type> <name>image</name></param>
+      <param><type>VkFormat</type> <name>format</name></param>
+      <param><type>VkImageSubresource</type> <name>subresource</name></param>
+      <param><type>uint32_t</type> <name>sample</name></param>
+      <param><type>VkOffset3D</type> <name>offset</name></param>
+      <param><type>VkExtent3D</type> <name>extent</name></param>
+      <param><type>VkDeviceSize</type> <name>dataSize</name></param>
+      <param len="dataSize">const <type>void</type>* <name>pData</name></param>
+    </command>
+
     <command comment="Template data is stored as typed writes.">
       <proto><type>void</type> <name>vkUpdateDescriptorSetWithTemplate</name></proto>
       <param><type>VkDevice</type> <name>device</name></param>
