@@ -2,7 +2,7 @@
  *
  * Its state records are ordinary calls, which create, bind and record, and three notes:
  * vktBufferContents, vktImageContents and vktResourceState. All of a resource's notes come after
- * its binding, and its contents come first. Ordinary submits may follow them: they signal
+ * its binding, and its contents come last. Ordinary submits may follow them: they signal
  * semaphores, and repeat each ownership release that still waits for its acquire.
  *
  * A vktResourceState replaces what is known of `size` bytes of `buffer`, or of `range` of `image`:

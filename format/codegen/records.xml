@@ -124,12 +124,11 @@ and its last is pData. A command named vk* replaces the recorded parameters of t
     <command id="151" data="true" comment="In the state of a trimmed trace: bytes of a buffer.">
       <proto><type>void</type> <name>vktBufferContents</name></proto>
       <param><type>VkBuffer</type> <name>buffer</name></param>
-      <param><type>uint32_t</type> <name>ownerFamily</name></param>
       <param><type>VkDeviceSize</type> <name>offset</name></param>
       <param><type>VkDeviceSize</type> <name>dataSize</name></param>
       <param len="dataSize">const <type>void</type>* <name>pData</name></param>
     </command>
-    <command id="152" data="true" comment="In the state of a trimmed trace: a box of one sample of a subresource, as tightly packed texel blocks of the format.">
+    <command id="152" data="true" comment="In the state of a trimmed trace: a box of a subresource, as tightly packed texel blocks of the format. One sample of a multisampled image is four 32-bit numbers for each texel.">
       <proto><type>void</type> <name>vktImageContents</name></proto>
       <param><type>VkImage</type> <name>image</name></param>
       <param><type>VkFormat</type> <name>format</name></param>
