@@ -39,7 +39,7 @@ typedef struct vkt_encoder {
 
     uint8_t *limit, *heap;
     size_t heap_size;
-    uint32_t used_state, depth;
+    uint32_t unused_state, depth;
     uint8_t sink[64];
 } vkt_encoder;
 

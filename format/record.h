@@ -3,8 +3,9 @@
  * Decoded arguments can be trusted this far, whatever the bytes were: each array has the length
  * that its count member gives; text ends in a zero; each sType is right for its struct; a pointer
  * is NULL only where its count is 0, the spec makes it optional, or the spec ignores it in some
- * state (see VKT_MEMBER_CONDITIONAL). The outputs of a failed call are zeroes. Ids, enums, indices,
- * offsets and sizes are unchecked. Arguments are the caller's to change, except bulk data. */
+ * state (see VKT_MEMBER_CONDITIONAL). The outputs of a failed call are 0 or NULL. Ids, enums,
+ * indices, offsets and sizes are unchecked. Arguments are the caller's to change, except bulk data.
+ */
 #pragma once
 
 #include "base/arena.h"
@@ -30,7 +31,7 @@ typedef struct vkt_record {
     const VkStructureType *lost;
 
     const uint8_t *payload, *data; /* `data` is the bulk of a VKT_HAS_DATA note, unless left out */
-    size_t payload_size;
+    size_t payload_size, data_size;
     uint64_t offset; /* of its chunk in the file, for messages */
 } vkt_record;
 

@@ -2,6 +2,7 @@
  *
  * "generated/commands.h" declares, for each command vkFoo and each note vktFoo of records.xml:
  *   VKT_CMD_vkFoo    its vkt_command. A promoted alias has the value of the core command.
+ *   VKT_SPELLING_vkFoo  the id of that very name in a trace.
  *   vkt_args_vkFoo   its parameters by name, then `result` where it returns one.
  * and for each Vulkan type VkFoo, `const vkt_type vkt_type_VkFoo` (also under its aliases). */
 #pragma once
@@ -68,9 +69,10 @@ struct vkt_type {
     uint32_t size;
     uint32_t count; /* of `members`, or of `enumerants`, which are sorted by value */
     const vkt_member *members;
-    const vkt_enumerant *enumerants;
-    VkStructureType stype;    /* VK_STRUCTURE_TYPE_MAX_ENUM where it has none */
-    VkObjectType object_type; /* of a handle */
+    const vkt_enumerant *enumerants; /* an alias follows the name that it stands for */
+    const vkt_member *result;        /* of a command that returns something */
+    VkStructureType stype;           /* VK_STRUCTURE_TYPE_MAX_ENUM where it has none */
+    VkObjectType object_type;        /* of a handle */
 };
 
 enum vkt_command_flags {
@@ -111,6 +113,14 @@ extern const size_t vkt_extension_count;
 /* Every struct with an sType that can be recorded, sorted by it. */
 extern const vkt_type *const vkt_structs[];
 extern const size_t vkt_struct_count;
+
+/* The name of every struct with an sType, also where it is hidden or newer; sorted likewise. */
+typedef struct vkt_named_struct {
+    uint32_t stype;
+    const char *name;
+} vkt_named_struct;
+extern const vkt_named_struct vkt_named_structs[];
+extern const size_t vkt_named_struct_count;
 
 /* Each returns NULL for what this build does not know. */
 const vkt_extension_info *vkt_extension_find(const char *name);

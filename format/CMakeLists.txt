@@ -1,0 +1,9 @@
+pkg_check_modules(LZ4 REQUIRED IMPORTED_TARGET GLOBAL liblz4)
+
+vkt_add_library(vkt_format)
+vkt_generate(vkt_format commands commands.h commands.c)
+vkt_generate(vkt_format reflect reflect.c)
+vkt_generate(vkt_format encode encode.h encode.c)
+vkt_generate(vkt_format decode decode.c)
+vkt_generate(vkt_format dispatch dispatch.h dispatch.c)
+target_link_libraries(vkt_format PUBLIC vkt_base PkgConfig::LZ4)

@@ -1,0 +1,1 @@
+"""Generates C from vk.xml: a registry model, exception tables and emitters."""

@@ -1,0 +1,1 @@
+"""Each module has emit(registry), which maps file names to their text."""

@@ -1,0 +1,200 @@
+"""Decides how each member is stored. Fails on whatever it cannot classify."""
+
+import re
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import Optional
+
+from .declarations import Command, GenerationError, Member
+from .registry import Registry
+from .tables import ignored, unrecorded
+
+# C and window-system types: (encoding, vkt_kind)
+SCALARS: dict[str, tuple[str, str]] = {
+    "uint8_t": ("u32", "UNSIGNED"), "uint16_t": ("u32", "UNSIGNED"),
+    "uint32_t": ("u32", "UNSIGNED"), "uint64_t": ("u64", "UNSIGNED"),
+    "size_t": ("u64", "UNSIGNED"), "VkDeviceSize": ("u64", "UNSIGNED"),
+    "VkDeviceAddress": ("u64", "UNSIGNED"), "VkSampleMask": ("u32", "UNSIGNED"),
+    "int": ("signed", "SIGNED"), "int32_t": ("signed", "SIGNED"), "int64_t": ("signed", "SIGNED"),
+    "float": ("raw", "FLOAT"), "double": ("raw", "FLOAT"), "VkBool32": ("u32", "BOOL"),
+    "Window": ("u64", "UNSIGNED"), "VisualID": ("u64", "UNSIGNED"),
+    "xcb_window_t": ("u32", "UNSIGNED"), "xcb_visualid_t": ("u32", "UNSIGNED"),
+}
+
+
+class Shape(Enum):
+    """As vkt_shape in reflect.h."""
+
+    VALUE = auto()
+    POINTER = auto()
+    BYTES = auto()
+    STRING = auto()
+    FIXED_STRING = auto()
+    STRINGS = auto()
+    STYPE = auto()
+    CHAIN = auto()
+
+
+@dataclass
+class Field:
+    """A recorded member. Expressions are C, in which `s` points to its struct."""
+
+    member: Member
+    shape: Shape
+    type: str  # without aliases
+    encoding: str  # of one element: u32, u64, signed, raw, handle, struct, or "" for no type
+    count: Optional[str] = None
+    fixed_count: Optional[str] = None
+    object_type: Optional[str] = None
+    condition: Optional[str] = None
+    is_optional: bool = False
+    is_output: bool = False
+    is_count: bool = False
+
+    @property
+    def name(self) -> str:
+        return self.member.name
+
+
+@dataclass
+class Layout:
+    """A struct, or the arguments of a command."""
+
+    name: str
+    c_type: str
+    fields: list[Field]
+    context: Optional[str]
+    narrowing: Optional[str]
+    stype: Optional[str] = None
+    has_codec: bool = False  # a union and what only it holds are stored raw
+    is_hot: bool = False  # on the path of vkCmd* or of a frame's other calls
+
+
+_HOT_COMMANDS = re.compile(r"vkCmd|vkQueueSubmit|vkUpdateDescriptorSet|vktHostWrite")
+
+
+class Codec:
+    """The layout of each command, and of each struct that a command or a chain can reach. A struct
+    comes after those that it contains."""
+
+    def __init__(self, registry: Registry) -> None:
+        self.registry = registry
+        resolve = registry.resolve
+        self._unrecorded = {(resolve(owner), name) for owner, names, _ in unrecorded.MEMBERS
+                            for name in names.split()}
+        self._conditions = {(resolve(owner), name): condition
+                            for owner, names, condition, _ in ignored.MEMBERS
+                            for name in names.split()}
+        self._optional = {(resolve(owner), name) for owner, name, _ in ignored.OPTIONAL}
+        self._wide_enums = {block.get("name")
+                            for block in registry.root.findall("enums[@bitwidth='64']")}
+        self.structs: dict[str, Layout] = {}
+        self.commands = {name: self._command(command)
+                         for name, command in registry.commands.items()}
+        for name, struct in registry.structs.items():
+            if struct.stype and name in registry.origins:
+                self._struct(name)
+                self._mark_used(self.structs[name], is_hot=False)
+        for name, layout in self.commands.items():
+            self._mark_used(layout, is_hot=bool(_HOT_COMMANDS.match(name)))
+
+    def encoding(self, type_name: str) -> str:
+        type_name = self.registry.resolve(type_name)
+        category = self.registry.category(type_name)
+        if type_name in SCALARS:
+            return SCALARS[type_name][0]
+        if category == "bitmask":
+            return "u64" if self.registry.types[type_name].findtext("type") == "VkFlags64" else "u32"
+        if category == "enum":
+            return "u64" if type_name in self._wide_enums else "u32"
+        if category == "union":
+            self._check_plain(type_name)
+            return "raw"
+        if category in ("handle", "struct"):
+            return category
+        raise GenerationError(f"no encoding for the type {type_name}")
+
+    def _check_plain(self, type_name: str) -> None:
+        for member in self.registry.structs[type_name].members:
+            if member.pointers or self.registry.category(member.type) == "handle":
+                raise GenerationError(f"the union member {type_name}.{member.name} needs a rule")
+        self._struct(type_name)
+
+    def _mark_used(self, layout: Layout, is_hot: bool) -> None:
+        layout.has_codec = True
+        layout.is_hot |= is_hot
+        for field in layout.fields:
+            if field.encoding == "struct":
+                self._mark_used(self.structs[field.type], is_hot)
+
+    def _command(self, command: Command) -> Layout:
+        layout = self._layout(command.name, f"vkt_args_{command.name}", command.members)
+        for field in layout.fields:
+            field.is_output = bool(field.member.pointers) and not field.member.is_const
+        return layout
+
+    def _struct(self, name: str) -> None:
+        if name not in self.structs:
+            struct = self.registry.structs[name]
+            layout = self._layout(name, name, struct.members)
+            layout.stype = struct.stype
+            self.structs[name] = layout
+
+    def _layout(self, name: str, c_type: str, members: list[Member]) -> Layout:
+        fields = [self._field(name, member, members) for member in members
+                  if member.type not in unrecorded.TYPES
+                  and (name, member.name) not in self._unrecorded]
+        counts = " ".join(field.count or "" for field in fields)
+        for field in fields:
+            field.is_count = bool(re.search(rf"\bs->{field.name}\b(?!->| \? s->)", counts))
+        return Layout(name, c_type, fields, ignored.CONTEXTS.get(name), ignored.NARROWING.get(name))
+
+    def _field(self, owner: str, member: Member, siblings: list[Member]) -> Field:
+        shape = _shape(owner, member)
+        type_name = self.registry.resolve(member.type)
+        field = Field(member, shape, type_name, "")
+        if shape in (Shape.VALUE, Shape.POINTER):
+            field.encoding = self.encoding(type_name)
+        if field.encoding == "struct":
+            self._struct(type_name)
+        if field.encoding == "handle":
+            field.object_type = self.registry.types[type_name].attrib["objtypeenum"]
+        if selector := member.attributes.get("objecttype"):
+            field.encoding, field.object_type = "handle", f"s->{selector}"
+            if any(other.name == selector and other.type != "VkObjectType" for other in siblings):
+                field.object_type = f"vkt_object_type_of_debug_report(s->{selector})"
+        if member.dimensions:
+            field.fixed_count = " * ".join(member.dimensions)
+        elif member.length:
+            field.count = _count(member.length, siblings)
+        field.condition = self._conditions.get((owner, member.name))
+        field.is_optional = member.is_optional or (owner, member.name) in self._optional
+        return field
+
+
+def _shape(owner: str, member: Member) -> Shape:
+    if member.name == "sType":
+        return Shape.STYPE
+    if member.name == "pNext":
+        return Shape.CHAIN
+    if member.type == "char" and member.dimensions:
+        return Shape.FIXED_STRING
+    if member.type == "char" and member.pointers == 1 and not member.length:
+        return Shape.STRING
+    if member.type == "char" and member.pointers == 2 and member.length:
+        return Shape.STRINGS
+    if member.type == "void" and member.pointers == 1 and member.length:
+        return Shape.BYTES
+    if member.type not in ("void", "char") and member.pointers < 2 and ":" not in member.text:
+        return Shape.POINTER if member.pointers else Shape.VALUE
+    raise GenerationError(f"cannot classify {owner}.{member.name}: add it to a table")
+
+
+def _count(length: str, siblings: list[Member]) -> str:
+    by_name = {member.name: member for member in siblings}
+    first = length.split("->")[0]
+    if first in by_name and by_name[first].pointers:
+        value = f"s->{length}" if "->" in length else f"*s->{length}"
+        return f"(s->{first} ? {value} : 0)"
+    return re.sub(r"\w+", lambda word: f"(uint64_t)s->{word[0]}" if word[0] in by_name else word[0],
+                  length)

@@ -1,0 +1,162 @@
+"""What vk.xml and records.xml declare, and which of it can be recorded."""
+
+import fnmatch
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Callable, Optional
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element
+
+from .declarations import Command, GenerationError, Struct, is_for_vulkan, parse_members
+from .enums import Enumerant, parse_enums
+from .pinned import Pinned
+from .tables import hidden
+
+
+@dataclass
+class Extension:
+    name: str
+    is_for_device: bool
+    promoted_to: Optional[str]
+    needs: str  # an expression for `holds`
+    hidden_because: Optional[str] = None
+
+
+def holds(expression: str, is_present: Callable[[str], bool]) -> bool:
+    """Evaluates a dependency of vk.xml: + is "and", a comma is "or", from left to right."""
+    tokens = re.findall(r"[\w:]+|\S", expression)
+
+    def operand() -> bool:
+        token = tokens.pop(0)
+        return sequence() if token == "(" else "::" in token or is_present(token)
+
+    def sequence() -> bool:
+        value = operand()
+        while tokens and (operator := tokens.pop(0)) != ")":
+            other = operand()
+            value = value and other if operator == "+" else value or other
+        return value
+
+    return not tokens or sequence()
+
+
+class Registry:
+    """`commands` holds what can be recorded, by core name, notes included. `origins` has a key for
+    each recordable type and command name. `structs`, `enums` and `extensions` hold everything."""
+
+    def __init__(self, path: Path) -> None:
+        self.root = ElementTree.parse(path).getroot()
+        self.records = ElementTree.parse(Path(__file__).parent / "records.xml").getroot()
+        self.pinned = Pinned.load()
+        self.ids = dict(self.pinned.ids)
+        self.aliases: dict[str, str] = {}
+        self.types: dict[str, Element] = {}
+        self.structs: dict[str, Struct] = {}
+        self.commands: dict[str, Command] = {}
+        self.extensions: dict[str, Extension] = {}
+        self.origins: dict[str, list[str]] = {}
+
+        providers = [element for element in self.root.findall("feature") if is_for_vulkan(element)]
+        providers += [element for element in self.root.findall("extensions/extension")
+                      if "vulkan" in element.get("supported", "").split(",")]
+        self.enums: dict[str, list[Enumerant]] = parse_enums(self.root, providers)
+        self._read_types()
+        self._read_extensions(providers)
+        self._read_origins(providers)
+        self._read_commands()
+
+    def resolve(self, name: str) -> str:
+        """The core name of a type or command."""
+        while name in self.aliases:
+            name = self.aliases[name]
+        return name
+
+    def category(self, type_name: str) -> str:
+        """As in vk.xml: "struct", "handle", "enum", "bitmask"…; "" for C's own types."""
+        element = self.types.get(self.resolve(type_name))
+        return "" if element is None else element.get("category", "")
+
+    def is_recordable(self, provider: str) -> bool:
+        """Whether a version or an extension is shown to programs."""
+        if provider in self.extensions:
+            return not self.extensions[provider].hidden_because
+        return provider in self.pinned.providers
+
+    def _read_types(self) -> None:
+        for element in self.root.findall("types/type") + self.records.findall("types/type"):
+            name = element.get("name") or element.findtext("name") or ""
+            name = name or element.findtext("proto/name", "")
+            if not is_for_vulkan(element):
+                continue
+            if "alias" in element.attrib:
+                self.aliases[name] = element.attrib["alias"]
+                continue
+            self.types[name] = element
+            if element.get("category") in ("struct", "union"):
+                extends = element.get("structextends", "").split(",")
+                self.structs[name] = Struct(name, parse_members(element, "member"),
+                                            element.get("category") == "union",
+                                            [parent for parent in extends if parent])
+
+    def _read_extensions(self, providers: list[Element]) -> None:
+        for element in providers:
+            if element.tag == "extension":
+                name = element.attrib["name"]
+                needs = element.get("depends") or element.get("requires", "").replace(",", "+")
+                self.extensions[name] = Extension(name, element.get("type") == "device",
+                                                  element.get("promotedto") or None, needs,
+                                                  self._why_hidden(element))
+
+    def _why_hidden(self, extension: Element) -> Optional[str]:
+        name = extension.attrib["name"]
+        if name in self.pinned.providers:
+            return None
+        for patterns, reason in hidden.EXTENSIONS:
+            if any(fnmatch.fnmatchcase(name, pattern) for pattern in patterns.split()):
+                return reason
+        if extension.get("platform"):
+            return hidden.OTHER_PLATFORM
+        return hidden.TOO_NEW if name.split("_")[1] in ("KHR", "EXT") else hidden.VENDOR
+
+    def _read_origins(self, providers: list[Element]) -> None:
+        for provider in providers:
+            # Newer registries split each version into parts.
+            origin = re.sub(r"^VK_[A-Z]+_VERSION", "VK_VERSION", provider.attrib["name"])
+            if not self.is_recordable(origin):
+                continue
+            for block in provider.findall("require"):
+                needs = block.get("depends") or block.get("extension", "")
+                if not is_for_vulkan(block) or not holds(needs, self.is_recordable):
+                    continue
+                for item in block.findall("type") + block.findall("command"):
+                    name = item.attrib["name"]
+                    for key in {name, self.resolve(name)}:
+                        if origin not in self.origins.setdefault(key, []):
+                            self.origins[key].append(origin)
+
+    def _read_commands(self) -> None:
+        declared: dict[str, Command] = {}
+        for element in self.root.findall("commands/command"):
+            if "alias" in element.attrib:
+                self.aliases[element.attrib["name"]] = element.attrib["alias"]
+            elif is_for_vulkan(element):
+                command = Command.parse(element)
+                declared[command.name] = command
+        for name in self.ids:
+            if name in self.origins and self.resolve(name) in self.ids:
+                command = declared[self.resolve(name)]
+                self.commands[command.name] = command
+                if name != command.name:
+                    command.aliases.append(name)
+
+        for element in self.records.findall("commands/command"):
+            command = Command.parse(element)
+            if command.is_note:
+                number = int(element.attrib["id"])
+                if number in self.ids.values():
+                    raise GenerationError(f"{command.name} has an id that is in use")
+                self.ids[command.name] = number
+                self.commands[command.name] = command
+            elif self.resolve(command.name) in self.commands:
+                self.commands[self.resolve(command.name)].members = command.members

@@ -1,0 +1,1 @@
+"""What vk.xml does not say. Each row carries its reason."""

@@ -1,0 +1,39 @@
+"""Members that are left out of a trace. They decode as 0 or NULL."""
+
+# Every member of these types.
+TYPES = {
+    "VkAllocationCallbacks": "the program's own functions",
+    "PFN_vkDebugReportCallbackEXT": "the program's own function",
+    "PFN_vkDebugUtilsMessengerCallbackEXT": "the program's own function",
+    "Display": "a connection of the captured process",
+    "xcb_connection_t": "a connection of the captured process",
+    "wl_display": "a connection of the captured process",
+    "wl_surface": "an object of the captured process",
+}
+
+# (struct or command, members, reason)
+MEMBERS = [
+    ("VkDebugReportCallbackCreateInfoEXT", "pUserData", "a host address"),
+    ("VkDebugUtilsMessengerCreateInfoEXT", "pUserData", "a host address"),
+    ("VkImportMemoryHostPointerInfoEXT", "pHostPointer", "its bytes come as host writes"),
+    ("vkGetMemoryHostPointerPropertiesEXT", "pHostPointer", "a host address"),
+    ("VkMemoryMapPlacedInfoEXT", "pPlacedAddress", "a host address"),
+    ("vkMapMemory", "ppData", "a host address"),
+    ("vkMapMemory2KHR", "ppData", "a host address"),
+    ("VkMemoryToImageCopyEXT", "pHostPointer", "its bytes are stored with the command"),
+    ("VkImageToMemoryCopyEXT", "pHostPointer", "the replay device computes these bytes"),
+    ("vkGetQueryPoolResults", "pData", "the replay device computes these bytes"),
+    ("VkPipelineCacheCreateInfo", "initialDataSize pInitialData", "only one driver reads it"),
+    ("vkGetPipelineCacheData", "pData", "only one driver reads it"),
+    ("VkValidationCacheCreateInfoEXT", "initialDataSize pInitialData", "only one layer reads it"),
+    ("vkGetValidationCacheDataEXT", "pData", "only one layer reads it"),
+    ("vkGetShaderBinaryDataEXT", "pData", "only one driver reads it"),
+    ("VkPipelineExecutableInternalRepresentationKHR", "pData", "only one driver writes it"),
+    ("VkLayerSettingEXT", "valueCount pValues", "settings of layers that replay does not load"),
+    ("VkDeviceCreateInfo", "enabledLayerCount ppEnabledLayerNames", "deprecated and ignored"),
+    ("VkPresentInfoKHR", "pResults", "a present is recorded before the driver fills it"),
+    ("VkPushDescriptorSetWithTemplateInfoKHR", "pData", "stored as typed writes"),
+]
+
+# These fill their array of handles even when they fail; other commands leave outputs undefined.
+OUTPUTS_ON_FAILURE = ["vkCreateGraphicsPipelines", "vkCreateComputePipelines", "vkCreateShadersEXT"]
