@@ -60,4 +60,4 @@ extern const vkt_cli_command vkt_cli_capture __attribute__((weak)),
     vkt_cli_dump __attribute__((weak)), vkt_cli_devices __attribute__((weak)),
     vkt_cli_replay __attribute__((weak)), vkt_cli_analyze __attribute__((weak)),
     vkt_cli_view __attribute__((weak)), vkt_cli_diff __attribute__((weak)),
-    vkt_cli_trim __attribute__((weak));
+    vkt_cli_trim __attribute__((weak)), vkt_cli_help;

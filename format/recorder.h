@@ -31,6 +31,7 @@ typedef struct vkt_recorder_thread {
     _Atomic uint32_t *in_progress;
     const _Atomic uint64_t *clock;
     vkt_recorder *recorder;
+    struct vkt_recorder_block *held, *held_for_staged;
     vkt_spool_entry *staged;
     uint32_t number, slot;
     _Atomic uint32_t unattached_in_progress;

@@ -16,6 +16,8 @@ enum {
     VKT_SPOOL_THREADS = 1024,
     VKT_SPOOL_PIECE = 32 << 10, /* host writes are cut to this size */
     VKT_SPOOL_BLOCK_SIZE = 4 * VKT_SPOOL_PIECE + 4096,
+    VKT_SPOOL_BACKLOG = 128, /* full blocks; with this many, threads wait for the disk */
+    VKT_SPOOL_MOST_BLOCKS = 2 * VKT_SPOOL_THREADS + VKT_SPOOL_BACKLOG,
 };
 
 enum vkt_entry_state {

@@ -1,0 +1,8 @@
+file(GLOB sources CONFIGURE_DEPENDS *.c)
+add_executable(vktrail ${sources})
+foreach(library vkt_replay vkt_analyze vkt_model vkt_format)
+  if(TARGET ${library})
+    target_link_libraries(vktrail PRIVATE ${library})
+  endif()
+endforeach()
+install(TARGETS vktrail RUNTIME DESTINATION bin COMPONENT tools)
