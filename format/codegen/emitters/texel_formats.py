@@ -1,0 +1,103 @@
+"""The table behind model/texel.h, from the <formats> section of vk.xml."""
+
+import re
+from xml.etree.ElementTree import Element
+
+from ..registry import Registry
+
+_EXTENSION_BASE = 1_000_000_000
+_EXTENSION_BLOCK = 1000
+
+
+def _values(root: Element) -> dict[str, int]:
+    """The number of each VkFormat that the Vulkan headers declare."""
+    values = {
+        enum.attrib["name"]: int(enum.attrib["value"])
+        for enum in root.iterfind("enums[@name='VkFormat']/enum[@value]")
+    }
+    for owner in root.findall("feature") + root.findall("extensions/extension"):
+        if "vulkan" not in owner.get("supported", owner.get("api", "")).split(","):
+            continue
+        for enum in owner.iterfind("require/enum[@extends='VkFormat'][@offset]"):
+            number = int(enum.get("extnumber") or owner.attrib["number"])
+            offset = int(enum.attrib["offset"])
+            values[enum.attrib["name"]] = _EXTENSION_BASE + (number - 1) * _EXTENSION_BLOCK + offset
+    return values
+
+
+def _components(element: Element) -> list[Element]:
+    """In the order of the name, which vk.xml does not always keep."""
+    components = element.findall("component")
+    letters = re.findall(r"([RGBADS])\d", element.attrib["name"].removeprefix("VK_FORMAT_"))
+    by_name = {component.attrib["name"]: component for component in components}
+    if len(by_name) == len(components) and sorted(letters) == sorted(by_name):
+        return [by_name[letter] for letter in letters]
+    return components
+
+
+def _component(element: Element, format_name: str) -> str:
+    name = element.attrib["name"]
+    # The name of the format is the authority: some versions of vk.xml have wrong widths.
+    named = re.search(rf"(?<![A-WYZ]){name}(\d+)", format_name)
+    bits = element.attrib["bits"]
+    width = 0 if bits == "compressed" else int(named.group(1) if named else bits)
+    plane = element.get("planeIndex", "0")
+    return f"{{'{name}', {width}, {plane}, VKT_NUMERIC_{element.attrib['numericFormat']}}}"
+
+
+def _aspects(element: Element) -> str:
+    names = {component.attrib["name"] for component in element.findall("component")}
+    aspects = [f"PLANE_{plane.attrib['index']}" for plane in element.findall("plane")]
+    aspects += [aspect for letter, aspect in (("D", "DEPTH"), ("S", "STENCIL")) if letter in names]
+    return " | ".join(f"VK_IMAGE_ASPECT_{aspect}_BIT" for aspect in aspects or ["COLOR"])
+
+
+def _row(element: Element, value: int) -> str:
+    name = element.attrib["name"]
+    components = [_component(component, name) for component in _components(element)]
+    planes = [
+        "{{{compatible}, {widthDivisor}, {heightDivisor}}}".format(**plane.attrib)
+        for plane in element.findall("plane")
+    ]
+    members = {
+        "format": f"(VkFormat){value}",
+        "name": f'"{name}"',
+        "class_name": f'"{element.attrib["class"]}"',
+        "aspects": _aspects(element),
+        "block_bytes": element.attrib["blockSize"],
+        "block": "{" + element.get("blockExtent", "1,1,1") + "}",
+        "packed_bits": element.get("packed", "0"),
+        "chroma": element.get("chroma", "0"),
+        "compression": "VKT_COMPRESSION_" + element.get("compressed", "NONE").replace(" ", "_"),
+        "component_count": str(len(components)),
+        "components": "{" + ", ".join(components) + "}",
+        "plane_count": str(len(planes)),
+        "planes": "{" + (", ".join(planes) or "{0}") + "}",
+    }
+    return "    {" + ", ".join(f".{key} = {text}" for key, text in members.items()) + "},"
+
+
+def _is_describable(element: Element) -> bool:
+    """Newer registries add tensor formats, whose numbers model/texel.h has no name for."""
+    known = {"UNORM", "SNORM", "USCALED", "SSCALED", "UINT", "SINT", "UFLOAT", "SFLOAT", "SRGB",
+             "SFIXED5"}
+    return all(part.attrib["numericFormat"] in known for part in element.findall("component"))
+
+
+def emit(registry: Registry) -> dict[str, str]:
+    values = _values(registry.root)
+    formats = {
+        values[element.attrib["name"]]: element
+        for element in registry.root.iterfind("formats/format")
+        if element.attrib["name"] in values and _is_describable(element)
+    }
+    lines = [
+        "/* Generated from vk.xml. */",
+        '#include "model/texel.h"',
+        "",
+        "const vkt_texel_format vkt_texel_formats[] = {",
+        *(_row(formats[value], value) for value in sorted(formats)),
+        "};",
+        f"const uint32_t vkt_texel_format_count = {len(formats)};",
+    ]
+    return {"texel_formats.c": "\n".join(lines) + "\n"}
