@@ -3,10 +3,13 @@
 #include "base/memory.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <ftw.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <sys/wait.h>
+#include <unistd.h>
 
 bool vkt_is_folder(const char *path)
 {
@@ -30,18 +33,6 @@ bool vkt_folder_make(const char *path, vkt_error *error)
            vkt_fail(error, VKT_BAD_INPUT, "cannot make the folder %s: %s", path, strerror(cause));
 }
 
-char *vkt_folder_make_temporary(vkt_error *error)
-{
-    const char *parent = getenv("TMPDIR");
-    parent = parent && *parent ? parent : "/tmp";
-    char *path = vkt_sprintf("%s/vktrail-XXXXXX", parent);
-    if (mkdtemp(path))
-        return path;
-    vkt_fail(error, VKT_BAD_INPUT, "cannot make a folder in %s: %s", parent, strerror(errno));
-    free(path);
-    return NULL;
-}
-
 static int remove_entry(const char *path, const struct stat *status, int type, struct FTW *place)
 {
     (void)status, (void)type, (void)place;
@@ -53,4 +44,51 @@ void vkt_folder_remove(const char *path)
 {
     if (path)
         nftw(path, remove_entry, 8, FTW_DEPTH | FTW_PHYS);
+}
+
+/* Waits until no process holds the other end of the lifeline. */
+static _Noreturn void be_janitor(const char *path, int lifeline)
+{
+    setsid(); /* out of reach of Ctrl-C */
+    for (int standard = 0; standard <= STDERR_FILENO; standard++)
+        if (standard != lifeline)
+            close(standard);
+    char nothing;
+    while (read(lifeline, &nothing, 1) < 0 && errno == EINTR)
+        continue;
+    vkt_folder_remove(path);
+    _exit(0);
+}
+
+bool vkt_temporary_folder_open(vkt_temporary_folder *folder, vkt_error *error)
+{
+    const char *parent = getenv("TMPDIR");
+    parent = parent && *parent ? parent : "/tmp";
+    *folder = (vkt_temporary_folder){vkt_sprintf("%s/vktrail-XXXXXX", parent), -1, -1};
+    if (!mkdtemp(folder->path)) {
+        vkt_fail(error, VKT_BAD_INPUT, "cannot make a folder in %s: %s", parent, strerror(errno));
+        free(folder->path);
+        return false;
+    }
+    int ends[2];
+    if (pipe2(ends, O_CLOEXEC) != 0)
+        return true; /* it is still removed on closing */
+    folder->janitor = fork();
+    if (folder->janitor == 0) {
+        close(ends[1]);
+        be_janitor(folder->path, ends[0]);
+    }
+    close(ends[0]);
+    folder->lifeline = ends[1];
+    return true;
+}
+
+void vkt_temporary_folder_close(vkt_temporary_folder *folder)
+{
+    vkt_folder_remove(folder->path);
+    free(folder->path);
+    if (folder->lifeline >= 0)
+        close(folder->lifeline);
+    if (folder->janitor > 0)
+        waitpid(folder->janitor, NULL, 0);
 }

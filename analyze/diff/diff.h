@@ -11,6 +11,12 @@
 
 #include <stdint.h>
 
+enum {
+    VKT_BASELINE,
+    VKT_CANDIDATE,
+    VKT_SIDES
+};
+
 typedef enum vkt_diff_kind {
     VKT_DIFF_RESOURCE_ADDED,
     VKT_DIFF_RESOURCE_REMOVED,
@@ -60,9 +66,10 @@ typedef struct vkt_difference {
     vkt_diff_kind kind;
     bool improvement;     /* a fixed finding or leak: reported, but the inputs do not "differ" */
     const char *resource; /* its debug name or description; NULL for the whole program */
-    const char *subresources; /* `range` for people: "color, mips 1-3"; or NULL */
-    vkt_event_range range;    /* all zero for the whole resource */
-    const char *message;      /* one line, without the resource's name or a final stop */
+    const char *other_resource; /* the second one of an alias pair; or NULL */
+    const char *subresources;   /* `range` for people: "color, mips 1-3"; or NULL */
+    vkt_event_range range;      /* all zero for the whole resource */
+    const char *message;        /* one line, without the resource's name or a final stop */
     vkt_diff_place sides[2];
     const vkt_diff_picture *pictures; /* of VKT_DIFF_PIXELS */
     size_t picture_count;

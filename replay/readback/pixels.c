@@ -2,12 +2,12 @@
 
 #include "base/memory.h"
 #include "base/output.h"
+#include "format/hash.h"
 
 #include <errno.h>
 #include <math.h>
 #include <string.h>
 #include <sys/stat.h>
-#include <xxhash.h>
 
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "raw files are written as they lie");
 
@@ -85,9 +85,8 @@ void vkt_pixels_range(const vkt_pixels *pixels, double *least, double *greatest)
 uint64_t vkt_pixels_hash(const vkt_pixels *pixels)
 {
     const uint32_t shape[] = {pixels->width, pixels->height, pixels->depth, pixels->samples};
-    return XXH3_64bits_withSeed(pixels->values,
-                                vkt_pixels_value_count(pixels) * sizeof *pixels->values,
-                                XXH3_64bits(shape, sizeof shape));
+    return vkt_xxh3(pixels->values, vkt_pixels_value_count(pixels) * sizeof *pixels->values,
+                    vkt_xxh3(shape, sizeof shape, 0));
 }
 
 bool vkt_pixels_save(const vkt_pixels *pixels, const char *path, vkt_error *error)
