@@ -7,7 +7,8 @@
 
 typedef struct vkt_analyze_params {
     const char *trace;
-    const char *database; /* appears whole or not at all; refused where it is the trace itself */
+    const struct vkt_trace *opened; /* in place of `trace`, where the caller has it open */
+    const char *database; /* appears whole or not at all; refused where it would replace a trace */
     vkt_progress progress;
 } vkt_analyze_params;
 

@@ -24,6 +24,8 @@ typedef enum vkt_event_kind {
     VKT_EVENT_LABEL = 16,         /* no resource; from here on, `label` is the innermost open one */
     VKT_EVENT_FINDING = 17,       /* other (finding_details.id) */
     VKT_EVENT_ACQUIRE_IMAGE = 18, /* the swapchain hands the image to the program */
+    VKT_EVENT_BARRIER = 19, /* with no resource, a barrier command; then each of its barriers that
+                               changes nothing */
     VKT_EVENT_KIND_END
 } vkt_event_kind;
 

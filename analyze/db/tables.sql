@@ -21,12 +21,12 @@ CREATE TABLE labels (
     id INTEGER PRIMARY KEY, parent_id INTEGER, depth INTEGER, name TEXT, path TEXT
 );
 
--- The calls after the last present form one more row, with complete = 0.
+-- The calls after the last frame, and the state of a trimmed trace, are rows with complete = 0.
 CREATE TABLE frames (
     frame INTEGER PRIMARY KEY, complete INTEGER,
     first_seq INTEGER, events INTEGER, first_call INTEGER, last_call INTEGER,
-    submits INTEGER, draws INTEGER,      -- executed; draws include dispatches
-    barriers INTEGER,                    -- memory, buffer and image barriers executed
+    submits INTEGER,                     -- batches executed
+    barriers INTEGER,                    -- barrier commands executed
     transitions INTEGER,                 -- rows of layout_history
     transfers INTEGER,                   -- ownership acquires, not the implicit ones
     errors INTEGER, warnings INTEGER, notes INTEGER,

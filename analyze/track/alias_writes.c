@@ -1,0 +1,124 @@
+#include "analyze/track/alias_writes.h"
+
+#include "analyze/track/alias_pairs.h"
+#include "analyze/track/contents.h"
+#include "analyze/track/layouts.h"
+#include "format/hash.h"
+
+/* Two host-accessible aliases read the bytes alike, so a write defines them for both. */
+static void write_through(vkt_analysis *a, const vkt_extent *written, const vkt_extent *alias)
+{
+    if (!alias->region.resource->contents.count)
+        return;
+    vkt_event event = vkt_region_event(a, &alias->region, VKT_EVENT_STATE, VKT_CAUSE_ALIAS);
+    event.contents = VKT_CONTENTS_DEFINED;
+    event.other = written->region.resource->id;
+    vkt_contents_set(&alias->region, VKT_CONTENTS_DEFINED, vkt_emit(a, &event));
+}
+
+static void overwrite(vkt_analysis *a, const vkt_extent *written, const vkt_extent *victim,
+                      vkt_cause cause)
+{
+    vkt_event event = vkt_region_event(a, &victim->region, VKT_EVENT_ALIAS_WRITE, cause);
+    event.contents = VKT_CONTENTS_ALIASED;
+    event.other = written->region.resource->id;
+    event.memory_offset = victim->begin;
+    event.memory_size = victim->end - victim->begin;
+    uint64_t seq = vkt_emit(a, &event);
+    victim->region.resource->was_overwritten = true;
+
+    /* A host-accessible image loses only the bytes written, and a sparse one only their blocks. */
+    bool is_image = victim->region.resource->is_image;
+    if (victim->is_guess || (is_image && victim->is_host_accessible && !victim->is_whole))
+        vkt_contents_spoil(a, &victim->region, written->region.resource, true);
+    else
+        vkt_contents_overwrite(&victim->region, seq, is_image ? VKT_STALE_YES : VKT_STALE_NO);
+}
+
+void vkt_alias_write_extent(vkt_analysis *a, const vkt_extent *written, vkt_clobber how,
+                            vkt_cause cause)
+{
+    vkt_tracked *writer = written->region.resource;
+    if (!writer->alias_count)
+        return;
+    if (written->is_guess)
+        how = VKT_CLOBBER_MAYBE;
+    vkt_extents aliases =
+        vkt_extents_in_memory(a, written->placement->allocation, written->begin, written->end);
+    VKT_EACH (alias, aliases) {
+        if (alias->region.resource == writer ||
+            vkt_placements_are_twins(written->placement, alias->placement))
+            continue;
+        if (written->is_host_accessible && alias->is_host_accessible) {
+            if (cause != VKT_CAUSE_BARRIER)
+                write_through(a, written, alias);
+        } else if (how == VKT_CLOBBER_WRITE) {
+            overwrite(a, written, alias, cause);
+        } else {
+            vkt_contents_spoil(a, &alias->region, writer,
+                               how == VKT_CLOBBER_MAYBE || alias->is_guess);
+        }
+    }
+}
+
+/* An attachment's load, draws and store are one write. */
+static bool repeats_in_pass(const vkt_analysis *a, const vkt_region *region, vkt_cause cause)
+{
+    if (!a->pass || vkt_cause_family(cause) != VKT_CAUSE_ATTACHMENT)
+        return false;
+    const uint64_t words[] = {a->pass, region->range.mip, region->range.layer};
+    uint64_t key = vkt_xxh3(words, sizeof words, 0);
+    bool repeats = region->resource->clobbered_in_pass == key;
+    region->resource->clobbered_in_pass = key;
+    return repeats;
+}
+
+void vkt_alias_write(vkt_analysis *a, const vkt_region *region, vkt_clobber how, vkt_cause cause)
+{
+    if (!region->resource->alias_count || repeats_in_pass(a, region, cause))
+        return;
+    vkt_extents extents = vkt_extents_of_region(a, region);
+    VKT_EACH (extent, extents)
+        vkt_alias_write_extent(a, extent, how, cause);
+}
+
+void vkt_alias_copy_state(vkt_analysis *a, const vkt_region *region, const vkt_placement *from,
+                          const vkt_placement *to)
+{
+    vkt_region source = *region;
+    if (from->binding.plane)
+        source.range.aspects &= from->binding.plane;
+    vkt_region twin = {to->resource, source.range};
+    if (from->binding.plane || to->binding.plane)
+        twin.range.aspects = to->binding.plane ? to->binding.plane : VK_IMAGE_ASPECT_COLOR_BIT;
+    twin.range.aspects &= to->resource->shape.aspects;
+    if (!source.range.aspects || !twin.range.aspects)
+        return;
+    vkt_layouts_copy(a, &source, &twin);
+    vkt_contents_copy(a, &source, &twin);
+}
+
+typedef struct sharing {
+    vkt_analysis *a;
+    const vkt_region *region;
+    const vkt_placement *from;
+} sharing;
+
+static void share_with(void *context, vkt_range_node *node)
+{
+    const sharing *s = context;
+    const vkt_placement *to = (const vkt_placement *)node;
+    if (to->resource != s->from->resource && vkt_placements_are_twins(s->from, to))
+        vkt_alias_copy_state(s->a, s->region, s->from, to);
+}
+
+void vkt_alias_share(vkt_analysis *a, const vkt_region *region)
+{
+    if (!region->resource->twin_count)
+        return;
+    VKT_EACH (item, region->resource->placements) {
+        const vkt_placement *from = *item;
+        vkt_range_tree_visit(&from->allocation->placements, from->bytes.begin,
+                             from->bytes.begin + 1, share_with, &(sharing){a, region, from});
+    }
+}

@@ -1,0 +1,218 @@
+/* The state of one analysis, shared by the files of this folder. Each field belongs to the file
+ * that its comment names. One thread at a time; running out of memory ends the process. */
+#pragma once
+
+#include "analyze/db/history.h"
+#include "analyze/track/range_tree.h"
+#include "base/map.h"
+#include "format/trace.h"
+#include "model/execution.h"
+
+enum {
+    /* Further queues share slots, which can hide a fault but never invents one. */
+    VKT_CLOCK_SLOTS = 16,
+    VKT_FOLDED_USES = 4,
+    VKT_FAMILY_SLOTS = 8,
+};
+
+/* Batches are numbered as they run. A clock has, for each queue, the last one known to be done. */
+typedef struct vkt_clock {
+    uint64_t batches[VKT_CLOCK_SLOTS];
+} vkt_clock;
+
+/* When the device used something. All zero is "never". */
+typedef struct vkt_moment {
+    uint64_t seq, batch;
+    uint32_t slot;
+} vkt_moment;
+
+/* Bytes of an allocation, a heap or all heaps. */
+typedef struct vkt_usage {
+    uint64_t allocated, bound, aliased;
+} vkt_usage;
+
+typedef struct vkt_gauge {
+    vkt_usage now, peak, stored;
+} vkt_gauge;
+
+typedef struct vkt_tracked_device {
+    uint64_t id, granularity;
+    VkPhysicalDeviceMemoryProperties memory;
+    vkt_gauge heaps[VK_MAX_MEMORY_HEAPS];
+    bool has_one_family, has_synchronization2, has_maintenance9;
+    bool has_changed; /* memory.c: its heaps have, in this frame */
+} vkt_tracked_device;
+
+typedef struct vkt_open_label {
+    uint64_t id;
+    char *name;
+    bool is_on_queue;
+} vkt_open_label;
+
+typedef struct vkt_tracked_queue {
+    uint64_t id, device;
+    uint32_t family, slot;
+    vkt_clock clock;                  /* sync.c: what its semaphore waits have covered */
+    uint64_t last_batch;              /* sync.c */
+    uint64_t last_event_seq;          /* steps.c: when it last set an event */
+    VKT_ARRAY(vkt_open_label) labels; /* labels.c: outermost first */
+    uint64_t unlisted_labels;         /* labels.c: those past the depth limit */
+} vkt_tracked_queue;
+
+/* memory.c */
+typedef struct vkt_allocation {
+    vkt_memory *model;
+    vkt_tracked_device *device;
+    vkt_range_tree placements;
+    vkt_gauge gauge, *heap; /* `heap` is NULL where the trace does not tell */
+    vkt_intervals vacated;  /* bytes that a resource has been unbound from */
+    uint64_t allocated_seq;
+    bool was_mapped, was_used, has_changed;
+} vkt_allocation;
+
+/* A binding, as a node of its allocation's tree. */
+typedef struct vkt_placement {
+    vkt_range_node bytes;
+    struct vkt_tracked *resource;
+    vkt_allocation *allocation;
+    vkt_binding binding;
+    uint64_t bound_seq, bound_call;
+    bool is_recycled; /* it has bytes that an earlier resource has left */
+} vkt_placement;
+
+/* A release of ownership that waits for its acquire. */
+typedef struct vkt_release {
+    uint64_t seq;
+    vkt_event_range range;
+    uint32_t from, to;
+    VkImageLayout old_layout, new_layout;
+    bool is_before_trim; /* its range and layouts are then not known exactly */
+} vkt_release;
+
+/* A buffer or an image. Its maps are over bytes, or over subresource indices of `shape`. */
+typedef struct vkt_tracked {
+    uint64_t id;
+    vkt_resource *model;
+    vkt_tracked_device *device;
+    vkt_image_shape shape; /* where `is_sliced`, its layers are the slices of mip 0 */
+    bool is_image, is_sliced;
+    bool is_external; /* others may write it and change its layout */
+    bool has_address; /* shaders may write it through its device address */
+
+    vkt_intervals layouts;    /* layouts.c */
+    bool was_host_accessible; /* layouts.c */
+    vkt_intervals contents;   /* contents.c */
+    vkt_intervals owners;     /* ownership.c */
+    VKT_ARRAY(vkt_release) releases;
+    uint64_t held_seqs[VKT_FAMILY_SLOTS]; /* by family: its last event on the resource */
+    bool host_wrote_since_use;            /* host.c sets it, and ownership.c clears it */
+
+    VKT_ARRAY(vkt_placement *) placements; /* memory.c */
+    size_t alias_count, twin_count;        /* alias_pairs.c: overlapping placements */
+    uint64_t clobbered_in_pass;            /* alias_writes.c */
+    bool was_overwritten;                  /* alias_writes.c */
+
+    /* use.c */
+    struct {
+        uint64_t key, epoch, seq;
+    } folded[VKT_FOLDED_USES];
+    vkt_moment last_use;
+    uint64_t created_seq, first_use_frame, last_use_frame, first_use_label;
+    uint64_t reads, writes, transitions;
+
+    struct vkt_finding *findings; /* findings.c */
+} vkt_tracked;
+
+/* The counts of the `frames` table. */
+typedef struct vkt_frame_counts {
+    uint64_t number, first_seq, first_call, last_call;
+    uint64_t submits, barriers, transitions, transfers, findings[3];
+    bool is_open;
+} vkt_frame_counts;
+
+typedef struct vkt_analysis {
+    vkt_error *error;
+    const vkt_trace_summary *summary;
+    vkt_store *store;
+    vkt_history *history;
+    vkt_objects *objects;
+    vkt_arena scratch; /* reset after each step and each record */
+
+    /* Where we are. `record` is NULL after the last one; `queue` is NULL on the host. */
+    const vkt_record *record;
+    vkt_tracked_queue *queue;
+    uint64_t call, label;
+    uint32_t command;
+    uint64_t pass;       /* numbers render pass instances; 0 outside one */
+    uint64_t step_call;  /* of the last step of the command buffer in hand */
+    uint64_t occurrence; /* numbers commands, with a whole render pass as one */
+    uint64_t epoch;      /* changes with each event that is not a use */
+    vkt_frame_counts frame;
+
+    /* The trace holds calls that this build cannot read, so nothing is proved from here on. */
+    bool has_gaps;
+
+    vkt_map devices; /* devices.c */
+    VKT_ARRAY(vkt_tracked_queue *) queues;
+    vkt_map label_ids; /* labels.c */
+    uint64_t label_count;
+    VKT_ARRAY(uint32_t) layout_codes;      /* layouts.c */
+    VKT_ARRAY(struct vkt_piece) pieces;    /* region.c */
+    VKT_ARRAY(vkt_step) barriers;          /* barriers.c: those of the command in hand */
+    VKT_ARRAY(struct vkt_pending) pending; /* hazards.c */
+    struct vkt_findings *findings;
+
+    /* sync.c */
+    vkt_clock host_clock;
+    vkt_map signals;
+    uint64_t batch;
+    vkt_moment awaits_host; /* the last batch that waits for the host to set an event */
+    bool has_outside_waits; /* the program may learn of completion where the trace cannot see */
+
+    /* memory.c and resources.c */
+    vkt_gauge memory;
+    VKT_ARRAY(uint64_t) changed_allocations;
+    VKT_ARRAY(vkt_tracked_device *) changed_devices;
+    uint64_t resource_count, allocation_count, pair_count;
+} vkt_analysis;
+
+/* An event at the current command, with no layouts and no families. `resource` may be NULL. */
+static inline vkt_event vkt_event_at(const vkt_analysis *a, const vkt_tracked *resource,
+                                     vkt_event_kind kind, vkt_cause cause)
+{
+    return (vkt_event){
+        .call = a->call,
+        .resource = resource ? resource->id : 0,
+        .label = a->label,
+        .kind = kind,
+        .cause = cause,
+        .command = a->command,
+        .queue_family = a->queue ? a->queue->family : VKT_EVENT_NONE,
+        .from_family = VKT_EVENT_NONE,
+        .to_family = VKT_EVENT_NONE,
+        .old_layout = VKT_EVENT_NONE,
+        .layout = VKT_EVENT_NONE,
+        .proven = true,
+    };
+}
+
+/* Adds an event other than a use to the history, and returns its seq. */
+static inline uint64_t vkt_emit(vkt_analysis *a, const vkt_event *event)
+{
+    a->epoch++;
+    return vkt_history_add(a->history, event);
+}
+
+/* Emits an event that has no resource, only `other`. */
+static inline uint64_t vkt_emit_mark(vkt_analysis *a, vkt_event_kind kind, uint64_t other)
+{
+    vkt_event event = vkt_event_at(a, NULL, kind, VKT_CAUSE_NONE);
+    event.other = other;
+    return vkt_emit(a, &event);
+}
+
+/* Whether an object goes because the program said so, not with its device or the trace's end. */
+static inline bool vkt_is_deliberate(const vkt_analysis *a)
+{
+    return a->record && a->record->command != VKT_CMD_vkDestroyDevice;
+}

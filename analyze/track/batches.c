@@ -1,0 +1,160 @@
+#include "analyze/track/batches.h"
+
+#include "analyze/track/barriers.h"
+#include "analyze/track/hazards.h"
+#include "analyze/track/labels.h"
+#include "analyze/track/sync.h"
+#include "analyze/track/trimmed.h"
+#include "analyze/track/use.h"
+
+static void move_to_command(vkt_analysis *a, uint64_t call, uint32_t command)
+{
+    a->call = call;
+    a->command = command;
+    a->occurrence += !a->pass;
+}
+
+static void run_step(void *context, const vkt_step *step)
+{
+    vkt_analysis *a = context;
+    bool is_barrier = step->kind == VKT_STEP_BARRIER || step->kind == VKT_STEP_PASS_TRANSITION;
+    if (!is_barrier || step->call != a->step_call)
+        vkt_barriers_flush(a);
+    if (step->call != a->step_call)
+        move_to_command(a, step->call, step->command);
+    a->step_call = step->call;
+
+    switch (step->kind) {
+    case VKT_STEP_ACCESS:
+        vkt_use_apply_access(a, step->resource->object.user, &step->access);
+        vkt_arena_reset(&a->scratch);
+        break;
+    case VKT_STEP_BARRIER:
+    case VKT_STEP_PASS_TRANSITION:
+        vkt_barriers_add(a, step);
+        break;
+    case VKT_STEP_PASS_BEGIN:
+        a->pass = a->occurrence;
+        a->epoch++;
+        break;
+    case VKT_STEP_PASS_END:
+        a->pass = 0;
+        a->epoch++;
+        break;
+    case VKT_STEP_LABEL_BEGIN:
+        vkt_labels_begin(a, step->label, false);
+        break;
+    case VKT_STEP_LABEL_END:
+        vkt_labels_end(a, false);
+        break;
+    case VKT_STEP_EVENT_SET:
+        a->queue->last_event_seq = vkt_history_next_seq(a->history);
+        a->epoch++;
+        vkt_sync_publish(a, step->event.id);
+        break;
+    case VKT_STEP_QUERY_WRITE:
+        vkt_sync_publish(a, step->queries.pool);
+        break;
+    default:
+        break;
+    }
+}
+
+static void finish_steps(vkt_analysis *a)
+{
+    vkt_barriers_flush(a);
+    a->step_call = a->pass = 0;
+}
+
+static vkt_tracked *swapchain_image(const vkt_analysis *a, VkSwapchainKHR handle, uint32_t index)
+{
+    const vkt_swapchain *swapchain =
+        vkt_objects_find(a->objects, VK_OBJECT_TYPE_SWAPCHAIN_KHR, VKT_ID(handle));
+    const vkt_resource *image =
+        swapchain && index < swapchain->images.count
+            ? vkt_objects_resource(a->objects, swapchain->images.items[index])
+            : NULL;
+    return image ? image->object.user : NULL;
+}
+
+static void present(vkt_analysis *a, const VkPresentInfoKHR *info)
+{
+    for (uint32_t i = 0; i < info->swapchainCount; i++) {
+        vkt_tracked *image = swapchain_image(a, info->pSwapchains[i], info->pImageIndices[i]);
+        if (!image)
+            continue;
+        vkt_use_apply(a, &(vkt_resource_use){.region = vkt_region_whole(image),
+                                             .cause = VKT_CAUSE_PRESENT,
+                                             .flags = VKT_ACCESS_READ,
+                                             .layout = VK_IMAGE_LAYOUT_PRESENT_SRC_KHR});
+        vkt_sync_publish(a, image->id);
+        vkt_sync_publish(a, VKT_ID(info->pSwapchains[i]));
+    }
+#ifdef VK_EXT_swapchain_maintenance1
+    const VkSwapchainPresentFenceInfoEXT *fences =
+        vkt_chain_find(info->pNext, VK_STRUCTURE_TYPE_SWAPCHAIN_PRESENT_FENCE_INFO_EXT);
+    for (uint32_t i = 0; fences && fences->pFences && i < fences->swapchainCount; i++)
+        vkt_sync_publish(a, VKT_ID(fences->pFences[i]));
+#endif
+}
+
+static void run_work(vkt_analysis *a, const vkt_batch *batch)
+{
+    bool is_state = a->record && a->record->is_state;
+    if (batch->command == VKT_CMD_vkQueuePresentKHR) {
+        if (batch->info && !is_state)
+            present(a, batch->info);
+        return;
+    }
+    if (!is_state) {
+        vkt_emit_mark(a, VKT_EVENT_SUBMIT, a->queue->id);
+        a->frame.submits++;
+    }
+    if (batch->command == VKT_CMD_vkQueueBindSparse && batch->info)
+        vkt_objects_bind_sparse(a->objects, batch->info, a->call);
+    for (uint32_t i = 0; i < batch->command_buffer_count && !a->error->status; i++) {
+        vkt_execute(a->objects, vkt_batch_command_buffer(batch, i),
+                    is_state ? vkt_trimmed_step : run_step, a);
+        finish_steps(a);
+    }
+}
+
+void vkt_batches_run(void *context, const vkt_scheduled_batch *batch)
+{
+    vkt_analysis *a = context;
+    const vkt_object *queue = vkt_objects_find(a->objects, VK_OBJECT_TYPE_QUEUE, batch->queue);
+    if (!queue || !queue->user)
+        return;
+    uint64_t call = a->call;
+    uint32_t command = a->command;
+    move_to_command(a, batch->call, batch->batch.command);
+    vkt_labels_enter_queue(a, queue->user);
+
+    vkt_sync_begin_batch(a, batch);
+    vkt_hazards_forget(a, NULL);
+    run_work(a, &batch->batch);
+    vkt_sync_end_batch(a, batch);
+
+    vkt_labels_enter_queue(a, NULL);
+    move_to_command(a, call, command);
+}
+
+void vkt_batches_run_on_host(vkt_analysis *a)
+{
+    if (a->record->is_state)
+        return;
+    vkt_execute_on_host(a->objects, a->record, run_step, a);
+    finish_steps(a);
+}
+
+void vkt_batches_acquire_image(vkt_analysis *a, const VkAcquireNextImageInfoKHR *info,
+                               uint32_t index)
+{
+    vkt_tracked *image = swapchain_image(a, info->swapchain, index);
+    if (!image)
+        return;
+    vkt_region whole = vkt_region_whole(image);
+    vkt_event event = vkt_region_event(a, &whole, VKT_EVENT_ACQUIRE_IMAGE, VKT_CAUSE_ACQUIRE);
+    vkt_emit(a, &event);
+    vkt_sync_acquire(a, image->id, VKT_ID(info->semaphore), VKT_ID(info->fence));
+}

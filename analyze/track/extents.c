@@ -1,0 +1,114 @@
+#include "analyze/track/extents.h"
+
+#include "analyze/track/layouts.h"
+
+#include <string.h>
+
+typedef struct search {
+    vkt_analysis *a;
+    const vkt_region *region; /* NULL for all of each resource */
+    uint64_t begin, end;      /* of the allocation */
+    vkt_extents found;
+} search;
+
+static void add(search *s, vkt_extent extent)
+{
+    extent.is_whole = s->begin <= extent.begin && extent.end <= s->end;
+    extent.begin = VKT_MAX(extent.begin, s->begin);
+    extent.end = VKT_MIN(VKT_MIN(extent.end, s->end), extent.placement->bytes.end);
+    if (extent.begin >= extent.end)
+        return;
+    vkt_extents *found = &s->found;
+    if (found->count == found->capacity) {
+        found->capacity = 2 * found->capacity + 2;
+        vkt_extent *larger = vkt_arena_alloc(&s->a->scratch, found->capacity, sizeof *larger);
+        if (found->count)
+            memcpy(larger, found->items, found->count * sizeof *larger);
+        found->items = larger;
+    }
+    found->items[found->count++] = extent;
+}
+
+static void add_buffer(search *s, vkt_placement *placement)
+{
+    /* Positions in the buffer: what is bound, less the padding, cut to what is asked for. */
+    const vkt_range_node *bytes = &placement->bytes;
+    uint64_t base = placement->binding.resource_offset;
+    uint64_t begin = vkt_end_of(base, VKT_MAX(s->begin, bytes->begin) - bytes->begin);
+    uint64_t end = vkt_end_of(base, VKT_MIN(s->end, bytes->end) - bytes->begin);
+    end = VKT_MIN(end, placement->resource->model->size);
+    if (s->region) {
+        begin = VKT_MAX(begin, s->region->range.offset);
+        end = VKT_MIN(end, s->region->range.offset + s->region->range.size);
+    }
+    if (begin < end)
+        add(s, (vkt_extent){placement, bytes->begin + (begin - base), bytes->begin + (end - base),
+                            vkt_region_of_bytes(placement->resource, begin, end - begin),
+                            .is_host_accessible = true});
+}
+
+static void add_linear_image(search *s, vkt_placement *placement)
+{
+    vkt_tracked *image = placement->resource;
+    VkImageAspectFlags plane = placement->binding.plane;
+    VKT_EACH (linear, image->model->linear_layouts) {
+        vkt_region region = vkt_region_of_subresource(image, linear->subresource);
+        uint64_t begin = vkt_end_of(placement->bytes.begin, linear->layout.offset);
+        uint64_t end = vkt_end_of(begin, linear->layout.size), seq;
+        if ((plane && plane != region.range.aspects) || begin >= s->end || end <= s->begin ||
+            (s->region && !vkt_ranges_meet(&region.range, &s->region->range)))
+            continue;
+        bool is_accessible = vkt_layout_is_host_accessible(vkt_layouts_first(s->a, &region, &seq));
+        add(s, (vkt_extent){placement, begin, end, region, is_accessible});
+    }
+}
+
+static void add_opaque_image(search *s, vkt_placement *placement)
+{
+    vkt_tracked *image = placement->resource;
+    const vkt_binding *binding = &placement->binding;
+    vkt_extent extent = {placement, placement->bytes.begin, placement->bytes.end,
+                         vkt_region_whole(image)};
+    if (binding->subresource.aspectMask)
+        extent.region = vkt_region_of_subresource(image, binding->subresource);
+    else if (binding->plane & image->shape.aspects)
+        extent.region.range.aspects = binding->plane & image->shape.aspects;
+    /* Of a partially resident image we know neither which mips an opaque range holds, nor which of
+     * a subresource's blocks a command touches. */
+    extent.is_guess = image->shape.flags & VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT &&
+                      (!binding->subresource.aspectMask ||
+                       binding->texel_extent.width <
+                           VKT_MAX(image->shape.extent.width >> extent.region.range.mip, 1) ||
+                       binding->texel_extent.height <
+                           VKT_MAX(image->shape.extent.height >> extent.region.range.mip, 1));
+    if (!s->region || vkt_ranges_meet(&extent.region.range, &s->region->range))
+        add(s, extent);
+}
+
+static void add_placement(void *context, vkt_range_node *node)
+{
+    vkt_placement *placement = (vkt_placement *)node;
+    const vkt_resource *model = placement->resource->model;
+    if (!model->is_image)
+        add_buffer(context, placement);
+    else if (vkt_resource_is_linear(model) && model->linear_layouts.count && !model->is_sparse)
+        add_linear_image(context, placement);
+    else
+        add_opaque_image(context, placement);
+}
+
+vkt_extents vkt_extents_of_region(vkt_analysis *a, const vkt_region *region)
+{
+    search s = {a, region, 0, UINT64_MAX};
+    VKT_EACH (placement, region->resource->placements)
+        add_placement(&s, &(*placement)->bytes);
+    return s.found;
+}
+
+vkt_extents vkt_extents_in_memory(vkt_analysis *a, const vkt_allocation *allocation, uint64_t begin,
+                                  uint64_t end)
+{
+    search s = {a, NULL, begin, end};
+    vkt_range_tree_visit(&allocation->placements, begin, end, add_placement, &s);
+    return s.found;
+}

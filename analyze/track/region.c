@@ -1,0 +1,190 @@
+#include "analyze/track/region.h"
+
+enum {
+    MOST_SPANS = 3 * VKT_MAX_MIPS /* three planes */
+};
+
+typedef struct spans {
+    size_t count;
+    vkt_interval items[MOST_SPANS];
+} spans;
+
+static vkt_event_range range_from(const VkImageSubresourceRange *range)
+{
+    return (vkt_event_range){.aspects = range->aspectMask,
+                             .mip = range->baseMipLevel,
+                             .mips = range->levelCount,
+                             .layer = range->baseArrayLayer,
+                             .layers = range->layerCount};
+}
+
+static uint32_t slices_of(const vkt_tracked *image, uint32_t mip)
+{
+    return VKT_MAX(image->shape.layers >> mip, 1);
+}
+
+vkt_region vkt_region_whole(vkt_tracked *resource)
+{
+    if (!resource->is_image)
+        return vkt_region_of_bytes(resource, 0, resource->model->size);
+    VkImageSubresourceRange range = vkt_range_whole(&resource->shape);
+    return (vkt_region){resource, range_from(&range)};
+}
+
+vkt_region vkt_region_of_bytes(vkt_tracked *buffer, uint64_t offset, uint64_t size)
+{
+    return (vkt_region){buffer, {.offset = offset, .size = size}};
+}
+
+vkt_region vkt_region_of_subresource(vkt_tracked *image, VkImageSubresource subresource)
+{
+    VkImageSubresourceRange range = {subresource.aspectMask, subresource.mipLevel, 1,
+                                     subresource.arrayLayer, 1};
+    if (!vkt_range_resolve(&image->model->shape, &range))
+        return vkt_region_whole(image);
+    return vkt_region_of_range(image, &range, 0, 0);
+}
+
+vkt_region vkt_region_of_range(vkt_tracked *image, const VkImageSubresourceRange *range,
+                               uint32_t first_slice, uint32_t slice_count)
+{
+    vkt_region region = {image, range_from(range)};
+    if (image->is_sliced) {
+        uint32_t slices = slices_of(image, range->baseMipLevel);
+        region.range.layer = first_slice < slices ? first_slice : 0;
+        uint32_t rest = slices - region.range.layer;
+        region.range.layers = slice_count ? VKT_MIN(slice_count, rest) : rest;
+    }
+    return region;
+}
+
+bool vkt_ranges_equal(const vkt_event_range *a, const vkt_event_range *b)
+{
+    return a->offset == b->offset && a->size == b->size && a->aspects == b->aspects &&
+           a->mip == b->mip && a->mips == b->mips && a->layer == b->layer && a->layers == b->layers;
+}
+
+bool vkt_ranges_meet(const vkt_event_range *a, const vkt_event_range *b)
+{
+    return a->aspects & b->aspects && a->mip < b->mip + b->mips && b->mip < a->mip + a->mips &&
+           a->layer < (uint64_t)b->layer + b->layers && b->layer < (uint64_t)a->layer + a->layers;
+}
+
+uint64_t vkt_region_subresources(const vkt_region *region)
+{
+    const vkt_event_range *range = &region->range;
+    return (uint64_t)__builtin_popcount(range->aspects) * range->mips * range->layers;
+}
+
+static void add_spans(spans *out, const vkt_image_shape *shape, VkImageSubresourceRange range)
+{
+    for (vkt_interval span = {0};
+         out->count < MOST_SPANS && vkt_range_next_span(shape, &range, &span);)
+        out->items[out->count++] = span;
+}
+
+static void find_spans(const vkt_region *region, spans *out)
+{
+    const vkt_tracked *resource = region->resource;
+    const vkt_event_range *range = &region->range;
+    out->count = 0;
+    if (!resource->is_image) {
+        out->items[out->count++] = (vkt_interval){range->offset, range->offset + range->size};
+    } else if (!resource->is_sliced) {
+        add_spans(out, &resource->shape,
+                  (VkImageSubresourceRange){range->aspects, range->mip, range->mips, range->layer,
+                                            range->layers});
+    } else {
+        for (uint32_t mip = range->mip; mip < range->mip + range->mips; mip++) {
+            uint32_t end = VKT_MIN(range->layer + range->layers, slices_of(resource, mip));
+            if (end > range->layer)
+                add_spans(out, &resource->shape,
+                          (VkImageSubresourceRange){range->aspects, mip, 1, range->layer,
+                                                    end - range->layer});
+        }
+    }
+}
+
+void vkt_region_set(const vkt_region *region, vkt_intervals *map, uint64_t value)
+{
+    spans all;
+    find_spans(region, &all);
+    for (size_t i = 0; i < all.count; i++)
+        vkt_intervals_set(map, all.items[i].begin, all.items[i].end, value);
+}
+
+/* Grows `box` by `next` where the two together are a box too. */
+static bool join_boxes(vkt_event_range *box, const vkt_event_range *next)
+{
+    if (box->layer != next->layer || box->layers != next->layers)
+        return false;
+    if (box->aspects == next->aspects && box->mip + box->mips == next->mip)
+        box->mips += next->mips;
+    else if (box->mip == next->mip && box->mips == next->mips)
+        box->aspects |= next->aspects;
+    else
+        return false;
+    return true;
+}
+
+static void add_piece(vkt_analysis *a, vkt_piece piece, uint64_t mask)
+{
+    while (a->pieces.count && piece.region.resource->is_image) {
+        vkt_piece last = a->pieces.items[a->pieces.count - 1];
+        if ((last.value ^ piece.value) & mask ||
+            !join_boxes(&last.region.range, &piece.region.range))
+            break;
+        piece = last;
+        a->pieces.count--;
+    }
+    VKT_PUSH(a->pieces, piece);
+}
+
+static void add_run(vkt_analysis *a, vkt_tracked *resource, vkt_interval run, uint64_t mask)
+{
+    uint64_t value = run.value;
+    if (!resource->is_image) {
+        vkt_region bytes = vkt_region_of_bytes(resource, run.begin, run.end - run.begin);
+        add_piece(a, (vkt_piece){bytes, value}, mask);
+        return;
+    }
+    for (VkImageSubresourceRange range; vkt_span_take_range(&resource->shape, &run, &range);)
+        add_piece(a, (vkt_piece){{resource, range_from(&range)}, value}, mask);
+}
+
+/* The run that starts at `begin`, with those after it that are the same under `mask`. */
+static vkt_interval masked_run(const vkt_intervals *map, uint64_t begin, uint64_t end,
+                               uint64_t mask)
+{
+    vkt_interval run = vkt_intervals_run(map, begin, end);
+    while (run.end < end) {
+        vkt_interval next = vkt_intervals_run(map, run.end, end);
+        if ((next.value ^ run.value) & mask)
+            break;
+        run.end = next.end;
+    }
+    return run;
+}
+
+vkt_pieces vkt_region_pieces(vkt_analysis *a, const vkt_region *region, const vkt_intervals *map,
+                             uint64_t mask)
+{
+    spans all;
+    find_spans(region, &all);
+    a->pieces.count = 0;
+    for (size_t i = 0; i < all.count; i++) {
+        for (vkt_interval span = all.items[i]; span.begin < span.end;) {
+            vkt_interval run = masked_run(map, span.begin, span.end, mask);
+            span.begin = run.end;
+            if (all.count == 1 && run.begin == all.items[0].begin && run.end == span.end &&
+                !region->resource->is_sliced)
+                VKT_PUSH(a->pieces, (vkt_piece){*region, run.value});
+            else
+                add_run(a, region->resource, run, mask);
+        }
+    }
+    if (!a->pieces.count)
+        return (vkt_pieces){0};
+    size_t size = a->pieces.count * sizeof(vkt_piece);
+    return (vkt_pieces){vkt_arena_memdup(&a->scratch, a->pieces.items, size), a->pieces.count};
+}
