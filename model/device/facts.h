@@ -9,6 +9,10 @@
 
 #include <vulkan/vulkan_core.h>
 
+enum {
+    VKT_MAX_FACTS = 4096 /* entries of each list that are read from a file; devices have hundreds */
+};
+
 typedef struct vkt_format_support {
     VkFormat format;
     VkFormatFeatureFlags2 linear, optimal, buffer;
@@ -32,16 +36,31 @@ typedef struct vkt_facts {
     vkt_names extensions;                  /* with their versions */
     vkt_names features;                    /* those supported, by member name: "geometryShader" */
     vkt_names values; /* whole-number properties beyond Vulkan 1.0: "maxPushDescriptors" */
-    /* A profile that states requirements, not one device: a limit of 0, an absent format and an
-     * empty list of families are then unknown, not unsupported. */
+    /* A profile that states requirements, not one device, says nothing of the formats that it
+     * leaves out. In any facts, a limit of 0 and an empty list of families are unknown. */
     bool partial;
 } vkt_facts;
 
 bool vkt_facts_gather(vkt_facts *facts, const vkt_device_source *source);
 void vkt_facts_free(vkt_facts *facts);
 
+/* Copies the name and description of the driver, where `properties` has them in its chain. */
+void vkt_facts_take_driver(vkt_facts *facts, const VkPhysicalDeviceProperties2 *properties);
+
 /* The features of a format; all zero where the device has none. */
 vkt_format_support vkt_facts_format(const vkt_facts *facts, VkFormat format);
+
+/* Those with a tiling; all of them where that is unknown. */
+VkFormatFeatureFlags2 vkt_facts_image_features(const vkt_facts *facts, VkFormat format,
+                                               VkImageTiling tiling);
+
+static inline bool vkt_exceeds(uint64_t value, uint64_t limit)
+{
+    return limit && value > limit;
+}
+
+/* Whether the device has a feature, or a version or an extension that implies it. */
+bool vkt_facts_offer_feature(const vkt_facts *facts, const char *name);
 
 /* Adds or replaces. */
 bool vkt_facts_try_put_format(vkt_facts *facts, vkt_format_support support);
@@ -49,3 +68,7 @@ bool vkt_facts_try_put_format(vkt_facts *facts, vkt_format_support support);
 /* The live device's "Image Creation Limits" for one image. False where it has no such image. */
 bool vkt_device_image_limits(const vkt_device_source *source, const VkImageCreateInfo *info,
                              VkImageFormatProperties *limits);
+
+/* The same, as far as limits and format features tell. */
+bool vkt_facts_image_limits(const vkt_facts *facts, const VkImageCreateInfo *info,
+                            VkImageFormatProperties *limits);

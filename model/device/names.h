@@ -1,5 +1,5 @@
 /* Numbers by name: extensions, features and properties. Names mean the same to every version of
- * the Vulkan headers. Nothing here aborts. Reading is safe from many threads. */
+ * the Vulkan headers. Only vkt_names_put aborts. Reading is safe from many threads. */
 #pragma once
 
 #include "base/memory.h"
@@ -16,6 +16,12 @@ typedef VKT_ARRAY(vkt_named_value) vkt_names;
 
 /* Copies `name`, or replaces its value. False when memory runs out. */
 bool vkt_names_try_put(vkt_names *names, const char *name, uint64_t value);
+
+static inline void vkt_names_put(vkt_names *names, const char *name, uint64_t value)
+{
+    if (!vkt_names_try_put(names, name, value))
+        vkt_out_of_memory();
+}
 
 /* NULL where the name is absent. */
 const vkt_named_value *vkt_names_find(const vkt_names *names, const char *name);

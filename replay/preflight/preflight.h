@@ -74,5 +74,8 @@ void vkt_preflight_adapt_device(const vkt_preflight *preflight, VkDeviceCreateIn
 bool vkt_preflight_adapt_call(const vkt_preflight *preflight, vkt_record *record);
 bool vkt_preflight_rewrites_calls(const vkt_preflight *preflight);
 
+/* Whether each device needs the emulator of push_descriptors.h. */
+bool vkt_preflight_emulates_push_descriptors(const vkt_preflight *preflight);
+
 /* The format that stands for a captured one on the target: mostly the same. */
 VkFormat vkt_preflight_format(const vkt_preflight *preflight, VkFormat captured);

@@ -1,0 +1,241 @@
+/* Formats that stand in for others, and the uses of formats that no creation rule covers. */
+#include "replay/preflight/state.h"
+
+#include <string.h>
+
+/* The specification promises only one of each pair as an attachment. The better one comes first. */
+static const struct {
+    VkFormat format, stand_ins[2];
+} substitutes[] = {
+    {VK_FORMAT_D24_UNORM_S8_UINT, {VK_FORMAT_D32_SFLOAT_S8_UINT}},
+    {VK_FORMAT_D32_SFLOAT_S8_UINT, {VK_FORMAT_D24_UNORM_S8_UINT}},
+    {VK_FORMAT_D16_UNORM_S8_UINT, {VK_FORMAT_D24_UNORM_S8_UINT, VK_FORMAT_D32_SFLOAT_S8_UINT}},
+    {VK_FORMAT_X8_D24_UNORM_PACK32, {VK_FORMAT_D32_SFLOAT}},
+    {VK_FORMAT_D32_SFLOAT, {VK_FORMAT_X8_D24_UNORM_PACK32}},
+};
+
+static bool can_attach(const vkt_facts *facts, VkFormat format)
+{
+    return format && vkt_facts_image_features(facts, format, VK_IMAGE_TILING_OPTIMAL) &
+                         VK_FORMAT_FEATURE_2_DEPTH_STENCIL_ATTACHMENT_BIT;
+}
+
+VkFormat vkt_preflight_format(const vkt_preflight *preflight, VkFormat captured)
+{
+    const vkt_facts *target = preflight->params.target;
+    for (size_t i = 0; i < VKT_COUNT(substitutes); i++) {
+        if (substitutes[i].format != captured || can_attach(target, captured) ||
+            !preflight->enabled.version || !can_attach(preflight->captured, captured))
+            continue;
+        for (size_t j = 0; j < VKT_COUNT(substitutes[i].stand_ins); j++)
+            if (can_attach(target, substitutes[i].stand_ins[j]))
+                return substitutes[i].stand_ins[j];
+    }
+    return captured;
+}
+
+void vkt_report_substitution(vkt_preflight *preflight, VkFormat captured)
+{
+    vkt_name name = vkt_enum_name(&vkt_type_VkFormat, captured);
+    vkt_preflight_say(preflight, VKT_VERDICT_CAUTION, "format", name.text,
+                      "the device lacks %s; %s stands in, so depths round differently", name.text,
+                      VKT_ENUM_NAME(VkFormat, vkt_preflight_format(preflight, captured)));
+}
+
+bool vkt_target_image_limits(const vkt_preflight *preflight, const VkImageCreateInfo *info,
+                             VkImageFormatProperties *limits)
+{
+    const vkt_facts *target = preflight->params.target;
+    if (!preflight->params.live)
+        return vkt_facts_image_limits(target, info, limits);
+    /* A driver may be asked only about what it knows. */
+    return vkt_facts_image_features(target, info->format, info->tiling) &&
+           (uint32_t)info->imageType <= VK_IMAGE_TYPE_3D && info->usage &&
+           vkt_device_image_limits(preflight->params.live, info, limits);
+}
+
+static bool lost_feature(const vkt_preflight *preflight, VkFormat format, VkImageTiling tiling,
+                         VkFormatFeatureFlags2 feature)
+{
+    VkFormat stand_in = vkt_preflight_format(preflight, format);
+    return vkt_facts_image_features(preflight->captured, format, tiling) & feature &&
+           !(vkt_facts_image_features(preflight->params.target, stand_in, tiling) & feature);
+}
+
+static void report_feature(vkt_preflight *preflight, vkt_verdict verdict, const vkt_record *record,
+                           VkFormat format, VkFormatFeatureFlags2 feature, const char *consequence)
+{
+    vkt_name name = vkt_enum_name(&vkt_type_VkFormat, format);
+    vkt_name ability = vkt_flags_text(&vkt_type_VkFormatFeatureFlagBits, feature);
+    char *subject = vkt_sprintf("%s %s", name.text, ability.text);
+    vkt_preflight_add(preflight, verdict, "format", subject, record,
+                      "the device lacks %s for %s, %s", ability.text, name.text, consequence);
+    free(subject);
+}
+
+static void require_of_image(vkt_preflight *preflight, VkImage handle,
+                             VkFormatFeatureFlags2 feature)
+{
+    const vkt_resource *image =
+        vkt_objects_find(preflight->objects, VK_OBJECT_TYPE_IMAGE, VKT_ID(handle));
+    const VkImageCreateInfo *info = image ? image->image_info : NULL;
+    if (info && lost_feature(preflight, info->format, info->tiling, feature))
+        report_feature(preflight, VKT_VERDICT_OBSTACLE, preflight->record, info->format, feature,
+                       "which a blit needs");
+}
+
+static void check_blit(vkt_preflight *preflight, VkImage from, VkImage to, VkFilter filter)
+{
+    require_of_image(preflight, from, VK_FORMAT_FEATURE_2_BLIT_SRC_BIT);
+    require_of_image(preflight, to, VK_FORMAT_FEATURE_2_BLIT_DST_BIT);
+    if (filter == VK_FILTER_LINEAR)
+        require_of_image(preflight, from, VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_LINEAR_BIT);
+}
+
+static void inspect_blit(vkt_preflight *preflight, const vkt_visit *visit)
+{
+    const vkt_args_vkCmdBlitImage *blit = visit->value;
+    check_blit(preflight, blit->srcImage, blit->dstImage, blit->filter);
+}
+
+static void inspect_blit2(vkt_preflight *preflight, const vkt_visit *visit)
+{
+    const VkBlitImageInfo2 *blit = visit->value;
+    check_blit(preflight, blit->srcImage, blit->dstImage, blit->filter);
+}
+
+static const void *member_of(const vkt_type *type, const void *value, const char *name)
+{
+    const vkt_member *member = vkt_member_named(type, name);
+    return member ? (const char *)value + member->offset : NULL;
+}
+
+/* A region of a copy between an image and a buffer or host memory. */
+static void inspect_copy(vkt_preflight *preflight, const vkt_visit *visit)
+{
+    if (!preflight->substituted_images.count)
+        return;
+    const VkImageSubresourceLayers *layers =
+        member_of(visit->type, visit->value, "imageSubresource");
+    const VkImage *image = member_of(visit->parent_type, visit->parent, "srcImage");
+    if (!image)
+        image = member_of(visit->parent_type, visit->parent, "dstImage");
+    const vkt_texel_format *captured =
+        image ? vkt_map_get(&preflight->substituted_images, VKT_ID(*image)) : NULL;
+    if (captured && layers->aspectMask & VK_IMAGE_ASPECT_DEPTH_BIT)
+        vkt_preflight_say(preflight, VKT_VERDICT_OBSTACLE, "format", captured->name,
+                          "the device lacks %s, and no format can stand in, because its depths "
+                          "are copied as bytes",
+                          captured->name);
+}
+
+static void inspect_attribute(vkt_preflight *preflight, const vkt_visit *visit)
+{
+    VkFormat format = *(const VkFormat *)member_of(visit->type, visit->value, "format");
+    const vkt_facts *target = preflight->params.target, *captured = preflight->captured;
+    VkFormatFeatureFlags2 feature = VK_FORMAT_FEATURE_2_VERTEX_BUFFER_BIT;
+    if (!target->partial && !(vkt_facts_format(target, format).buffer & feature) &&
+        (captured->partial || vkt_facts_format(captured, format).buffer & feature))
+        report_feature(preflight, VKT_VERDICT_OBSTACLE, preflight->record, format, feature,
+                       "which a vertex attribute needs");
+}
+
+static void inspect_swapchain(vkt_preflight *preflight, const vkt_visit *visit)
+{
+    const VkSwapchainCreateInfoKHR *info = visit->value;
+    VkImageCreateInfo image = {
+        .sType = VK_STRUCTURE_TYPE_IMAGE_CREATE_INFO,
+        .imageType = VK_IMAGE_TYPE_2D,
+        .format = info->imageFormat,
+        .usage = info->imageUsage,
+    };
+    if (info->flags & VK_SWAPCHAIN_CREATE_MUTABLE_FORMAT_BIT_KHR)
+        image.flags = VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT | VK_IMAGE_CREATE_EXTENDED_USAGE_BIT;
+    VkImageFormatProperties limits;
+    if (!vkt_target_image_limits(preflight, &image, &limits))
+        vkt_preflight_say(preflight, VKT_VERDICT_OBSTACLE, "format", "swapchain",
+                          "the device has no image of %s with the usage %s, as the swapchain has",
+                          VKT_ENUM_NAME(VkFormat, image.format),
+                          vkt_flags_text(&vkt_type_VkImageUsageFlagBits, image.usage).text);
+}
+
+static void inspect_sampler(vkt_preflight *preflight, const vkt_visit *visit)
+{
+    const VkSamplerCreateInfo *info = visit->value;
+    if (!info->compareEnable &&
+        (info->magFilter == VK_FILTER_LINEAR || info->minFilter == VK_FILTER_LINEAR))
+        preflight->used_format_features |= VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_LINEAR_BIT;
+}
+
+static void inspect_dynamic_blending(vkt_preflight *preflight, const vkt_visit *visit)
+{
+    const vkt_args_vkCmdSetColorBlendEnableEXT *args = visit->value;
+    for (uint32_t i = 0; i < args->attachmentCount; i++)
+        if (args->pColorBlendEnables[i])
+            preflight->used_format_features |= VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BLEND_BIT;
+}
+
+static void doubt(vkt_preflight *preflight, VkFormat format, VkImageTiling tiling,
+                  VkFormatFeatureFlags2 feature)
+{
+    if (!vkt_texel_format_of(format) || !lost_feature(preflight, format, tiling, feature))
+        return;
+    VKT_EACH (known, preflight->doubts)
+        if (known->format == format && known->feature == feature)
+            return;
+    VKT_PUSH(preflight->doubts, (vkt_format_doubt){format, feature, *preflight->record});
+}
+
+/* Which view meets which sampler or pipeline is not followed, so these are no more than doubts. */
+static void inspect_view(vkt_preflight *preflight, const vkt_visit *visit)
+{
+    const VkImageViewCreateInfo *view = visit->value;
+    const vkt_resource *image =
+        vkt_objects_find(preflight->objects, VK_OBJECT_TYPE_IMAGE, VKT_ID(view->image));
+    const VkImageCreateInfo *info = image ? image->image_info : NULL;
+    if (info && info->usage & VK_IMAGE_USAGE_SAMPLED_BIT)
+        doubt(preflight, view->format, info->tiling,
+              VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_LINEAR_BIT);
+    if (info && info->usage & VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT)
+        doubt(preflight, view->format, info->tiling,
+              VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BLEND_BIT);
+}
+
+void vkt_report_format_doubts(vkt_preflight *preflight)
+{
+    VKT_EACH (one, preflight->doubts)
+        if (one->feature & preflight->used_format_features)
+            report_feature(preflight, VKT_VERDICT_CAUTION, &one->record, one->format, one->feature,
+                           "which the trace may ask of this view");
+}
+
+const vkt_inspection vkt_format_inspections[] = {
+    {"vkCmdBlitImage", inspect_blit},
+    {"vkCmdSetColorBlendEnable", inspect_dynamic_blending},
+    {"VkBlitImageInfo2", inspect_blit2},
+    {"VkBufferImageCopy", inspect_copy},
+    {"VkBufferImageCopy2", inspect_copy},
+    {"VkImageToMemoryCopy", inspect_copy},
+    {"VkMemoryToImageCopy", inspect_copy},
+    {"VkImageViewCreateInfo", inspect_view},
+    {"VkSamplerCreateInfo", inspect_sampler},
+    {"VkSwapchainCreateInfo", inspect_swapchain},
+    {"VkVertexInputAttributeDescription", inspect_attribute},
+    {"VkVertexInputAttributeDescription2", inspect_attribute},
+    {0},
+};
+
+void vkt_follow_formats(vkt_preflight *preflight)
+{
+    const vkt_record *record = preflight->record;
+    if (record->command == VKT_CMD_vkDestroyImage)
+        vkt_map_remove(&preflight->substituted_images,
+                       VKT_ID(VKT_ARGS(record, vkDestroyImage)->image));
+    if (record->command != VKT_CMD_vkCreateImage)
+        return;
+    const vkt_args_vkCreateImage *args = record->args;
+    VkFormat format = args->pCreateInfo->format;
+    if (vkt_preflight_format(preflight, format) != format)
+        vkt_map_put(&preflight->substituted_images, VKT_ID(*args->pImage),
+                    (void *)vkt_texel_format_of(format));
+}

@@ -1,0 +1,116 @@
+/* What the parts of the preflight share. Private to replay/preflight. */
+#pragma once
+
+#include "model/device/catalog.h"
+#include "model/device/devices.h"
+#include "model/objects.h"
+#include "replay/preflight/preflight.h"
+
+#include <inttypes.h>
+
+typedef struct vkt_rewriter vkt_rewriter;
+
+/* A doubt about a format, which counts once the trace is seen to use the ability at all. */
+typedef struct vkt_format_doubt {
+    VkFormat format;
+    VkFormatFeatureFlags2 feature;
+    vkt_record record; /* without its arguments */
+} vkt_format_doubt;
+
+/* A captured queue family. */
+typedef struct vkt_family_use {
+    uint64_t device; /* 0 for what is assumed of any device, unless the trace is read */
+    uint32_t index;
+    VkQueueFlags needs;
+} vkt_family_use;
+
+struct vkt_preflight {
+    vkt_preflight_params params;
+    VKT_ARRAY(vkt_preflight_item) items;
+    vkt_names verdicts; /* for each subject, a bit for each verdict that it has */
+
+    uint32_t captured_version; /* the newest of the capture devices */
+    const vkt_facts *captured; /* the device that was created last */
+    vkt_devices devices;
+    vkt_device_setup enabled; /* on any of the trace's devices */
+    vkt_record first_device;  /* without its arguments */
+    vkt_rewriter *rewriter;
+    bool rewrites[VKT_COMMAND_LIMIT], rewrites_any;
+    VKT_ARRAY(vkt_family_use) families;
+
+    /* Only while the trace is read. */
+    const vkt_record *record;
+    vkt_objects *objects;
+    bool queues_are_in_doubt; /* some family's graphics or compute has no match on the target */
+    vkt_map set_layouts, shaders, substituted_images, family_of;
+    uint64_t sampler_count;
+    VKT_ARRAY(vkt_format_doubt) doubts;
+    VkFormatFeatureFlags2 used_format_features;
+};
+
+/* items.c: an item at the current record. It is left out once the trace has been read. */
+void vkt_preflight_say(vkt_preflight *preflight, vkt_verdict verdict, const char *topic,
+                       const char *subject, const char *format, ...) VKT_PRINTF(5, 6);
+
+/* lacks.c: what the program had and the target has not. Each returns the name of that extension,
+ * version or feature, which lasts as long as the preflight; or NULL. */
+const char *vkt_lacking_origin(const vkt_preflight *preflight, const char *origins);
+const char *vkt_lacking_feature(const vkt_preflight *preflight, const char *feature);
+
+/* Whether nothing that a trace draws or computes depends on this extension. */
+bool vkt_is_dispensable(const char *extension);
+
+/* Says that `user`, as "vkCmdDraw", needs `lack`; `remedy` is NULL for an obstacle. */
+void vkt_report_lack(vkt_preflight *preflight, vkt_verdict verdict, const char *lack,
+                     const char *user, const char *remedy);
+
+/* An obstacle where the feature is lacking. */
+void vkt_require_feature(vkt_preflight *preflight, const char *feature, const char *user);
+
+/* At the end: what was enabled, is lacking, and was not seen in use. */
+void vkt_report_unused(vkt_preflight *preflight);
+
+/* rewriter.c: finds what a call uses and the target lacks, and mends it where it can. */
+vkt_rewriter *vkt_rewriter_create(vkt_preflight *preflight);
+void vkt_rewriter_destroy(vkt_rewriter *rewriter);
+bool vkt_rewriter_concerns(vkt_rewriter *rewriter, vkt_command command);
+
+/* False means skip the call. */
+bool vkt_rewriter_apply(vkt_rewriter *rewriter, vkt_record *record, bool *changed);
+
+/* Checks that need more than one member. They run only while the trace is read. */
+typedef void vkt_inspector(vkt_preflight *preflight, const vkt_visit *visit);
+typedef struct vkt_inspection {
+    const char *name; /* of a struct or a command, without its vendor tag */
+    vkt_inspector *inspect;
+} vkt_inspection;
+
+/* Each ends with {0}. A command's arguments are inspected as a struct without a parent. */
+extern const vkt_inspection vkt_descriptor_inspections[], vkt_pipeline_inspections[],
+    vkt_format_inspections[], vkt_shader_inspections[];
+
+/* limits.c: a limit or a later property, by name; 0 where it is unknown. */
+double vkt_limit_named(const vkt_facts *facts, const char *name, uint32_t element);
+
+/* An obstacle where `value` is past a limit that the capture device did not have. */
+void vkt_check_limit_element(vkt_preflight *preflight, const char *name, uint32_t element,
+                             uint64_t value);
+static inline void vkt_check_limit(vkt_preflight *preflight, const char *name, uint64_t value)
+{
+    vkt_check_limit_element(preflight, name, 0, value);
+}
+
+/* Each looks at the current record: formats before it is rewritten, the others after. */
+void vkt_follow_formats(vkt_preflight *preflight);
+void vkt_follow_descriptors(vkt_preflight *preflight);
+void vkt_follow_queues(vkt_preflight *preflight);
+void vkt_follow_queue_command(vkt_preflight *preflight); /* a vkCmd*, while queues are in doubt */
+
+/* queues.c: takes it that each family of a captured device needs all that it has. */
+void vkt_assume_queues(vkt_preflight *preflight, const vkt_facts *captured);
+
+/* formats.c */
+bool vkt_target_image_limits(const vkt_preflight *preflight, const VkImageCreateInfo *info,
+                             VkImageFormatProperties *limits);
+void vkt_report_substitution(vkt_preflight *preflight, VkFormat captured);
+void vkt_report_format_doubts(vkt_preflight *preflight);
