@@ -23,6 +23,7 @@ typedef struct vkt_device {
     vkt_queue_map queues;
     VKT_ARRAY(vkt_live_queue) all_queues;
     struct vkt_staging *staging;
+    bool is_closing; /* idle, and being destroyed */
 } vkt_device;
 
 typedef struct vkt_queue_object {
@@ -40,8 +41,7 @@ typedef struct vkt_commands_object {
 /* A fence or a semaphore. */
 typedef struct vkt_sync_object {
     vkt_live object;
-    bool is_armed; /* a fence that is signalled, or will be */
-    bool is_timeline;
+    bool is_armed;    /* a fence that is signalled, or will be */
     VkQueue stand_in; /* where replay last used it in place of a swapchain */
 } vkt_sync_object;
 
@@ -52,9 +52,10 @@ typedef struct vkt_resource_object {
         vkt_live_buffer buffer;
         vkt_live_image image;
     };
+    char *name; /* or NULL */
     VkImageUsageFlags captured_usage;
-    bool is_borrowed;        /* its handle is a swapchain image's */
-    uint32_t address;        /* a buffer's entry among the device addresses, from 1 */
+    bool is_borrowed;         /* its handle is a swapchain image's */
+    uint32_t address;         /* a buffer's entry among the device addresses, from 1 */
     vkt_live_queue presenter; /* of a swapchain image: the queue of its last present */
     bool has_checksum;
     uint64_t checksum; /* that its next present must have */
@@ -96,7 +97,7 @@ struct vkt_replay {
     struct vkt_survey *survey;
     struct vkt_mirrors *mirrors;
     struct vkt_window *window;
-    struct vkt_restorer *restorer;
+    struct vkt_restore *restore;
     vkt_handler handlers[VKT_COMMAND_LIMIT];
     VKT_ARRAY(vkt_observer) observers;
     VKT_ARRAY(float) frame_ms;

@@ -1,0 +1,187 @@
+/* Swapchains, as ordinary images. An acquire signals, and a present waits, by a submit with no
+ * work. The images come in the captured order, and no display is needed. */
+#include "replay/calls/calls.h"
+#include "replay/memory/store.h"
+#include "replay/survey.h"
+
+typedef struct swapchain_object {
+    vkt_live object;
+    VKT_ARRAY(uint64_t) images;
+} swapchain_object;
+
+static void release_swapchain(vkt_replay *replay, vkt_live *object)
+{
+    (void)replay;
+    VKT_ARRAY_FREE(((swapchain_object *)object)->images);
+}
+
+static bool create_swapchain(vkt_replay *replay, vkt_record *record)
+{
+    const vkt_args_vkCreateSwapchainKHR *args = record->args;
+    vkt_live *device = VKT_NEED(replay, DEVICE, args->device);
+    if (!device)
+        return false;
+    swapchain_object *swapchain =
+        VKT_LIVE_ADD(replay, SWAPCHAIN_KHR, *args->pSwapchain, device, swapchain_object);
+    if (!swapchain)
+        return false;
+    swapchain->object.release = release_swapchain;
+    VkPresentModeKHR mode = args->pCreateInfo->presentMode;
+    replay->has_shared_present |= mode == VK_PRESENT_MODE_SHARED_DEMAND_REFRESH_KHR ||
+                                  mode == VK_PRESENT_MODE_SHARED_CONTINUOUS_REFRESH_KHR;
+    return true;
+}
+
+static bool wait_for_presents(vkt_replay *replay, const swapchain_object *swapchain)
+{
+    for (const vkt_live *child = swapchain->object.first_child; child; child = child->next) {
+        VkQueue queue = ((const vkt_resource_object *)child)->presenter.handle;
+        if (queue && !VKT_TRY(replay, child->device, vkQueueWaitIdle, queue))
+            return false;
+    }
+    return true;
+}
+
+static bool destroy_swapchain(vkt_replay *replay, vkt_record *record)
+{
+    uint64_t id = VKT_ID(VKT_ARGS(record, vkDestroySwapchainKHR)->swapchain);
+    swapchain_object *swapchain = vkt_live_find(replay, VK_OBJECT_TYPE_SWAPCHAIN_KHR, id);
+    if (swapchain && wait_for_presents(replay, swapchain))
+        vkt_live_destroy(replay, &swapchain->object);
+    return !replay->error->status;
+}
+
+static bool wait_for_present(vkt_replay *replay, vkt_record *record)
+{
+    const vkt_args_vkWaitForPresentKHR *args = record->args;
+    const swapchain_object *swapchain =
+        vkt_live_find(replay, VK_OBJECT_TYPE_SWAPCHAIN_KHR, VKT_ID(args->swapchain));
+    return !swapchain || args->result == VK_TIMEOUT || wait_for_presents(replay, swapchain);
+}
+
+static bool add_image(vkt_replay *replay, swapchain_object *swapchain, uint64_t id)
+{
+    const vkt_planned *planned = vkt_survey_resource(replay->survey, id);
+    if (!planned || !planned->presentable)
+        return vkt_replay_fail(replay, VKT_BAD_INPUT, "the swapchain's images are not valid");
+    VkImageCreateInfo *info =
+        vkt_adapted_image(replay, swapchain->object.device, planned->presentable, true);
+    vkt_resource_object *image = vkt_create_image(replay, &swapchain->object, id, info);
+    if (!image)
+        return false;
+    image->captured_usage = planned->presentable->usage;
+    VKT_PUSH(swapchain->images, id);
+    return vkt_store_bind(replay, image);
+}
+
+static bool get_images(vkt_replay *replay, vkt_record *record)
+{
+    const vkt_args_vkGetSwapchainImagesKHR *args = record->args;
+    swapchain_object *swapchain = VKT_NEED(replay, SWAPCHAIN_KHR, args->swapchain);
+    if (!swapchain || !args->pSwapchainImages)
+        return swapchain;
+    while (swapchain->images.count < *args->pSwapchainImageCount)
+        if (!add_image(replay, swapchain, VKT_ID(args->pSwapchainImages[swapchain->images.count])))
+            return false;
+    return true;
+}
+
+static vkt_resource_object *find_image(const vkt_replay *replay, const swapchain_object *swapchain,
+                                       uint32_t index)
+{
+    if (index >= swapchain->images.count)
+        return NULL;
+    return vkt_live_find(replay, VK_OBJECT_TYPE_IMAGE, swapchain->images.items[index]);
+}
+
+vkt_resource_object *vkt_swapchain_image(vkt_replay *replay, uint64_t swapchain, uint32_t index)
+{
+    const swapchain_object *found = VKT_NEED(replay, SWAPCHAIN_KHR, swapchain);
+    vkt_resource_object *image = found ? find_image(replay, found, index) : NULL;
+    if (!image)
+        vkt_replay_fail(replay, VKT_BAD_INPUT, "the swapchain has no image %u", index);
+    return image;
+}
+
+/* Signalling on the queue that last presented the image tells the program, as a real acquire does,
+ * that this present has finished its waits. */
+static bool acquire(vkt_replay *replay, const VkAcquireNextImageInfoKHR *info, uint32_t index,
+                    VkResult result)
+{
+    if (result != VK_SUCCESS && result != VK_SUBOPTIMAL_KHR)
+        return true;
+    const swapchain_object *swapchain = VKT_NEED(replay, SWAPCHAIN_KHR, info->swapchain);
+    vkt_sync_object *signal = info->semaphore ? VKT_NEED(replay, SEMAPHORE, info->semaphore) : NULL;
+    vkt_sync_object *fence = info->fence ? VKT_NEED(replay, FENCE, info->fence) : NULL;
+    if (replay->error->status)
+        return false;
+    const vkt_resource_object *image = find_image(replay, swapchain, index);
+    vkt_live_queue queue =
+        image && image->presenter.handle ? image->presenter : swapchain->object.device->live.queue;
+    return vkt_submit_stand_in(replay, queue, NULL, 0, signal, fence);
+}
+
+static bool acquire_next_image(vkt_replay *replay, vkt_record *record)
+{
+    const vkt_args_vkAcquireNextImageKHR *args = record->args;
+    VkAcquireNextImageInfoKHR info = {
+        .swapchain = args->swapchain, .semaphore = args->semaphore, .fence = args->fence};
+    return acquire(replay, &info, *args->pImageIndex, args->result);
+}
+
+static bool acquire_next_image2(vkt_replay *replay, vkt_record *record)
+{
+    const vkt_args_vkAcquireNextImage2KHR *args = record->args;
+    return acquire(replay, args->pAcquireInfo, *args->pImageIndex, args->result);
+}
+
+static bool show(vkt_replay *replay, vkt_resource_object *image, const vkt_presented *presented)
+{
+    image->presenter = presented->queue;
+    VKT_EACH (observer, replay->observers)
+        if (observer->presented && !observer->presented(observer->context, replay, presented))
+            return false;
+    bool has_checksum = image->has_checksum;
+    image->has_checksum = false;
+    return !has_checksum || vkt_verify_presented(replay, presented, image->checksum);
+}
+
+bool vkt_present(vkt_replay *replay, uint64_t queue, const VkPresentInfoKHR *info, uint64_t call,
+                 uint64_t frame)
+{
+    const vkt_queue_object *presenter = VKT_NEED(replay, QUEUE, queue);
+    if (!presenter || !vkt_submit_stand_in(replay, presenter->live, info->pWaitSemaphores,
+                                           info->waitSemaphoreCount, NULL, NULL))
+        return false;
+    const VkSwapchainPresentFenceInfoEXT *fences =
+        vkt_chain_find(info->pNext, VK_STRUCTURE_TYPE_SWAPCHAIN_PRESENT_FENCE_INFO_EXT);
+    for (uint32_t i = 0; i < info->swapchainCount; i++) {
+        vkt_resource_object *image =
+            vkt_swapchain_image(replay, VKT_ID(info->pSwapchains[i]), info->pImageIndices[i]);
+        if (!image || !show(replay, image,
+                            &(vkt_presented){.frame = frame,
+                                             .call = call,
+                                             .index = i,
+                                             .image_id = image->object.id,
+                                             .image = &image->image,
+                                             .layout = VK_IMAGE_LAYOUT_GENERAL,
+                                             .queue = presenter->live}))
+            return false;
+        if (!fences || i >= fences->swapchainCount || !fences->pFences[i])
+            continue;
+        vkt_sync_object *fence = VKT_NEED(replay, FENCE, fences->pFences[i]);
+        if (!fence || !vkt_submit_stand_in(replay, presenter->live, NULL, 0, NULL, fence))
+            return false;
+    }
+    return true;
+}
+
+const vkt_handler vkt_swapchain_handlers[] = {
+    VKT_WITH_IDS(vkCreateSwapchainKHR, create_swapchain),
+    VKT_WITH_IDS(vkDestroySwapchainKHR, destroy_swapchain),
+    VKT_WITH_IDS(vkGetSwapchainImagesKHR, get_images),
+    VKT_WITH_IDS(vkAcquireNextImageKHR, acquire_next_image),
+    VKT_WITH_IDS(vkAcquireNextImage2KHR, acquire_next_image2),
+    VKT_WITH_IDS(vkWaitForPresentKHR, wait_for_present),
+    {0},
+};

@@ -1,0 +1,221 @@
+/* Fences, semaphores, events and queries. Whatever the program saw complete, by a wait or by a
+ * poll, replay waits for with no time limit; the supervisor ends a wait that never does. A wait or
+ * a poll that saw nothing is left out. */
+#include "replay/calls/calls.h"
+
+#include <string.h>
+#include <time.h>
+
+typedef struct query_pool {
+    vkt_live object;
+    uint32_t values; /* of one query */
+} query_pool;
+
+/* A swapchain lets go of these without the program waiting, but its stand-in is a submit. */
+static void release_sync(vkt_replay *replay, vkt_live *object)
+{
+    VkQueue stand_in = ((vkt_sync_object *)object)->stand_in;
+    if (stand_in && !object->device->is_closing)
+        VKT_TRY(replay, object->device, vkQueueWaitIdle, stand_in);
+    vkt_live_destroy_handle(object);
+}
+
+static bool create_fence(vkt_replay *replay, vkt_record *record)
+{
+    const VkFenceCreateInfo *info = VKT_ARGS(record, vkCreateFence)->pCreateInfo;
+    vkt_chain_remove(&info->pNext, VK_STRUCTURE_TYPE_EXPORT_FENCE_CREATE_INFO);
+    vkt_sync_object *fence = vkt_call_create_sized(replay, record, sizeof *fence);
+    if (fence) {
+        fence->object.release = release_sync;
+        fence->is_armed = info->flags & VK_FENCE_CREATE_SIGNALED_BIT;
+    }
+    return !replay->error->status;
+}
+
+static bool create_semaphore(vkt_replay *replay, vkt_record *record)
+{
+    const VkSemaphoreCreateInfo *info = VKT_ARGS(record, vkCreateSemaphore)->pCreateInfo;
+    vkt_chain_remove(&info->pNext, VK_STRUCTURE_TYPE_EXPORT_SEMAPHORE_CREATE_INFO);
+    vkt_sync_object *semaphore = vkt_call_create_sized(replay, record, sizeof *semaphore);
+    if (semaphore)
+        semaphore->object.release = release_sync;
+    return !replay->error->status;
+}
+
+/* A wait is recorded when it returns, by when another thread may have reset the fence. */
+static bool await_fences(vkt_replay *replay, const VkFence *ids, uint32_t count, bool all)
+{
+    VkFence *armed = vkt_arena_alloc(&replay->arena, count, sizeof(VkFence));
+    uint32_t armed_count = 0;
+    const vkt_device *device = NULL;
+    for (uint32_t i = 0; i < count; i++) {
+        const vkt_sync_object *fence = vkt_live_find(replay, VK_OBJECT_TYPE_FENCE, VKT_ID(ids[i]));
+        if (fence && fence->is_armed) {
+            armed[armed_count++] = VKT_HANDLE(VkFence, fence->object.handle);
+            device = fence->object.device;
+        }
+    }
+    return !device || VKT_TRY(replay, device, vkWaitForFences, device->live.handle, armed_count,
+                              armed, all, UINT64_MAX);
+}
+
+static bool wait_for_fences(vkt_replay *replay, vkt_record *record)
+{
+    const vkt_args_vkWaitForFences *args = record->args;
+    return args->result != VK_SUCCESS ||
+           await_fences(replay, args->pFences, args->fenceCount, args->waitAll);
+}
+
+static bool get_fence_status(vkt_replay *replay, vkt_record *record)
+{
+    const vkt_args_vkGetFenceStatus *args = record->args;
+    return args->result != VK_SUCCESS || await_fences(replay, &args->fence, 1, true);
+}
+
+static bool reset_fence(vkt_replay *replay, VkFence id)
+{
+    vkt_sync_object *fence = VKT_NEED(replay, FENCE, id);
+    /* A program may know of completion in a way that left no record, as from mapped memory. */
+    if (!fence || !await_fences(replay, &id, 1, true))
+        return false;
+    fence->is_armed = false;
+    fence->stand_in = VK_NULL_HANDLE;
+    const vkt_device *device = fence->object.device;
+    VkFence handle = VKT_HANDLE(VkFence, fence->object.handle);
+    return VKT_TRY(replay, device, vkResetFences, device->live.handle, 1, &handle);
+}
+
+static bool reset_fences(vkt_replay *replay, vkt_record *record)
+{
+    const vkt_args_vkResetFences *args = record->args;
+    for (uint32_t i = 0; i < args->fenceCount; i++)
+        if (!reset_fence(replay, args->pFences[i]))
+            return false;
+    return true;
+}
+
+static bool wait_semaphores(vkt_replay *replay, vkt_record *record)
+{
+    vkt_args_vkWaitSemaphores *args = record->args;
+    args->timeout = UINT64_MAX;
+    return args->result != VK_SUCCESS || vkt_call_driver(replay, record);
+}
+
+static bool get_counter_value(vkt_replay *replay, vkt_record *record)
+{
+    const vkt_args_vkGetSemaphoreCounterValue *args = record->args;
+    VkSemaphoreWaitInfo info = {.sType = VK_STRUCTURE_TYPE_SEMAPHORE_WAIT_INFO,
+                                .semaphoreCount = 1,
+                                .pSemaphores = &args->semaphore,
+                                .pValues = args->pValue};
+    vkt_args_vkWaitSemaphores wait = {args->device, &info, UINT64_MAX};
+    return vkt_call_driver(
+        replay,
+        &(vkt_record){.command = VKT_CMD_vkWaitSemaphores, .flags = VKT_HAS_RESULT, .args = &wait});
+}
+
+/* Exporting to a sync file takes the signal away, as a wait would ("Importing Semaphore Payloads").
+ * The other side of the file is not here, so an import brings a signal at once. */
+static bool export_semaphore(vkt_replay *replay, vkt_record *record)
+{
+    const VkSemaphoreGetFdInfoKHR *info = VKT_ARGS(record, vkGetSemaphoreFdKHR)->pGetFdInfo;
+    const vkt_live *semaphore = VKT_NEED(replay, SEMAPHORE, info->semaphore);
+    return semaphore && (info->handleType != VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT ||
+                         vkt_submit_stand_in(replay, semaphore->device->live.queue,
+                                             &info->semaphore, 1, NULL, NULL));
+}
+
+static bool import_semaphore(vkt_replay *replay, vkt_record *record)
+{
+    const VkImportSemaphoreFdInfoKHR *info =
+        VKT_ARGS(record, vkImportSemaphoreFdKHR)->pImportSemaphoreFdInfo;
+    vkt_sync_object *semaphore = VKT_NEED(replay, SEMAPHORE, info->semaphore);
+    return semaphore && vkt_submit_stand_in(replay, semaphore->object.device->live.queue, NULL, 0,
+                                            semaphore, NULL);
+}
+
+static bool export_fence(vkt_replay *replay, vkt_record *record)
+{
+    const VkFenceGetFdInfoKHR *info = VKT_ARGS(record, vkGetFenceFdKHR)->pGetFdInfo;
+    return info->handleType != VK_EXTERNAL_FENCE_HANDLE_TYPE_SYNC_FD_BIT ||
+           reset_fence(replay, info->fence);
+}
+
+/* Waits for a fence that is not armed are left out, which is all that an import needs. */
+static bool import_fence(vkt_replay *replay, vkt_record *record)
+{
+    return reset_fence(replay, VKT_ARGS(record, vkImportFenceFdKHR)->pImportFenceFdInfo->fence);
+}
+
+static bool get_event_status(vkt_replay *replay, vkt_record *record)
+{
+    const vkt_args_vkGetEventStatus *args = record->args;
+    if (args->result != VK_EVENT_SET)
+        return true;
+    while (vkt_call_driver(replay, record) && args->result != VK_EVENT_SET)
+        nanosleep(&(struct timespec){.tv_nsec = 50000}, NULL);
+    return !replay->error->status;
+}
+
+static bool create_query_pool(vkt_replay *replay, vkt_record *record)
+{
+    const VkQueryPoolCreateInfo *info = VKT_ARGS(record, vkCreateQueryPool)->pCreateInfo;
+    query_pool *pool = vkt_call_create_sized(replay, record, sizeof *pool);
+    if (!pool)
+        return !replay->error->status;
+    if (info->queryType == VK_QUERY_TYPE_PIPELINE_STATISTICS)
+        pool->values = (uint32_t)__builtin_popcount(info->pipelineStatistics);
+    else
+        pool->values = info->queryType == VK_QUERY_TYPE_TRANSFORM_FEEDBACK_STREAM_EXT ? 2 : 1;
+    return true;
+}
+
+static bool was_available(const vkt_args_vkGetQueryPoolResults *args, const query_pool *pool,
+                          uint32_t index)
+{
+    if (!(args->flags & VK_QUERY_RESULT_WITH_AVAILABILITY_BIT) || !args->pData)
+        return args->result == VK_SUCCESS && (!(args->flags & VK_QUERY_RESULT_PARTIAL_BIT) ||
+                                              (args->flags & VK_QUERY_RESULT_WAIT_BIT));
+    size_t width = args->flags & VK_QUERY_RESULT_64_BIT ? 8 : 4;
+    uint64_t at = index * VKT_MIN(args->stride, UINT32_MAX) + pool->values * width, available = 0;
+    if (at + width <= args->dataSize)
+        memcpy(&available, (const char *)args->pData + at, width);
+    return available;
+}
+
+static bool get_query_results(vkt_replay *replay, vkt_record *record)
+{
+    const vkt_args_vkGetQueryPoolResults *args = record->args;
+    const query_pool *pool = VKT_NEED(replay, QUERY_POOL, args->queryPool);
+    if (!pool)
+        return false;
+    const vkt_device *device = pool->object.device;
+    for (uint32_t i = 0; i < VKT_MIN(args->queryCount, args->dataSize); i++) {
+        uint64_t values[32];
+        if (was_available(args, pool, i) &&
+            !VKT_TRY(replay, device, vkGetQueryPoolResults, device->live.handle,
+                     VKT_HANDLE(VkQueryPool, pool->object.handle), args->firstQuery + i, 1,
+                     sizeof values, values, sizeof values,
+                     VK_QUERY_RESULT_64_BIT | VK_QUERY_RESULT_WAIT_BIT))
+            return false;
+    }
+    return true;
+}
+
+const vkt_handler vkt_sync_handlers[] = {
+    VKT_WITH_HANDLES(vkCreateFence, create_fence),
+    VKT_WITH_HANDLES(vkCreateSemaphore, create_semaphore),
+    VKT_WITH_IDS(vkWaitForFences, wait_for_fences),
+    VKT_WITH_IDS(vkGetFenceStatus, get_fence_status),
+    VKT_WITH_IDS(vkResetFences, reset_fences),
+    VKT_WITH_HANDLES(vkWaitSemaphores, wait_semaphores),
+    VKT_WITH_HANDLES(vkGetSemaphoreCounterValue, get_counter_value),
+    VKT_WITH_IDS(vkGetSemaphoreFdKHR, export_semaphore),
+    VKT_WITH_IDS(vkImportSemaphoreFdKHR, import_semaphore),
+    VKT_WITH_IDS(vkGetFenceFdKHR, export_fence),
+    VKT_WITH_IDS(vkImportFenceFdKHR, import_fence),
+    VKT_WITH_HANDLES(vkGetEventStatus, get_event_status),
+    VKT_WITH_HANDLES(vkCreateQueryPool, create_query_pool),
+    VKT_WITH_IDS(vkGetQueryPoolResults, get_query_results),
+    {0},
+};
