@@ -7,9 +7,9 @@
 
 typedef struct vkt_analyze_params {
     const char *trace;
-    const struct vkt_trace *opened; /* in place of `trace`, where the caller has it open */
     const char *database; /* appears whole or not at all; refused where it would replace a trace */
     vkt_progress progress;
+    const struct vkt_trace *opened; /* in place of `trace`, where the caller has it open */
 } vkt_analyze_params;
 
 /* Fails with VKT_BAD_INPUT, also when cancelled. A trace whose writer was killed is no failure: the

@@ -1,0 +1,2 @@
+add_executable(hour_trace hour_trace.c)
+target_link_libraries(hour_trace PRIVATE vkt_format)
