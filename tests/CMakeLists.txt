@@ -27,9 +27,17 @@ function(vkt_add_unit_tests)
     add_test(NAME ${folder}.${name} COMMAND ${folder}_${stem})
     set_tests_properties(${folder}.${name} PROPERTIES LABELS unit TIMEOUT 300)
     add_dependencies(unit_tests ${folder}_${stem})
+    if(VKT_SANITIZED_BUILD)
+      add_test(NAME asan.${folder}.${name} COMMAND "${VKT_SANITIZED_BUILD}/tests/bin/${folder}_${stem}")
+      set_tests_properties(asan.${folder}.${name} PROPERTIES LABELS unit TIMEOUT 600)
+    endif()
   endforeach()
 endfunction()
 add_custom_target(unit_tests)
+
+# What ./run test builds a second time, with sanitizers, into VKT_SANITIZED_BUILD.
+set(VKT_SANITIZED_BUILD "" CACHE PATH "A build of the asan preset, whose tests are run too")
+add_custom_target(sanitized DEPENDS unit_tests vktrail)
 
 file(GLOB parts CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}"
      */CMakeLists.txt unit/*/CMakeLists.txt)

@@ -147,6 +147,8 @@ class Codec:
         counts = " ".join(field.count or "" for field in fields)
         for field in fields:
             field.is_count = bool(re.search(rf"\bs->{field.name}\b(?!->| \? s->)", counts))
+            for inner in self.structs[field.type].fields if field.encoding == "struct" else []:
+                inner.is_count |= f"s->{field.name}->{inner.name} " in counts
         return Layout(name, c_type, fields, ignored.CONTEXTS.get(name), ignored.NARROWING.get(name))
 
     def _field(self, owner: str, member: Member, siblings: list[Member]) -> Field:

@@ -1,0 +1,35 @@
+#!/bin/bash
+# Lints the given files and folders, or everything. Runs every tool before it fails.
+set -euo pipefail
+# shellcheck source=tools/common.sh
+. tools/common.sh
+
+paths=("$@")
+(($#)) || paths=(.)
+status=0
+
+# check PATTERN COMMAND...: runs COMMAND on the files whose names match.
+check() {
+    local pattern=$1
+    shift
+    git ls-files -z --cached --others --exclude-standard -- "${paths[@]}" |
+        { grep -zE "$pattern" || true; } | xargs -0 -r "$@" || status=1
+}
+
+install_packages build viewer test lint
+configure default
+# clang-tidy needs the generated headers, and nothing compiled.
+ninja -C build -t targets rule CUSTOM_COMMAND | grep -E '^[^/].*\.(h|inc)$' |
+    xargs ninja -C build --quiet >/dev/null
+
+check '\.[ch]$' clang-format --dry-run -Werror
+check '\.py$' "$python" -m flake8
+check '\.sh$|^run$|^\.ci/run$|^tests/on$' shellcheck -x
+if [ "${paths[*]}" = . ] || [[ ${paths[*]} == *format* ]]; then
+    (cd format && "$python" -m mypy --strict --no-error-summary --cache-dir ../build/mypy codegen) ||
+        status=1
+fi
+check '\.c$' -n 4 -P "$(nproc)" clang-tidy -p build --quiet \
+    --extra-arg=-Wno-unknown-warning-option --extra-arg=-fno-caret-diagnostics
+((status)) || echo "run: lint is clean"
+exit $status
