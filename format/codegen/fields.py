@@ -104,7 +104,8 @@ class Codec:
         if type_name in SCALARS:
             return SCALARS[type_name][0]
         if category == "bitmask":
-            return "u64" if self.registry.types[type_name].findtext("type") == "VkFlags64" else "u32"
+            is_wide = self.registry.types[type_name].findtext("type") == "VkFlags64"
+            return "u64" if is_wide else "u32"
         if category == "enum":
             return "u64" if type_name in self._wide_enums else "u32"
         if category == "union":

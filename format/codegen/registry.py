@@ -126,7 +126,7 @@ class Registry:
             if not self.is_recordable(origin):
                 continue
             for block in provider.findall("require"):
-                needs = block.get("depends") or block.get("extension", "")
+                needs = block.get("depends") or block.get("extension") or ""
                 if not is_for_vulkan(block) or not holds(needs, self.is_recordable):
                     continue
                 for item in block.findall("type") + block.findall("command"):

@@ -89,7 +89,7 @@ def _source(registry: Registry) -> str:
     names.update({values[struct.stype]: name for name, struct in registry.structs.items()
                   if struct.stype in values and struct.stype})
     lines += block("const vkt_named_struct vkt_named_structs[] =",
-                   [f"{{{value}, {c_string(name)}}}," for value, name in sorted(names.items())], ";")
+                   [f'{{{value}, "{name}"}},' for value, name in sorted(names.items())], ";")
     lines.append(f"const size_t vkt_named_struct_count = {len(names)};")
     return c_file(["format/reflect.h"], lines)
 

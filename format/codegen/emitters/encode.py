@@ -95,8 +95,8 @@ def _command(codec: Codec, command: Command) -> list[str]:
         body.append("p = vkt_put_varint(e, p, s->dataSize);")
         fields = [field for field in fields if field.name not in ("dataSize", "pData")]
     if not command.is_note and fields[0].type in _DISPATCHABLE and not fields[0].is_output:
-        body.append(f"p = vkt_put_self(e, p, {fields[0].object_type}, VKT_ID(s->{fields[0].name}));")
-        fields = fields[1:]
+        first, *fields = fields
+        body.append(f"p = vkt_put_self(e, p, {first.object_type}, VKT_ID(s->{first.name}));")
     body += [line for field in fields for line in _field(field, has_outputs)]
     if command.has_data:
         body.append("p = vkt_put_data(e, p, s->pData, s->dataSize);")
