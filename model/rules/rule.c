@@ -26,10 +26,9 @@ vkt_sharing_faults vkt_rule_sharing(const vkt_rule_device *device, VkSharingMode
     vkt_sharing_faults faults = {0};
     if (mode != VK_SHARING_MODE_CONCURRENT)
         return faults;
-    faults.lacks_families = !families;
     faults.too_few = count < 2;
     /* No list can be longer than the device's without a fault, so this ends early. */
-    for (uint32_t i = 0; families && i < count && !faults.has_wrong_family; i++) {
+    for (uint32_t i = 0; i < count && !faults.has_wrong_family; i++) {
         faults.wrong_family = families[i];
         faults.has_wrong_family = !vkt_rule_is_family(device, families[i]);
         for (uint32_t j = 0; j < i; j++)

@@ -63,18 +63,17 @@ void vkt_rule_broken(const vkt_rule_run *run, const char *vuid, const char *form
 
 /* What images and buffers have in common. */
 typedef struct vkt_sharing_faults {
-    bool lacks_families, too_few, has_wrong_family;
+    bool too_few, has_wrong_family;
     uint32_t wrong_family;
 } vkt_sharing_faults;
 vkt_sharing_faults vkt_rule_sharing(const vkt_rule_device *device, VkSharingMode mode,
                                     uint32_t count, const uint32_t *families);
-#define VKT_SHARING_LACKS_FAMILIES "concurrent sharing needs a list of queue families"
 #define VKT_SHARING_TOO_FEW "concurrent sharing needs at least 2 queue families, not %u"
 #define VKT_SHARING_WRONG_FAMILY "queue family %u is listed twice, or the device does not have it"
 #define VKT_SPARSE_NEEDS_BINDING "SPARSE_RESIDENCY and SPARSE_ALIASED need SPARSE_BINDING too"
 #define VKT_SPARSE_SPACE                                                                           \
     "sparse resources would take at least %" PRIu64 " bytes, but sparseAddressSpaceSize is "       \
-                                                    "%" PRIu64
+    "%" PRIu64
 #define VKT_NOT_BOUND "it is not bound to memory, or its memory has been freed"
 
 bool vkt_rule_is_family(const vkt_rule_device *device, uint32_t family);

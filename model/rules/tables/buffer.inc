@@ -1,6 +1,5 @@
 /* The rules of VkBufferCreateInfo: see rule.h for the columns. */
 RULE(size, 00912, !info->size, "the size must be greater than 0")
-RULE(sharingMode, 00913, sharing.lacks_families, VKT_SHARING_LACKS_FAMILIES)
 RULE(sharingMode, 00914, sharing.too_few, VKT_SHARING_TOO_FEW, info->queueFamilyIndexCount)
 RULE(sharingMode, 01391, sharing.has_wrong_family, VKT_SHARING_WRONG_FAMILY, sharing.wrong_family)
 FEATURE(flags, 00915, sparseBinding, FLAG(SPARSE_BINDING_BIT), "SPARSE_BINDING")

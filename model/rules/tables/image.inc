@@ -25,7 +25,6 @@ RULE(flags, 07755, FLAG(2D_VIEW_COMPATIBLE_BIT_EXT) && !IS(3D),
      "2D_VIEW_COMPATIBLE is for 3D images only")
 
 /* Sharing and the first layout. */
-RULE(sharingMode, 00941, sharing.lacks_families, VKT_SHARING_LACKS_FAMILIES)
 RULE(sharingMode, 00942, sharing.too_few, VKT_SHARING_TOO_FEW, info->queueFamilyIndexCount)
 RULE(sharingMode, 01420, sharing.has_wrong_family, VKT_SHARING_WRONG_FAMILY, sharing.wrong_family)
 RULE(initialLayout, 00993,
