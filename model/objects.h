@@ -34,6 +34,7 @@ typedef struct vkt_binding {
     uint64_t resource_offset;      /* of a sparse buffer or an opaque sparse image range; else 0 */
     VkImageAspectFlags plane;      /* of a disjoint image; else 0 */
     uint64_t call;
+    VkSparseMemoryBindFlags sparse_flags;
     /* A block of a sparse resident image: its subresource (aspectMask is not 0) and texels. */
     VkImageSubresource subresource;
     VkOffset3D texel_offset;

@@ -7,6 +7,7 @@ from ..registry import Registry
 
 _EXTENSION_BASE = 1_000_000_000
 _EXTENSION_BLOCK = 1000
+_NUMERICS = "UNORM SNORM USCALED SSCALED UINT SINT UFLOAT SFLOAT SRGB SFIXED5".split()
 
 
 def _values(root: Element) -> dict[str, int]:
@@ -25,24 +26,23 @@ def _values(root: Element) -> dict[str, int]:
     return values
 
 
-def _components(element: Element) -> list[Element]:
-    """In the order of the name, which vk.xml does not always keep."""
-    components = element.findall("component")
-    letters = re.findall(r"([RGBADS])\d", element.attrib["name"].removeprefix("VK_FORMAT_"))
-    by_name = {component.attrib["name"]: component for component in components}
-    if len(by_name) == len(components) and sorted(letters) == sorted(by_name):
-        return [by_name[letter] for letter in letters]
-    return components
-
-
-def _component(element: Element, format_name: str) -> str:
+def _components(element: Element) -> list[str]:
+    """Where a format's name spells them out it is the authority: versions of vk.xml have slips in
+    the order, letters, widths and numeric formats of components."""
     name = element.attrib["name"]
-    # The name of the format is the authority: some versions of vk.xml have wrong widths.
-    named = re.search(rf"(?<![A-WYZ]){name}(\d+)", format_name)
-    bits = element.attrib["bits"]
-    width = 0 if bits == "compressed" else int(named.group(1) if named else bits)
-    plane = element.get("planeIndex", "0")
-    return f"{{'{name}', {width}, {plane}, VKT_NUMERIC_{element.attrib['numericFormat']}}}"
+    listed = element.findall("component")
+    spelled = re.findall(r"([RGBADS])(\d+)", name)
+    numerics = [word for word in name.split("_") if word in _NUMERICS]
+    rows = []
+    for index, component in enumerate(listed):
+        letter, bits = component.attrib["name"], component.attrib["bits"]
+        if len(spelled) == len(listed):
+            letter, bits = spelled[index]
+        numeric = numerics[0] if len(numerics) == 1 else component.attrib["numericFormat"]
+        width = 0 if element.get("compressed") else int(bits)
+        plane = component.get("planeIndex", "0")
+        rows.append(f"{{'{letter}', {width}, {plane}, VKT_NUMERIC_{numeric}}}")
+    return rows
 
 
 def _aspects(element: Element) -> str:
@@ -54,7 +54,7 @@ def _aspects(element: Element) -> str:
 
 def _row(element: Element, value: int) -> str:
     name = element.attrib["name"]
-    components = [_component(component, name) for component in _components(element)]
+    components = _components(element)
     planes = [
         "{{{compatible}, {widthDivisor}, {heightDivisor}}}".format(**plane.attrib)
         for plane in element.findall("plane")
@@ -79,9 +79,7 @@ def _row(element: Element, value: int) -> str:
 
 def _is_describable(element: Element) -> bool:
     """Newer registries add tensor formats, whose numbers model/texel.h has no name for."""
-    known = {"UNORM", "SNORM", "USCALED", "SSCALED", "UINT", "SINT", "UFLOAT", "SFLOAT", "SRGB",
-             "SFIXED5"}
-    return all(part.attrib["numericFormat"] in known for part in element.findall("component"))
+    return all(part.attrib["numericFormat"] in _NUMERICS for part in element.findall("component"))
 
 
 def emit(registry: Registry) -> dict[str, str]:
