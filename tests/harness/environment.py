@@ -14,6 +14,7 @@ from .build import BUILD_DIR
 
 FAKE_GPUS = ("fake-nvidia", "fake-amd", "fake-tiler")
 GPUS = ("lavapipe", "swiftshader", "mock", "none") + FAKE_GPUS
+VIOLATION_STATUS = 86  # with which a fake GPU ends the process
 VALIDATION_LAYERS = ("debian", "current")
 
 CHROMIUM = Path("/usr/lib/chromium")
@@ -95,17 +96,19 @@ def x_display():
 def environment(gpu="lavapipe", validation=None, display=False, witness=None, env=None):
     """The variables for one process. It gets an empty HOME of its own.
 
-    gpu         one of GPUS; "none" leaves the process without a driver
+    gpu         one of GPUS; "none" leaves the process without a driver. A fake GPU runs on
+                lavapipe, unless it is named like "fake-amd@swiftshader"
     validation  "debian" for the packaged validation layer, "current" for Chromium's newer one
     display     whether there is an X server
     witness     a folder for the witness layer (tests/witness) to write frames and results into
     env         further variables; None as a value removes one
     """
+    gpu, _, below = gpu.partition("@")
     assert gpu in GPUS
     variables = {name: value for name, value in os.environ.items()
                  if not name.startswith(FOREIGN_PREFIXES)}
     home = tempfile.mkdtemp(prefix="home-", dir=_scratch())
-    driver = _driver_manifest(gpu)
+    driver = _driver_manifest(below or gpu)
     variables.update(HOME=home, XDG_RUNTIME_DIR=home, SDL_AUDIODRIVER="dummy", NODEVICE_SELECT="1",
                      VK_ICD_FILENAMES=driver, VK_DRIVER_FILES=driver)
 

@@ -34,6 +34,11 @@ class Result:
         return set(re.findall(r"Validation Error: \[ (\S+) \]", self.stdout + self.stderr))
 
     @property
+    def memory_reports(self):
+        """What a fake GPU printed for each device, under VKT_FAKE_GPU_REPORT."""
+        return [json.loads(text) for text in re.findall(r"fake GPU: report: (.*)", self.stderr)]
+
+    @property
     def results(self):
         """The (name, hash) pairs that a tests/kit program reported, in order."""
         return re.findall(r"^result (.+) ([0-9a-f]{16})$", self.stdout, re.MULTILINE)

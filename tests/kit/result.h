@@ -8,6 +8,10 @@
  * The mark is part of the GPU's work, so it is still there when a trace is replayed. */
 #define KIT_RESULT_MARK 0x7E57C0DEu
 
+/* The witness layer can have vkCmdFillBuffer write another value in place of this one. That stands
+ * for a GPU that computes something else. */
+#define KIT_VARYING_VALUE 0x600DF00Du
+
 /* FNV-1a. */
 static inline uint64_t kit_hash(const void *data, size_t size)
 {

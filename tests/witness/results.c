@@ -13,6 +13,8 @@ static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static void hook_vkCmdFillBuffer(VkCommandBuffer cmd, VkBuffer buffer, VkDeviceSize offset,
                                  VkDeviceSize size, uint32_t data)
 {
+    if (data == KIT_VARYING_VALUE && getenv("VKT_WITNESS_MISCOMPUTE"))
+        data = ~data;
     BELOW(cmd, vkCmdFillBuffer)(cmd, buffer, offset, size, data);
     if (data != KIT_RESULT_MARK)
         return;

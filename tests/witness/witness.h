@@ -3,7 +3,8 @@
  *   VKT_WITNESS_DIR          gets frame-N.ppm for the Nth present, and results.txt with the hash of
  *                            each result that a tests/kit program reports
  *   VKT_WITNESS_EVERY        keeps only every Nth frame
- *   VKT_WITNESS_CLOSE_AFTER  asks the program's XCB window to close after that many frames */
+ *   VKT_WITNESS_CLOSE_AFTER  asks the program's XCB window to close after that many frames
+ *   VKT_WITNESS_MISCOMPUTE   changes KIT_VARYING_VALUE on its way to the GPU */
 #pragma once
 
 #include "tests/layer/layer.h"

@@ -1,0 +1,5 @@
+file(GLOB sources CONFIGURE_DEPENDS *.c)
+file(GLOB shaders CONFIGURE_DEPENDS shaders/*)
+add_executable(cases ${sources})
+vkt_add_shaders(cases ${shaders})
+target_link_libraries(cases PRIVATE vkt_test_kit)

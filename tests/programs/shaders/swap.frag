@@ -1,0 +1,10 @@
+#version 450
+
+layout(input_attachment_index = 0, binding = 0) uniform subpassInput source;
+layout(location = 0) flat in vec4 fill;
+layout(location = 0) out vec4 color;
+
+void main()
+{
+    color = vec4(subpassLoad(source).gbr, fill.a);
+}
