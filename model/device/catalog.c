@@ -146,14 +146,15 @@ uint32_t vkt_origin_version(const char *origin)
 
 bool vkt_origins_next(const char **origins, vkt_name *origin)
 {
-    if (!*origins || !**origins)
+    if (!*origins)
         return false;
+    *origins += strspn(*origins, " ");
     size_t length = strcspn(*origins, " ");
     size_t kept = VKT_MIN(length, sizeof origin->text - 1);
     memcpy(origin->text, *origins, kept);
     origin->text[kept] = '\0';
-    *origins += length + strspn(*origins + length, " ");
-    return true;
+    *origins += length;
+    return length;
 }
 
 bool vkt_origins_met(const char *origins, uint32_t version, const vkt_names *extensions)

@@ -1,1 +1,1 @@
-vkt_add_unit_tests(vkt_model)
+vkt_add_unit_tests(device_test_helpers)

@@ -1,8 +1,7 @@
 #include "tests/unit/rules/cases.h"
 
+#include "tests/unit/device/made_up.h"
 #include "tests/unit/rules/scene.h"
-
-#include <string.h>
 
 #define IMAGE VKT_HANDLE(VkImage, 10)
 #define BUFFER VKT_HANDLE(VkBuffer, 11)
@@ -11,52 +10,27 @@
 
 static const VkMemoryRequirements requirements[] = {{256, 64, 1}, {256, 64, 1}};
 
-static vkt_facts make_facts(const rule_case *test)
-{
-    vkt_facts facts = {
-        .properties.apiVersion = test->is_vulkan_1_0 ? VK_API_VERSION_1_0 : VK_API_VERSION_1_2,
-        .properties.limits = {.maxFramebufferWidth = 64,
-                              .maxFramebufferHeight = 64,
-                              .maxTexelBufferElements = 1024,
-                              .minTexelBufferOffsetAlignment = 16,
-                              .sparseAddressSpaceSize = 1 << 20},
-    };
-    for (int i = 0; i < 2; i++)
-        VKT_PUSH(facts.families, (VkQueueFamilyProperties){VK_QUEUE_GRAPHICS_BIT, 1});
-    VkFormatFeatureFlags2 all = ~test->formats_lack;
-    for (uint32_t i = 0; i < vkt_texel_format_count; i++)
-        VKT_PUSH(facts.formats, (vkt_format_support){vkt_texel_formats[i].format, all, all, all});
-    if (test->property)
-        vkt_names_put(&facts.values, test->property, test->property_value);
-    return facts;
-}
-
 static void open_device(scene *stage, const rule_case *test, const char *more)
 {
-    vkt_facts facts = make_facts(test);
+    char *names = vkt_sprintf("%s %s", test->enabled ? test->enabled : "", more ? more : "");
+    vkt_facts facts =
+        made_up_facts(test->is_vulkan_1_0 ? VK_API_VERSION_1_0 : VK_API_VERSION_1_2, names);
+    facts.properties.limits = (VkPhysicalDeviceLimits){
+        .maxFramebufferWidth = 64,
+        .maxFramebufferHeight = 64,
+        .maxTexelBufferElements = 1024,
+        .minTexelBufferOffsetAlignment = 16,
+        .sparseAddressSpaceSize = 1 << 20,
+    };
+    remove_format_features(&facts, test->image.format, test->formats_lack);
+    remove_format_features(&facts, test->buffer_view.format, test->formats_lack);
+    if (test->property)
+        vkt_names_put(&facts.values, test->property, test->property_value);
     vkt_arena arena = {0};
-    const char *extensions[8];
-    VkPhysicalDeviceFeatures core = {0};
-    VkDeviceCreateInfo info = {VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO,
-                               .ppEnabledExtensionNames = extensions, .pEnabledFeatures = &core};
-    char *all = vkt_sprintf("%s %s", test->enabled ? test->enabled : "", more ? more : "");
-    for (char *rest = all, *name; (name = strtok_r(rest, " ", &rest));) {
-        const vkt_type *home = vkt_feature_home(name);
-        if (!strncmp(name, "VK_", 3)) {
-            extensions[info.enabledExtensionCount++] = name;
-        } else if (home) {
-            char *place = home == &vkt_type_VkPhysicalDeviceFeatures
-                              ? (char *)&core
-                              : vkt_chain_prepend((void **)&info.pNext, home, &arena);
-            *(VkBool32 *)(place + vkt_member_named(home, name)->offset) = VK_TRUE;
-        } else { /* newer than these headers */
-            vkt_names_put(&facts.features, name, true);
-        }
-    }
-    scene_open(stage, &facts, &info);
-    free(all);
+    scene_open(stage, &facts, made_up_device_info(names, &arena));
     vkt_arena_free(&arena);
     vkt_facts_free(&facts);
+    free(names);
 }
 
 static void allocate(scene *stage, const rule_case *test)

@@ -1,12 +1,9 @@
 #include "base/text_file.h"
 #include "tests/unit/rules/cases.h"
 #include "tests/unit/rules/scene.h"
+#include "tests/unit/unit.h"
 
-#include <setjmp.h>
-#include <stdarg.h>
 #include <string.h>
-
-#include <cmocka.h>
 
 static const rule_case *const all_cases[] = {image_cases, view_cases, barrier_cases, buffer_cases};
 
