@@ -27,7 +27,7 @@ static bool take_frame(const char **text, uint64_t last, uint64_t *frame)
     return true;
 }
 
-static bool check_range(vkt_frame_range range, vkt_frame_range present, vkt_error *error)
+bool vkt_frame_range_check(vkt_frame_range range, vkt_frame_range present, vkt_error *error)
 {
     if (present.last < present.first)
         return vkt_fail(error, VKT_BAD_INPUT, "the trace has 0 frames");
@@ -57,7 +57,7 @@ bool vkt_frame_list_parse(vkt_frame_list *list, const char *text, vkt_frame_rang
             range.last = range.first;
             if (readable && take_word(&at, "-"))
                 readable = take_frame(&at, present.last, &range.last);
-            inside = !readable || check_range(range, present, error);
+            inside = !readable || vkt_frame_range_check(range, present, error);
         }
         VKT_PUSH(*list, range);
     } while (readable && inside && take_word(&at, ","));

@@ -17,6 +17,9 @@ typedef VKT_ARRAY(vkt_frame_range) vkt_frame_list;
 bool vkt_frame_list_parse(vkt_frame_list *list, const char *text, vkt_frame_range present,
                           vkt_error *error);
 
+/* Fails in the same way where `range` is not within `present`. */
+bool vkt_frame_range_check(vkt_frame_range range, vkt_frame_range present, vkt_error *error);
+
 bool vkt_frame_list_has(const vkt_frame_list *list, uint64_t frame);
 
 /* The smallest range that covers the list. */

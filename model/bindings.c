@@ -165,9 +165,9 @@ static void bind_sparse_range(vkt_objects *objects, vkt_resource *resource,
         keep_part(objects, resource, old, old.resource_offset, begin);
         keep_part(objects, resource, old, end, old_end);
     }
-    add_binding(
-        objects, resource,
-        (vkt_binding){VKT_ID(bind->memory), bind->memoryOffset, end - begin, begin, .call = call});
+    add_binding(objects, resource,
+                (vkt_binding){VKT_ID(bind->memory), bind->memoryOffset, end - begin, begin,
+                              .call = call, .sparse_flags = bind->flags});
 }
 
 static bool covers(int32_t outer, uint32_t outer_size, int32_t inner, uint32_t inner_size)

@@ -1,0 +1,24 @@
+/* Reads a trace up to the end of some frames, and works out the state that they start from.
+ *
+ * A position counts the records other than vkCmd* that lie before it. The cut is the position at
+ * which state is saved. That is the start of the first frame, unless work is stuck there (behind a
+ * semaphore or an event), or the frames use something that only the original calls can make. The
+ * cut is then earlier, and the records from it to the first frame become part of the state. */
+#pragma once
+
+#include "format/trace.h"
+#include "replay/trim/resource_state.h"
+
+typedef struct vkt_survey {
+    uint64_t cut;
+    uint64_t past_records; /* how many records, vkCmd* too, the journal stands for */
+    bool has_lead_in;      /* the cut is before the first frame */
+    vkt_journal *journal;
+    vkt_resource_states resources; /* as at the cut; `objects` is gone */
+    VKT_ARRAY(uint64_t) devices;   /* that were alive at the cut */
+} vkt_survey;
+
+/* Release `survey` whether or not this succeeds. */
+bool vkt_survey_trace(vkt_survey *survey, const vkt_trace *trace, vkt_frame_range frames,
+                      vkt_progress progress, vkt_error *error);
+void vkt_survey_free(vkt_survey *survey);
