@@ -98,18 +98,20 @@ static void fail_to_create_a_device(kit *k)
     KIT_ASSERT(vkCreateDevice(k->physical, &info, NULL, &device) == VK_ERROR_FEATURE_NOT_PRESENT);
 }
 
-/* Asks for whole heaps, which only a device that keeps count refuses. */
+/* Allocates until the device refuses, which only one that keeps count does. */
 static void exhaust_a_heap(kit *k)
 {
     if (k->properties.deviceType == VK_PHYSICAL_DEVICE_TYPE_CPU)
         return;
-    uint32_t type = kit_memory_type(k, UINT32_MAX, KIT_DEVICE);
-    VkMemoryAllocateInfo info = {VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, NULL,
-                                 k->memory.memoryHeaps[k->memory.memoryTypes[type].heapIndex].size,
-                                 type};
-    VkDeviceMemory memory;
-    memset(&memory, 0xAB, sizeof memory);
-    KIT_ASSERT(vkAllocateMemory(k->device, &info, NULL, &memory) == VK_ERROR_OUT_OF_DEVICE_MEMORY);
+    VkMemoryAllocateInfo info = {VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, NULL, 1 << 30,
+                                 kit_memory_type(k, UINT32_MAX, KIT_DEVICE)};
+    VkDeviceMemory blocks[16];
+    memset(blocks, 0xAB, sizeof blocks);
+    uint32_t count = 0;
+    while (vkAllocateMemory(k->device, &info, NULL, &blocks[count]) == VK_SUCCESS)
+        KIT_ASSERT(++count < VKT_COUNT(blocks));
+    while (count)
+        vkFreeMemory(k->device, blocks[--count], NULL);
 }
 
 /* The driver may make the pipeline, or may answer that it would have to compile it. */
