@@ -52,7 +52,7 @@ bool vkt_facts_to_note(const vkt_facts *facts, vkt_args_vktDeviceFacts *note, vk
         .pFeatures = list_names(&facts->features, arena),
         .valueCount = (uint32_t)facts->values.count,
         .pValues = list_names(&facts->values, arena),
-        .formatCount = (uint32_t)facts->formats.count,
+        .formatCount = facts->partial ? 0 : (uint32_t)facts->formats.count, /* none: unknown */
         .pFormats = list_formats(facts, arena),
     };
     return note->pProperties && note->pExtensions && note->pFeatures && note->pValues &&

@@ -46,7 +46,7 @@ static bool read_index(vkt_preflight *preflight, const vkt_trace_summary *summar
             fits &= VKT_ARGS(note, vktProcess)->headerVersion <= VK_HEADER_VERSION_COMPLETE;
         } else if (note->command == VKT_CMD_vktLoss) {
             const char *what = VKT_ARGS(note, vktLoss)->pWhat;
-            vkt_preflight_add(preflight, VKT_VERDICT_CAUTION, "loss", what, note,
+            vkt_preflight_add(preflight, VKT_VERDICT_CAUTION, "loss", what, NULL,
                               "the capture could not record %s", what);
         } else if (note->command == VKT_CMD_vktDeviceFacts) {
             vkt_facts facts = {0};

@@ -32,7 +32,8 @@ RULE(subresourceRange, 02725,
      VKT_SLICES_OUTSIDE, range->layerCount, range->baseArrayLayer, range->baseMipLevel, available)
 RULE(imageViewType, 04973, single && !remaining && layers != 1,
      "a view that is no array must have 1 layer, not %u", layers)
-RULE(imageViewType, 04974, single && remaining && layers != 1,
+/* Whether the "remaining layers" of a 3D image are its slices is not said. */
+RULE(imageViewType, 04974, single && remaining && !sliced && layers != 1,
      "a view that is no array must have 1 layer, but %u remain", layers)
 RULE(viewType, 02960, IS(CUBE) && !remaining && layers != 6,
      "a cube view must have 6 layers, not %u", layers)
@@ -105,6 +106,10 @@ RULE(pNext, 01585, !is_listed(made, info->format),
      "%s is not among the view formats that the image lists", NAME(VkFormat, info->format))
 RULE(image, 01586, view && plane && FLAG(MUTABLE_FORMAT_BIT) && !vkt_rule_are_compatible(plane, view),
      "the view's format %s is not compatible with the plane's, %s", view->name, plane->name)
+RULE(subresourceRange, 09594,
+     whole && range->aspectMask & ~(whole->aspects | (planar ? VK_IMAGE_ASPECT_COLOR_BIT : 0)),
+     "the view has the aspects %s, but %s has %s", FLAGS(VkImageAspectFlagBits, range->aspectMask),
+     whole->name, FLAGS(VkImageAspectFlagBits, whole->aspects))
 RULE(subresourceRange, 07818, plane_bits & (plane_bits - 1), "a view can have at most 1 plane")
 
 /* Y'CbCr. */

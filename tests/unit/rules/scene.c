@@ -1,5 +1,6 @@
 #include "tests/unit/rules/scene.h"
 
+#include "format/encoder.h"
 #include "model/device/note.h"
 
 #include <stdio.h>
@@ -21,8 +22,14 @@ void scene_feed(scene *stage, vkt_command command, void *args)
         vkt_names_free(&stage->broken);
     }
     vkt_record record = {command, command, flags, .call = stage->calls, .frame = 1, .args = args};
+    vkt_encoder encoder = {0};
+    vkt_encoder_reset(&encoder);
+    vkt_encode(&encoder, command, args);
+    record.payload = encoder.start; /* which holds the result */
+    record.payload_size = (size_t)(encoder.at - encoder.start);
     vkt_checker_check(stage->checker, &record);
     vkt_objects_feed(stage->objects, &record);
+    vkt_encoder_free(&encoder);
 }
 
 void scene_open(scene *stage, const vkt_facts *facts, const VkDeviceCreateInfo *info)

@@ -92,6 +92,7 @@ const rule_case view_cases[] = {
     VIEW("01585", MUTABLE, VIEW_FORMATS(VK_FORMAT_R32_UINT)),
     VIEW("", PLANE(1), .view.format = VK_FORMAT_R8G8_UNORM),
     VIEW("01586", PLANE(1), .view.format = VK_FORMAT_R8_UNORM),
+    VIEW("09594", .range.aspectMask = ASPECT(DEPTH)),
     VIEW("07818", PLANE(0) | ASPECT(PLANE_1), .view.format = VK_FORMAT_R8_UNORM),
 
     VIEW("", CONVERTED, .view.components.g = VK_COMPONENT_SWIZZLE_G),

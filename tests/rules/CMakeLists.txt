@@ -1,0 +1,2 @@
+add_executable(rules_oracle oracle.c)
+target_link_libraries(rules_oracle PRIVATE rules_test_helpers vkt_test_kit)
