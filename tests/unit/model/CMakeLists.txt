@@ -1,0 +1,5 @@
+vkt_add_unit_tests(vkt_model)
+pkg_check_modules(SPIRV_CROSS REQUIRED IMPORTED_TARGET spirv-cross-c-shared)
+target_link_libraries(model_shader_test PRIVATE PkgConfig::SPIRV_CROSS)
+vkt_add_shaders(model_shader_test shaders/uses.comp shaders/atomics.comp shaders/arrays_vk12.frag)
+vkt_add_shaders(model_draw_test shaders/uses.comp shaders/textured.frag)
