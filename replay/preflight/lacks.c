@@ -111,13 +111,27 @@ static void report_dropped(vkt_preflight *preflight, const char *lack, bool is_s
                       introduction_of(lack), lack);
 }
 
+static bool has_reported_feature(const vkt_preflight *preflight, const char *extension)
+{
+    VKT_EACH (feature, preflight->enabled.features) {
+        const vkt_type *home = vkt_names_has(&preflight->verdicts, feature->name)
+                                   ? vkt_feature_home(feature->name)
+                                   : NULL;
+        const char *lack = home ? vkt_lacking_origin(preflight, home->origins) : NULL;
+        if (lack && !strcmp(lack, extension))
+            return true;
+    }
+    return false;
+}
+
 static void report_extension(vkt_preflight *preflight, const char *name)
 {
     const vkt_facts *target = preflight->params.target;
     if (belongs_to_replay(name) || vkt_names_has(&target->extensions, name))
         return;
     if (!vkt_narrow_keeps_extension(name, target)) {
-        report_dropped(preflight, name, !starts_with_any(name, vkt_invisible_uses));
+        if (!has_reported_feature(preflight, name))
+            report_dropped(preflight, name, !starts_with_any(name, vkt_invisible_uses));
         return;
     }
     const char *successor = vkt_extension_find(name)->promoted_to;
@@ -136,17 +150,17 @@ static void report_feature(vkt_preflight *preflight, const char *name)
     vkt_name origin;
     const char *origins = home->origins;
     bool presents = vkt_origins_next(&origins, &origin) && vkt_extension_needs_surface(origin.text);
-    /* What goes with a whole extension has been told of already. */
+    /* What goes with a whole extension is told of with it. */
     if (is_invisible || !(presents || vkt_lacking_origin(preflight, home->origins)))
         report_dropped(preflight, name, !is_invisible && is_watched(name));
 }
 
 void vkt_report_unused(vkt_preflight *preflight)
 {
-    VKT_EACH (extension, preflight->enabled.extensions)
-        report_extension(preflight, extension->name);
     VKT_EACH (feature, preflight->enabled.features)
         report_feature(preflight, feature->name);
+    VKT_EACH (extension, preflight->enabled.extensions)
+        report_extension(preflight, extension->name);
 
     uint32_t version = vkt_usable_version(preflight->params.target->properties.apiVersion);
     if (preflight->enabled.version > version)
