@@ -11,7 +11,8 @@ from harness.cases import CapturedCases, capture_cases
 GROUPS = {
     "placement": "packed packed-and-mapped recycled dedicated multisampled lazy-attachment"
                  " many-allocations",
-    "aliases": "alias-large-first alias-small-first alias-bit-images alias-transients",
+    "aliases": "alias-large-first alias-small-first alias-bit-images alias-transients"
+               " inherited-contents",
     "host-access": "linear-image linear-mips-and-layers linear-readback non-coherent map-at-offset"
                    " late-invalidate imported-host-memory",
     "queues": "ownership-transfers concurrent-sharing wait-before-signal blocked-queue",
@@ -77,17 +78,22 @@ def test_sparse_and_planar_bindings(source, target):
     replay_faithfully(captured_once("sparse", names, source), target)
 
 
-@pytest.mark.parametrize("name, needed", [("push-descriptors", "VK_KHR_push_descriptor"),
-                                          ("tight-offsets", "minUniformBufferOffsetAlignment")])
-def test_what_swiftshader_lacks_is_adapted_or_refused(name, needed, tmp_path):
+@pytest.mark.parametrize("name, gpu, needed", [
+    ("push-descriptors", "swiftshader", "VK_KHR_push_descriptor"),
+    ("tight-offsets", "swiftshader", "minUniformBufferOffsetAlignment"),
+    ("transform-feedback", "swiftshader", "VK_EXT_transform_feedback"),
+    ("linear-mips-and-layers", "swiftshader", "VK_FORMAT_R8G8B8A8_UNORM"),
+    ("depth-copied", "fake-amd", "VK_FORMAT_D24_UNORM_S8_UINT"),
+])
+def test_what_a_gpu_lacks_is_adapted_or_refused(name, gpu, needed, tmp_path):
     """Either is fine. A crash or a wrong result is not."""
     captured = capture_cases(tmp_path / "case.vkt", [name])
-    check = replay(captured.trace, "--check", gpu="swiftshader", expect=(0, 3))
+    check = replay(captured.trace, "--check", gpu=gpu, expect=(0, 3))
     if check.returncode == 0:
-        replay_faithfully(captured, "swiftshader")
+        replay_faithfully(captured, gpu)
     else:
+        refusal = replay(captured.trace, gpu=gpu, expect=3)
         assert needed in check.stdout + check.stderr
-        refusal = replay(captured.trace, gpu="swiftshader", expect=3)
         assert needed in refusal.stdout + refusal.stderr
 
 

@@ -6,7 +6,8 @@ from harness.cases import capture_cases, case_command, labelled_results
 
 ON_LAVAPIPE = """
     read-into-mapping persistent-map map-at-offset map-churn non-coherent write-before-semaphore
-    write-before-event imported-host-memory indirect-and-index-data
+    write-before-event imported-host-memory indirect-and-index-data texel-buffers
+    conditional-rendering transform-feedback inherited-contents
     shared-page host-restores shader-writes written-while-unmapped written-in-flight late-invalidate
     ignored-in-resources ignored-in-descriptors ignored-in-pipelines ignored-in-commands
     update-templates inline-uniform-block push-descriptors copied-descriptors device-addresses
@@ -14,10 +15,11 @@ ON_LAVAPIPE = """
     polling pipeline-cache pipeline-libraries threads devices-together devices-in-turn no-teardown
     unused-features promoted-extensions packed packed-and-mapped recycled alias-large-first
     alias-small-first alias-bit-images alias-transients dedicated linear-image
-    linear-mips-and-layers linear-readback depth-and-stencil depth-in-render-pass
+    linear-mips-and-layers linear-readback depth-and-stencil depth-in-render-pass depth-copied
 """.split()
 ELSEWHERE = {
-    "failing-calls": "fake-tiler", "lazy-attachment": "fake-tiler", "many-allocations": "fake-tiler",
+    "failing-calls": "fake-tiler", "lazy-attachment": "fake-tiler",
+    "update-after-bind": "swiftshader", "many-allocations": "fake-tiler",
     "multisampled": "fake-nvidia", "ownership-transfers": "fake-nvidia",
     "concurrent-sharing": "fake-amd", "wait-before-signal": "fake-amd", "blocked-queue": "fake-amd",
     "multi-planar": "swiftshader", "linear-planes": "swiftshader",

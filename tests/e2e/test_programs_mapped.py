@@ -6,9 +6,10 @@ from harness.cases import capture_cases, case_command, labelled_results
 
 HOST_WRITES = ["read-into-mapping", "persistent-map", "map-at-offset", "map-churn", "non-coherent",
                "write-before-semaphore", "write-before-event", "imported-host-memory",
-               "indirect-and-index-data", "timeline-ring", "recycled"]
+               "indirect-and-index-data", "conditional-rendering", "timeline-ring", "recycled"]
 DEVICE_WRITES = ["shared-page", "host-restores", "shader-writes", "written-while-unmapped",
-                 "written-in-flight", "late-invalidate", "linear-readback"]
+                 "written-in-flight", "late-invalidate", "linear-readback", "texel-buffers",
+                 "transform-feedback"]
 MISCOMPUTE = {"VKT_WITNESS_MISCOMPUTE": 1}
 
 each_setup = pytest.mark.parametrize("gpu, tracking", [

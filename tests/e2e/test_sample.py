@@ -4,7 +4,8 @@ import pytest
 from harness import assert_same_image, image_difference, load_image, program, run
 
 SAMPLE = ["--frames", "3", "--size", "96x54"]
-SYNCHRONIZATION = {"VK_LAYER_ENABLES": "VK_VALIDATION_FEATURE_ENABLE_SYNCHRONIZATION_VALIDATION_EXT"}
+SYNCHRONIZATION = {
+    "VK_LAYER_ENABLES": "VK_VALIDATION_FEATURE_ENABLE_SYNCHRONIZATION_VALIDATION_EXT"}
 SAME_PICTURE = ("threads,offsets,swapchain-order,unnamed,extra-image,other-layout,extra-barriers,"
                 "extra-transitions,new-alias,ownership-transfer,more-memory")
 
@@ -47,7 +48,8 @@ def test_tint_changes_the_picture(plain, tmp_path):
 
 
 def test_the_planted_layout_bug_is_one(tmp_path):
-    assert draw(tmp_path / "a.ppm", "--variant", "layout-bug", validation="debian").validation_errors
+    output = draw(tmp_path / "a.ppm", "--variant", "layout-bug", validation="debian")
+    assert "imageLayout" in output.stdout and output.validation_errors
 
 
 @pytest.mark.parametrize("arguments", [["--variant", "tint,"], ["--size", "8x8"], ["--frames", "0"],

@@ -207,11 +207,11 @@ VkShaderModule kit_shader_module(kit *k, kit_shader shader);
 /* Set 0 has one descriptor at each binding. All stages see it and KIT_PUSH_SIZE bytes of push
  * constants. */
 typedef struct kit_pipeline_params {
-    kit_shader compute, vertex, fragment; /* the first, or the other two */
+    kit_shader compute, vertex, fragment; /* the first, or the second and perhaps the third */
     uint32_t binding_count;
     VkDescriptorType bindings[KIT_MAX_BINDINGS];
-    VkDescriptorSetLayoutCreateFlags set_flags;
-    VkDescriptorSetLayout set_layout; /* in place of the three members above */
+    VkDescriptorSetLayoutCreateFlags set_flags; /* update-after-bind goes for every binding */
+    VkDescriptorSetLayout set_layout;           /* in place of the three members above */
     VkPipelineCache cache;
     /* Graphics: triangle lists, with dynamic viewport and scissor. */
     VkFormat color_format, depth_format; /* for dynamic rendering; they also say what is attached */

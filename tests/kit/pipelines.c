@@ -18,17 +18,27 @@ static VkPipelineShaderStageCreateInfo shader_stage(kit *k, VkShaderStageFlagBit
                                              .pName = "main"};
 }
 
+static bool updates_after_bind(const kit_pipeline_params *params)
+{
+    return params->set_flags & VK_DESCRIPTOR_SET_LAYOUT_CREATE_UPDATE_AFTER_BIND_POOL_BIT;
+}
+
 static VkDescriptorSetLayout create_set_layout(kit *k, const kit_pipeline_params *params)
 {
+    VkDescriptorBindingFlags flags[KIT_MAX_BINDINGS];
     VkDescriptorSetLayoutBinding bindings[KIT_MAX_BINDINGS];
     for (uint32_t i = 0; i < params->binding_count; i++) {
+        flags[i] = VK_DESCRIPTOR_BINDING_UPDATE_AFTER_BIND_BIT;
         bool input = params->bindings[i] == VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT;
         bindings[i] = (VkDescriptorSetLayoutBinding){
             i, params->bindings[i], 1, input ? VK_SHADER_STAGE_FRAGMENT_BIT : VK_SHADER_STAGE_ALL};
     }
+    VkDescriptorSetLayoutBindingFlagsCreateInfo late = {
+        VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_BINDING_FLAGS_CREATE_INFO, NULL,
+        params->binding_count, flags};
     VkDescriptorSetLayoutCreateInfo info = {VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO,
-                                            NULL, params->set_flags, params->binding_count,
-                                            bindings};
+                                            updates_after_bind(params) ? &late : NULL,
+                                            params->set_flags, params->binding_count, bindings};
     VkDescriptorSetLayout layout;
     KIT_CHECK(vkCreateDescriptorSetLayout(k->device, &info, NULL, &layout));
     KIT_OWN(k, DESCRIPTOR_SET_LAYOUT, layout);
@@ -49,9 +59,10 @@ static void create_compute(kit *k, kit_pipeline *pipeline)
 static void create_graphics(kit *k, kit_pipeline *pipeline)
 {
     const kit_pipeline_params *params = &pipeline->params;
-    VkPipelineShaderStageCreateInfo stages[] = {
-        shader_stage(k, VK_SHADER_STAGE_VERTEX_BIT, params->vertex),
-        shader_stage(k, VK_SHADER_STAGE_FRAGMENT_BIT, params->fragment)};
+    VkPipelineShaderStageCreateInfo stages[2] = {
+        shader_stage(k, VK_SHADER_STAGE_VERTEX_BIT, params->vertex)};
+    if (params->fragment.code)
+        stages[1] = shader_stage(k, VK_SHADER_STAGE_FRAGMENT_BIT, params->fragment);
     VkPipelineVertexInputStateCreateInfo no_vertices = {
         VK_STRUCTURE_TYPE_PIPELINE_VERTEX_INPUT_STATE_CREATE_INFO};
     VkPipelineInputAssemblyStateCreateInfo assembly = {
@@ -61,7 +72,8 @@ static void create_graphics(kit *k, kit_pipeline *pipeline)
         VK_STRUCTURE_TYPE_PIPELINE_VIEWPORT_STATE_CREATE_INFO, .viewportCount = 1,
         .scissorCount = 1};
     VkPipelineRasterizationStateCreateInfo rasterization = {
-        VK_STRUCTURE_TYPE_PIPELINE_RASTERIZATION_STATE_CREATE_INFO, .lineWidth = 1};
+        VK_STRUCTURE_TYPE_PIPELINE_RASTERIZATION_STATE_CREATE_INFO,
+        .rasterizerDiscardEnable = !params->fragment.code, .lineWidth = 1};
     VkPipelineMultisampleStateCreateInfo multisample = {
         VK_STRUCTURE_TYPE_PIPELINE_MULTISAMPLE_STATE_CREATE_INFO,
         .rasterizationSamples = params->samples ? params->samples : VK_SAMPLE_COUNT_1_BIT};
@@ -87,7 +99,7 @@ static void create_graphics(kit *k, kit_pipeline *pipeline)
     VkGraphicsPipelineCreateInfo info = {
         VK_STRUCTURE_TYPE_GRAPHICS_PIPELINE_CREATE_INFO,
         .pNext = params->render_pass ? NULL : &rendering,
-        .stageCount = VKT_COUNT(stages),
+        .stageCount = params->fragment.code ? 2 : 1,
         .pStages = stages,
         .pVertexInputState = params->vertex_input ? params->vertex_input : &no_vertices,
         .pInputAssemblyState = &assembly,
@@ -161,6 +173,8 @@ VkDescriptorSet kit_set(kit *k, const kit_pipeline *pipeline, const kit_descript
     VkDescriptorSetAllocateInfo info = {VK_STRUCTURE_TYPE_DESCRIPTOR_SET_ALLOCATE_INFO,
                                         .descriptorSetCount = 1,
                                         .pSetLayouts = &pipeline->set_layout};
+    if (updates_after_bind(params))
+        pool.flags = VK_DESCRIPTOR_POOL_CREATE_UPDATE_AFTER_BIND_BIT;
     KIT_CHECK(vkCreateDescriptorPool(k->device, &pool, NULL, &info.descriptorPool));
     KIT_OWN(k, DESCRIPTOR_POOL, info.descriptorPool);
     VkDescriptorSet set;

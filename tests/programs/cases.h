@@ -12,8 +12,8 @@ typedef struct test_case {
 /* Each ends in a null name. */
 extern const test_case descriptor_cases[], device_cases[], device_write_cases[], ignored_cases[],
     linear_cases[], mapped_cases[], pipeline_cases[], placement_cases[], planar_cases[],
-    queue_cases[], rendering_cases[], sparse_cases[], swapchain_cases[], sync_cases[],
-    vulkan14_cases[];
+    queue_cases[], reach_cases[], rendering_cases[], sparse_cases[], swapchain_cases[],
+    sync_cases[], vulkan14_cases[];
 
 #define RGBA VK_FORMAT_R8G8B8A8_UNORM
 #define UNDEFINED VK_IMAGE_LAYOUT_UNDEFINED
@@ -42,6 +42,9 @@ void digest_finish(const digest *d);
 
 /* A mapped, coherent buffer that holds kit_pattern(seed), and can be a uniform buffer too. */
 kit_buffer *patterned_buffer(kit *k, VkDeviceSize size, uint32_t seed);
+/* Points consecutive storage bindings at whole buffers. */
+void write_buffers(kit *k, VkDescriptorSet set, uint32_t first_binding, uint32_t count,
+                   const kit_buffer *const *buffers);
 /* Copies a pattern into mip 0 of a color image, and leaves the image in GENERAL. */
 void record_upload(kit *k, VkCommandBuffer cmd, const kit_image *image, uint32_t seed);
 

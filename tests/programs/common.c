@@ -62,6 +62,21 @@ kit_buffer *patterned_buffer(kit *k, VkDeviceSize size, uint32_t seed)
     return buffer;
 }
 
+void write_buffers(kit *k, VkDescriptorSet set, uint32_t first_binding, uint32_t count,
+                   const kit_buffer *const *buffers)
+{
+    for (uint32_t i = 0; i < count; i++) {
+        VkDescriptorBufferInfo info = {buffers[i]->handle, 0, VK_WHOLE_SIZE};
+        VkWriteDescriptorSet write = {VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET,
+                                      .dstSet = set,
+                                      .dstBinding = first_binding + i,
+                                      .descriptorCount = 1,
+                                      .descriptorType = STORAGE,
+                                      .pBufferInfo = &info};
+        vkUpdateDescriptorSets(k->device, 1, &write, 0, NULL);
+    }
+}
+
 void record_upload(kit *k, VkCommandBuffer cmd, const kit_image *image, uint32_t seed)
 {
     kit_buffer *texels = patterned_buffer(k, 4 * image->extent.width * image->extent.height, seed);

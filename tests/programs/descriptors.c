@@ -63,21 +63,6 @@ static VkDescriptorSet allocate_set(kit *k, VkDescriptorPool pool, const kit_pip
     return result == VK_SUCCESS ? set : VK_NULL_HANDLE;
 }
 
-static void write_buffers(kit *k, VkDescriptorSet set, uint32_t first_binding, uint32_t count,
-                          const kit_buffer *const *buffers)
-{
-    for (uint32_t i = 0; i < count; i++) {
-        VkDescriptorBufferInfo info = {buffers[i]->handle, 0, VK_WHOLE_SIZE};
-        VkWriteDescriptorSet write = {VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET,
-                                      .dstSet = set,
-                                      .dstBinding = first_binding + i,
-                                      .descriptorCount = 1,
-                                      .descriptorType = STORAGE,
-                                      .pBufferInfo = &info};
-        vkUpdateDescriptorSets(k->device, 1, &write, 0, NULL);
-    }
-}
-
 /* Entries at odd offsets and strides, with junk between them. The second template has one entry
  * that runs on into the next binding. */
 static void update_templates(void)

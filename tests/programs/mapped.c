@@ -228,38 +228,6 @@ static void imported_host_memory(void)
     free(bytes);
 }
 
-/* Every way but a storage descriptor in which a draw or dispatch reaches host-written bytes. */
-static void indirect_and_index_data(void)
-{
-    digest d = digest_create(kit_open(&(kit_params){.features13.dynamicRendering = VK_TRUE}));
-    kit *k = d.k;
-    kit_buffer *commands = kit_buffer_create(
-        k, &(kit_buffer_params){"commands", 256, KIT_HOST, VK_BUFFER_USAGE_INDIRECT_BUFFER_BIT});
-    kit_buffer *indices = kit_buffer_create(
-        k, &(kit_buffer_params){"indices", 256, KIT_HOST, VK_BUFFER_USAGE_INDEX_BUFFER_BIT});
-    kit_buffer *source = patterned_buffer(k, 256, 1);
-    kit_pipeline *pipeline = rectangle_pipeline(k, (kit_pipeline_params){0});
-
-    VkCommandBuffer cmd = kit_begin(k, k->graphics);
-    kit_bind(cmd, d.pipeline, kit_set(k, d.pipeline, (kit_descriptor[]){{source}, {d.sum}}));
-    kit_barrier(cmd);
-    vkCmdDispatchIndirect(cmd, commands->handle, 128);
-    kit_image *target = color_target(k, cmd);
-    kit_begin_rendering(k, cmd, target, NULL);
-    kit_bind(cmd, pipeline, VK_NULL_HANDLE);
-    push_rectangle(cmd, pipeline, 2);
-    vkCmdBindIndexBuffer(cmd, indices->handle, 64, VK_INDEX_TYPE_UINT16);
-    vkCmdDrawIndexedIndirect(cmd, commands->handle, 32, 1, 0);
-    vkCmdEndRendering(cmd);
-
-    memcpy((uint8_t *)indices->mapped + 68, (uint16_t[]){0, 1, 2, 3, 4, 5}, 12);
-    memcpy((uint8_t *)commands->mapped + 32, &(VkDrawIndexedIndirectCommand){6, 1, 2}, 20);
-    memcpy((uint8_t *)commands->mapped + 128, &(VkDispatchIndirectCommand){1, 1, 1}, 12);
-    kit_run(k, k->graphics, cmd);
-    kit_report_image(k, target, ATTACHED);
-    digest_finish(&d);
-}
-
 const test_case mapped_cases[] = {
     {"read-into-mapping", read_into_mapping},
     {"persistent-map", persistent_map},
@@ -269,6 +237,5 @@ const test_case mapped_cases[] = {
     {"write-before-semaphore", write_before_semaphore},
     {"write-before-event", write_before_event},
     {"imported-host-memory", imported_host_memory},
-    {"indirect-and-index-data", indirect_and_index_data},
     {NULL},
 };

@@ -119,6 +119,24 @@ static void recycled(void)
     digest_finish(&d);
 }
 
+/* Memory keeps its bytes: a buffer reads what the device wrote through one that is gone. */
+static void inherited_contents(void)
+{
+    kit *k = kit_open(&(kit_params){0});
+    kit_buffer *first = unbound_buffer(k, "first", 16384);
+    VkDeviceMemory memory = kit_allocate(k, first->needs, KIT_DEVICE, NULL);
+    KIT_CHECK(vkBindBufferMemory(k->device, first->handle, memory, 0));
+    VkCommandBuffer cmd = kit_begin(k, k->graphics);
+    record_copy(k, cmd, first, 1);
+    kit_run(k, k->graphics, cmd);
+    kit_buffer_destroy(k, first);
+
+    kit_buffer *heir = unbound_buffer(k, "heir", 4096);
+    KIT_CHECK(vkBindBufferMemory(k->device, heir->handle, memory, 8192));
+    kit_report_buffer(k, heir);
+    kit_close(k);
+}
+
 /* Three buffers overlap a large one at differing offsets, and one sticks out of its end. Offsets
  * are multiples of 4,096, which every device takes. */
 static void alias_buffers(bool large_first, kit_memory_kind kind)
@@ -256,6 +274,7 @@ const test_case placement_cases[] = {
     {"packed", packed},
     {"packed-and-mapped", packed_and_mapped},
     {"recycled", recycled},
+    {"inherited-contents", inherited_contents},
     {"alias-large-first", alias_large_first},
     {"alias-small-first", alias_small_first},
     {"alias-bit-images", alias_bit_images},

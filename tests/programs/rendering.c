@@ -177,6 +177,25 @@ static void depth_and_stencil(void)
     kit_close(k);
 }
 
+/* The depth values themselves are copied out, so their format shows in the result. */
+static void depth_copied(void)
+{
+    kit *k = kit_open(&(kit_params){0});
+    VkCommandBuffer cmd = kit_begin(k, k->graphics);
+    kit_image *depth = depth_target(k, cmd);
+    kit_buffer *values = kit_buffer_create(k, &(kit_buffer_params){"values", 16 * 16 * 4});
+    kit_transition(cmd, depth, DEPTH_ATTACHED, GENERAL);
+    vkCmdClearDepthStencilImage(cmd, depth->handle, GENERAL, &(VkClearDepthStencilValue){1, 0}, 1,
+                                &depth->all);
+    kit_barrier(cmd);
+    VkBufferImageCopy region = {.imageSubresource = {VK_IMAGE_ASPECT_DEPTH_BIT, 0, 0, 1},
+                                .imageExtent = depth->extent};
+    vkCmdCopyImageToBuffer(cmd, depth->handle, GENERAL, values->handle, 1, &region);
+    kit_run(k, k->graphics, cmd);
+    kit_report_buffer(k, values);
+    kit_close(k);
+}
+
 static VkRenderPass create_pass(kit *k, const VkAttachmentDescription attachments[2],
                                 const VkSubpassDescription *subpasses, uint32_t subpass_count)
 {
@@ -309,6 +328,7 @@ const test_case rendering_cases[] = {
     {"dynamic-rendering", dynamic_rendering},
     {"queries", queries},
     {"depth-and-stencil", depth_and_stencil},
+    {"depth-copied", depth_copied},
     {"depth-in-render-pass", depth_in_render_pass},
     {"lazy-attachment", lazy_attachment},
     {"multisampled", multisampled},
