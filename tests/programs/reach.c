@@ -32,12 +32,12 @@ static void indirect_and_index_data(void)
     kit_begin_rendering(k, cmd, target, NULL);
     kit_bind(cmd, pipeline, VK_NULL_HANDLE);
     push_rectangle(cmd, pipeline, 2);
-    vkCmdBindIndexBuffer(cmd, indices->handle, 64, VK_INDEX_TYPE_UINT16);
+    vkCmdBindIndexBuffer(cmd, indices->handle, 0, VK_INDEX_TYPE_UINT16);
     vkCmdDrawIndexedIndirect(cmd, commands->handle, 32, 1, 0);
     vkCmdEndRendering(cmd);
 
     memcpy((uint8_t *)indices->mapped + 68, (uint16_t[]){0, 1, 2, 3, 4, 5}, 12);
-    memcpy((uint8_t *)commands->mapped + 32, &(VkDrawIndexedIndirectCommand){6, 1, 2}, 20);
+    memcpy((uint8_t *)commands->mapped + 32, &(VkDrawIndexedIndirectCommand){6, 1, 34}, 20);
     memcpy((uint8_t *)commands->mapped + 128, &(VkDispatchIndirectCommand){1, 1, 1}, 12);
     kit_run(k, k->graphics, cmd);
     kit_report_image(k, target, ATTACHED);
