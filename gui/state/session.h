@@ -1,0 +1,78 @@
+/* What all panes of one document share: the cursor, the selection and the stretch of time in view.
+ * Read the members freely; change them through the functions, which emit "changed" (unsigned, the
+ * vkt_change bits). Main thread only. */
+#pragma once
+
+#include "gui/state/document.h"
+
+#include <glib-object.h>
+
+typedef enum vkt_change {
+    VKT_CHANGED_CURSOR = 1 << 0,
+    VKT_CHANGED_SELECTION = 1 << 1,
+    VKT_CHANGED_SPAN = 1 << 2,
+    VKT_CHANGED_LIST = 1 << 3,
+    VKT_CHANGED_FINDING = 1 << 4,
+    VKT_CHANGED_PAGE = 1 << 5,
+    VKT_CHANGED_ALL = (1 << 6) - 1,
+} vkt_change;
+
+/* In seqs. The event N takes up the time from N to N + 1. */
+typedef struct vkt_span {
+    double first, end;
+} vkt_span;
+
+/* Where this side of a comparison differs from the other. */
+typedef struct vkt_flag {
+    uint64_t resource, seq; /* either may be 0 */
+    vkt_event_range range;
+} vkt_flag;
+
+G_DECLARE_FINAL_TYPE(VktSession, vkt_session, VKT, SESSION, GObject)
+
+struct _VktSession {
+    GObject parent;
+    vkt_document *document;
+
+    uint64_t seq;    /* the cursor: panes show the state just after this event */
+    vkt_event event; /* that event */
+    uint64_t call;   /* its call, or a later one that has no event of its own */
+    vkt_span span;
+
+    const vkt_resource *resource;     /* or NULL */
+    vkt_event_range range;            /* of an image, never empty; zero for a buffer */
+    const vkt_allocation *allocation; /* the chosen one, or the resource's; or NULL */
+    uint64_t finding;                 /* or 0 */
+    const char *page, *list_page;     /* interned names of the upper and lower pages in view */
+
+    VKT_ARRAY(const vkt_resource *) listed; /* what has a lane, in order; its filler emits */
+    VKT_ARRAY(vkt_flag) flags;
+};
+
+/* Takes over `document`, and starts at its worst finding or else at its last frame. */
+VktSession *vkt_session_new(vkt_document *document);
+
+void vkt_session_emit(VktSession *self, unsigned changes);
+
+/* These bring their arguments into range, and the cursor into view. */
+void vkt_session_move(VktSession *self, uint64_t seq);
+void vkt_session_move_to_call(VktSession *self, uint64_t call, uint64_t seq); /* `seq` may be 0 */
+void vkt_session_move_to_frame(VktSession *self, size_t index);
+
+/* To the nearest event of the selection, before or after the cursor. */
+void vkt_session_step_event(VktSession *self, bool backwards);
+
+void vkt_session_set_span(VktSession *self, vkt_span span);
+void vkt_session_show_frames(VktSession *self, size_t first_index, size_t last_index);
+
+/* A zero `range`, or one outside the resource, selects all of it. `resource` may be NULL. */
+void vkt_session_select(VktSession *self, const vkt_resource *resource, vkt_event_range range);
+void vkt_session_select_allocation(VktSession *self, const vkt_allocation *allocation);
+
+/* Selects the finding's subresources, and moves to its call or to the call that caused it. */
+void vkt_session_show_finding(VktSession *self, uint64_t finding, bool cause);
+
+/* "layouts", "memory" or "contents"; "findings" or "calls". */
+void vkt_session_show_page(VktSession *self, const char *page);
+
+bool vkt_session_is_flagged(const VktSession *self, const vkt_resource *resource);

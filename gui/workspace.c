@@ -1,0 +1,98 @@
+#include "gui/workspace.h"
+
+#include "gui/panes/findings.h"
+#include "gui/panes/resources.h"
+#include "gui/widgets/rows.h"
+
+struct _VktWorkspace {
+    VktDesk parent;
+    GtkWidget *banner, *resources, *lists, *list_bar, *findings;
+};
+
+G_DEFINE_FINAL_TYPE(VktWorkspace, vkt_workspace, vkt_desk_get_type())
+
+GtkWidget *vkt_workspace_new(vkt_document *document)
+{
+    g_autoptr(VktSession) session = vkt_session_new(document);
+    GtkWidget *self = g_object_new(vkt_workspace_get_type(), NULL);
+    vkt_pane_attach(self, session);
+    return self;
+}
+
+static const char *find_caveat(const vkt_document *document)
+{
+    if (document->error.status != VKT_OK)
+        return document->error.message;
+    return document->info->complete
+               ? NULL
+               : "The trace is incomplete: it is shown up to its last whole record.";
+}
+
+static void update(VktPane *pane, unsigned changes G_GNUC_UNUSED)
+{
+    VktWorkspace *self = VKT_WORKSPACE(pane);
+    const VktSession *session = vkt_pane_session(self);
+    gtk_stack_set_visible_child_name(GTK_STACK(self->lists), session->list_page);
+    gtk_widget_set_child_visible(vkt_findings_filters(VKT_FINDINGS(self->findings)),
+                                 g_str_equal(session->list_page, "findings"));
+    const char *caveat = find_caveat(session->document);
+    vkt_label_set(self->banner, caveat);
+    gtk_widget_set_visible(self->banner, caveat != NULL);
+}
+
+static void on_list_page(VktWorkspace *self)
+{
+    const char *page = gtk_stack_get_visible_child_name(GTK_STACK(self->lists));
+    if (page)
+        vkt_session_show_page(vkt_pane_session(self), page);
+}
+
+static void on_action(GtkWidget *widget, const char *action G_GNUC_UNUSED, GVariant *step)
+{
+    VktWorkspace *self = VKT_WORKSPACE(widget);
+    if (step) {
+        vkt_session_show_page(vkt_pane_session(self), "findings");
+        vkt_findings_step(VKT_FINDINGS(self->findings), g_variant_get_int32(step));
+    } else {
+        vkt_resources_focus_search(VKT_RESOURCES(self->resources));
+    }
+}
+
+static void start(VktPane *pane)
+{
+    VktWorkspace *self = VKT_WORKSPACE(pane);
+    const uint32_t *counts = vkt_pane_document(self)->findings;
+    uint32_t count = counts[VKT_SEVERITY_ERROR] + counts[VKT_SEVERITY_WARNING];
+    g_autofree char *title = g_strdup_printf("Findings (%" G_GUINT32_FORMAT ")", count);
+    if (count)
+        gtk_stack_page_set_title(gtk_stack_get_page(GTK_STACK(self->lists), self->findings), title);
+    g_signal_connect_object(self->lists, "notify::visible-child-name", G_CALLBACK(on_list_page),
+                            self, G_CONNECT_SWAPPED);
+}
+
+static void vkt_workspace_class_init(VktWorkspaceClass *class)
+{
+    GtkWidgetClass *widget_class = GTK_WIDGET_CLASS(class);
+    VktPaneClass *pane_class = VKT_PANE_CLASS(class);
+    pane_class->interests = VKT_CHANGED_ALL;
+    pane_class->start = start;
+    pane_class->update = update;
+    g_type_ensure(vkt_resources_get_type());
+    g_type_ensure(vkt_findings_get_type());
+    g_type_ensure(vkt_calls_get_type());
+    g_type_ensure(vkt_details_get_type());
+    vkt_desk_class_use_template(VKT_DESK_CLASS(class), "workspace");
+    gtk_widget_class_bind_template_child(widget_class, VktWorkspace, banner);
+    gtk_widget_class_bind_template_child(widget_class, VktWorkspace, resources);
+    gtk_widget_class_bind_template_child(widget_class, VktWorkspace, lists);
+    gtk_widget_class_bind_template_child(widget_class, VktWorkspace, list_bar);
+    gtk_widget_class_bind_template_child(widget_class, VktWorkspace, findings);
+    gtk_widget_class_install_action(widget_class, "capture.entry", "i", on_action);
+    gtk_widget_class_install_action(widget_class, "capture.search", NULL, on_action);
+}
+
+static void vkt_workspace_init(VktWorkspace *self)
+{
+    gtk_widget_init_template(GTK_WIDGET(self));
+    gtk_box_append(GTK_BOX(self->list_bar), vkt_findings_filters(VKT_FINDINGS(self->findings)));
+}

@@ -1,0 +1,3 @@
+if(TARGET vkt_gui)
+  vkt_add_unit_tests(vkt_gui)
+endif()
