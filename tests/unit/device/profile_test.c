@@ -144,6 +144,20 @@ static void a_profile_has_its_blocks_and_its_bases_but_no_choices(void **state)
     vkt_facts_free(&facts);
 }
 
+static void taking_something_away_in_one_of_its_places_is_enough(void **state)
+{
+    (void)state;
+    vkt_facts facts = parsed_block(
+        "\"features\": {\"VkPhysicalDeviceVulkan11Features\": {\"multiview\": false},"
+        "  \"VkPhysicalDeviceMultiviewFeatures\": {\"multiview\": true}},"
+        "\"formats\": {\"VK_FORMAT_R8_UNORM\": {\"VkFormatProperties\": {\"bufferFeatures\": 3},"
+        "  \"VkFormatProperties3\": {\"bufferFeatures\": \"0x80000006\"}}}");
+    assert_int_equal(facts.features.count, 0);
+    assert_int_equal(vkt_facts_format(&facts, VK_FORMAT_R8_UNORM).buffer, 0x80000002);
+    assert_int_equal(vkt_facts_format(&facts, VK_FORMAT_R8_UNORM).linear, 0);
+    vkt_facts_free(&facts);
+}
+
 static void a_mistake_is_reported_with_its_line(void **state)
 {
     (void)state;
@@ -154,6 +168,10 @@ static void a_mistake_is_reported_with_its_line(void **state)
         {"\n\n\"extentions\": {}", "p.json:5: \"extentions\" is not extensions, features"},
         {"\"features\": {\"A\": {\"logicOp\": true},\n\"B\": {\n\"logicOp\": \"yes\"}}",
          "p.json:5: logicOp must be true or false, not \"yes\""},
+        {LIMITS("\"maxViewport\": 1"),
+         "p.json:4: VkPhysicalDeviceLimits has no member \"maxViewport\""},
+        {"\"features\": {\"VkPhysicalDeviceFeatures\": {\"widelanes\": true}}",
+         "p.json:3: VkPhysicalDeviceFeatures has no member \"widelanes\""},
         {LIMITS("\"maxViewports\": -1"), "p.json:4: maxViewports must be a count"},
         {LIMITS("\"maxViewports\": 4294967296"), "p.json:4: maxViewports must be a count"},
         {LIMITS("\"maxViewports\": \"16,384\""), "p.json:4: maxViewports must be a count"},
@@ -211,6 +229,7 @@ int main(void)
         cmocka_unit_test(what_is_written_is_read_back),
         cmocka_unit_test(names_may_be_in_any_case_and_values_in_quotes),
         cmocka_unit_test(a_profile_has_its_blocks_and_its_bases_but_no_choices),
+        cmocka_unit_test(taking_something_away_in_one_of_its_places_is_enough),
         cmocka_unit_test(a_mistake_is_reported_with_its_line),
         cmocka_unit_test(a_changed_byte_gives_facts_or_a_message),
     };
