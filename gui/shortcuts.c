@@ -1,6 +1,11 @@
 #include "gui/shortcuts.h"
 
 #include "base/memory.h"
+#include "gui/widgets/rows.h"
+
+enum {
+    ROWS_IN_A_COLUMN = 12 /* a longer one takes no further group */
+};
 
 static const char *const scope_titles[VKT_KEY_SCOPES] = {
     [VKT_KEYS_WINDOW] = "General",        [VKT_KEYS_CAPTURE] = "Cursor",
@@ -83,35 +88,58 @@ void vkt_shortcuts_bind(GtkWidgetClass *class, vkt_key_scope scope)
             bind(class, &shortcuts[i]);
 }
 
-static void describe_group(GString *xml, vkt_key_scope scope)
+static GtkWidget *new_keycaps(const char *alternatives)
 {
-    g_string_append_printf(xml,
-                           "<child><object class='GtkShortcutsGroup'>"
-                           "<property name='title'>%s</property>",
-                           scope_titles[scope]);
+    GtkWidget *box = g_object_new(GTK_TYPE_BOX, "spacing", 4, "halign", GTK_ALIGN_END, NULL);
+    g_auto(GStrv) keys = g_strsplit(alternatives, " ", 0);
+    for (char **key = keys; *key; key++) {
+        unsigned value;
+        GdkModifierType modifiers;
+        gtk_accelerator_parse(*key, &value, &modifiers);
+        g_autofree char *name = gtk_accelerator_get_label(value, modifiers);
+        gtk_label_set_text(GTK_LABEL(vkt_row_add_label(box, -1, 0.5f, "key")), name);
+    }
+    return box;
+}
+
+static void describe_scope(GtkGrid *grid, int *row, vkt_key_scope scope)
+{
+    GtkWidget *title =
+        g_object_new(GTK_TYPE_LABEL, "label", scope_titles[scope], "xalign", 0.f, NULL);
+    gtk_widget_add_css_class(title, "section");
+    gtk_grid_attach(grid, title, 1, (*row)++, 1, 1);
     for (size_t i = 0; i < VKT_COUNT(shortcuts); i++) {
         if (shortcuts[i].scope != scope)
             continue;
-        g_autofree char *entry =
-            g_markup_printf_escaped("<child><object class='GtkShortcutsShortcut'>"
-                                    "<property name='accelerator'>%s</property>"
-                                    "<property name='title'>%s</property></object></child>",
-                                    shortcuts[i].keys, shortcuts[i].title);
-        g_string_append(xml, entry);
+        gtk_grid_attach(grid, new_keycaps(shortcuts[i].keys), 0, *row, 1, 1);
+        gtk_grid_attach(
+            grid, g_object_new(GTK_TYPE_LABEL, "label", shortcuts[i].title, "xalign", 0.f, NULL), 1,
+            (*row)++, 1, 1);
     }
-    g_string_append(xml, "</object></child>");
 }
 
-/* Before GTK 4.14, only GtkBuilder can fill a shortcuts window. */
-GtkShortcutsWindow *vkt_shortcuts_window_new(void)
+/* GtkShortcutsWindow would need a second page for these, whose switcher warns in GTK 4.8. */
+void vkt_shortcuts_show(GtkWindow *parent)
 {
-    g_autoptr(GString) xml = g_string_new("<interface><object class='GtkShortcutsWindow' id='keys'>"
-                                          "<child><object class='GtkShortcutsSection'>"
-                                          "<property name='section-name'>keys</property>"
-                                          "<property name='max-height'>15</property>");
-    for (vkt_key_scope scope = 0; scope < VKT_KEY_SCOPES; scope++)
-        describe_group(xml, scope);
-    g_string_append(xml, "</object></child></object></interface>");
-    g_autoptr(GtkBuilder) builder = gtk_builder_new_from_string(xml->str, -1);
-    return GTK_SHORTCUTS_WINDOW(gtk_builder_get_object(builder, "keys"));
+    GtkWidget *columns = gtk_box_new(GTK_ORIENTATION_HORIZONTAL, 32);
+    gtk_widget_add_css_class(columns, "shortcuts");
+    GtkGrid *grid = NULL;
+    int row = 0;
+    for (vkt_key_scope scope = 0; scope < VKT_KEY_SCOPES; scope++) {
+        if (!grid || row > ROWS_IN_A_COLUMN) {
+            grid = g_object_new(GTK_TYPE_GRID, "row-spacing", 5, "column-spacing", 12, NULL);
+            gtk_box_append(GTK_BOX(columns), GTK_WIDGET(grid));
+            row = 0;
+        }
+        describe_scope(grid, &row, scope);
+    }
+    GtkWidget *window = g_object_new(GTK_TYPE_WINDOW, "title", "Keyboard Shortcuts", "child",
+                                     columns, "transient-for", parent, "destroy-with-parent", TRUE,
+                                     "modal", TRUE, "resizable", FALSE, NULL);
+    GtkEventController *keys = gtk_shortcut_controller_new();
+    gtk_shortcut_controller_add_shortcut(GTK_SHORTCUT_CONTROLLER(keys),
+                                         gtk_shortcut_new(gtk_keyval_trigger_new(GDK_KEY_Escape, 0),
+                                                          gtk_named_action_new("window.close")));
+    gtk_widget_add_controller(window, keys);
+    gtk_window_present(GTK_WINDOW(window));
 }

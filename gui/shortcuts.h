@@ -18,4 +18,5 @@ typedef enum vkt_key_scope {
  * focused text entry sees each key first. */
 void vkt_shortcuts_bind(GtkWidgetClass *class, vkt_key_scope scope);
 
-GtkShortcutsWindow *vkt_shortcuts_window_new(void);
+/* Opens a window that lists them all. */
+void vkt_shortcuts_show(GtkWindow *parent);

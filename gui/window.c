@@ -153,11 +153,7 @@ static void on_action(GSimpleAction *action, GVariant *uri, void *context)
     } else if (g_str_equal(name, "compare")) {
         vkt_dialog_open_capture(context, "Compare With", open_as_candidate);
     } else if (g_str_equal(name, "shortcuts")) {
-        GtkWindow *shortcuts = GTK_WINDOW(vkt_shortcuts_window_new());
-        gtk_window_set_transient_for(shortcuts, GTK_WINDOW(self));
-        gtk_window_set_destroy_with_parent(shortcuts, TRUE);
-        gtk_window_set_modal(shortcuts, TRUE);
-        gtk_window_present(shortcuts);
+        vkt_shortcuts_show(context);
     } else {
         stop_loading(self);
         show_capture(self);

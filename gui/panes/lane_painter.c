@@ -11,6 +11,7 @@ enum {
     OWNER_HEIGHT = 13,
     MIN_NAMED_WIDTH = 30,
     PICK_PIXELS = 5,
+    MAX_FRAMES_WITH_NOTES = 6,
 };
 
 double vkt_lane_height(bool shows_owner)
@@ -145,8 +146,14 @@ void vkt_lane_paint(const vkt_canvas *canvas, const vkt_axis *axis, const VktSes
     if (shows_owner)
         paint_owners(canvas, axis, vkt_lane_bands(lane, VKT_FIELD_OWNER, view), y);
     paint_uses(canvas, axis, vkt_lane_clusters(lane, VKT_DOES_READ | VKT_DOES_WRITE, view), y);
-    view.grain *= 5; /* marks are wide */
-    paint_marks(canvas, axis, session, row, vkt_lane_clusters(lane, VKT_FINDS, view), y);
+    /* Marks are wide, and notes in every frame would hide the lane. */
+    const vkt_document *document = session->document;
+    size_t frames = vkt_document_frame_at(document, axis->span.end) -
+                    vkt_document_frame_at(document, axis->span.first);
+    uint32_t shown =
+        VKT_FINDS & ~(frames > MAX_FRAMES_WITH_NOTES ? VKT_FINDS_ERROR << VKT_SEVERITY_NOTE : 0);
+    view.grain *= 6;
+    paint_marks(canvas, axis, session, row, vkt_lane_clusters(lane, shown, view), y);
 }
 
 /* The event with a bit of `mask` that is nearest to `x`, if it is within `pixels`. */

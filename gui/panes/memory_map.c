@@ -8,10 +8,10 @@
 enum {
     PADDING = 6,
     TEXT_ROW = 17,
-    MIN_DETAILED = 4,   /* pixels each way; smaller bindings only shade the map */
-    MAX_DETAILED = 200, /* and so do those beyond this many */
-    MIN_SELECTED = 14,  /* a smaller selection is zoomed in on */
-    CELL = 2,           /* of that shading */
+    MIN_DETAILED = 4,     /* pixels each way; smaller bindings only shade the map */
+    MAX_DETAILED = 200,   /* and so do those beyond this many */
+    REVEALED_HEIGHT = 20, /* of a selection that had to be zoomed in on */
+    CELL = 2,             /* of that shading */
     MIN_BYTES_SHOWN = 64,
 };
 
@@ -92,8 +92,8 @@ static void reveal_selection(VktMemoryMap *self, const vkt_axis *axis)
         if (bound->resource != vkt_pane_session(self)->resource)
             continue;
         double size = (double)bound->size;
-        double bytes = MIN(self->bytes, size * axis->plot.height / (1.5 * MIN_SELECTED));
-        if (box_of(self, axis, bound).height < MIN_SELECTED)
+        double bytes = MIN(self->bytes, size * axis->plot.height / REVEALED_HEIGHT);
+        if (box_of(self, axis, bound).height < MIN_DETAILED)
             show_bytes(self, (double)bound->offset + (size - bytes) / 2, bytes);
         return;
     }
@@ -109,12 +109,14 @@ static vkt_lane *lane_of(vkt_document *document, const binding *bound)
     return vkt_lanes_get(document->lanes, bound->resource, vkt_resource_range(bound->resource));
 }
 
-static const GdkRGBA *color_of(const VktMemoryMap *self, const binding *bound)
+/* Only aliases get a hue. */
+static const GdkRGBA *color_of(VktMemoryMap *self, const binding *bound)
 {
     static const vkt_hue aliases[] = {VKT_HUE_COLOR,   VKT_HUE_PRESENT,      VKT_HUE_DEPTH,
                                       VKT_HUE_GENERAL, VKT_HUE_TRANSFER_SRC, VKT_HUE_DEPTH_READ};
+    const vkt_theme *theme = vkt_theme_of(GTK_WIDGET(self));
     if (!bound->is_aliased)
-        return vkt_hue_color(bound->resource->is_image ? VKT_HUE_SHADER_READ : VKT_HUE_UNDEFINED);
+        return bound->resource->is_image ? &theme->bar : &theme->label;
     return vkt_hue_color(aliases[(size_t)(bound - self->bindings.items) % VKT_COUNT(aliases)]);
 }
 
@@ -126,7 +128,9 @@ static void paint_block(VktMemoryMap *self, const vkt_canvas *canvas, const bind
     vkt_canvas_fill(canvas, box, &color);
     if (is_whole && box.height >= TEXT_ROW - 4 && box.width > 40)
         vkt_canvas_text(canvas, (vkt_box){box.x + 6, box.y, box.width - 8, MIN(box.height, 22)},
-                        bound->resource->name, &canvas->theme->ink, VKT_TEXT_SMALL);
+                        bound->resource->name,
+                        bound->is_aliased ? &canvas->theme->ink : &canvas->theme->text,
+                        VKT_TEXT_SMALL);
 }
 
 static void paint_binding(VktMemoryMap *self, const vkt_canvas *canvas, const vkt_axis *axis,

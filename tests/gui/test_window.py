@@ -119,9 +119,9 @@ def test_lists_its_shortcuts_and_quits_by_key(display):
     with Viewer(display) as viewer:
         viewer.press("F1")
         viewer.see("Next finding or difference")
-        viewer.focus_window("GtkShortcutsWindow")
+        viewer.focus_window("GtkWindow")
         viewer.press("Escape")
-        viewer.miss(type="GtkShortcutsWindow")
+        viewer.miss(type="GtkWindow")
         viewer.focus_window("VktWindow")
         viewer.press("ctrl+q")
         assert viewer.process.wait(60) == 0
