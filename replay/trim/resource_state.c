@@ -181,7 +181,7 @@ static void overwrite_aliases(vkt_resource_states *states, const vkt_resource *w
 
 static void change_layout(vkt_tracked *tracked, const vkt_barrier *barrier)
 {
-    if (!tracked->is_image || (barrier->version2 && barrier->old_layout == barrier->new_layout))
+    if (!tracked->is_image || barrier->old_layout == barrier->new_layout)
         return;
     vkt_place place = vkt_place_of_barrier(&tracked->shape, barrier);
     vkt_place_set(&place, &tracked->layouts, (uint32_t)barrier->new_layout);
