@@ -7,3 +7,7 @@ vkt_generate(vkt_format encode encode.h encode.c)
 vkt_generate(vkt_format decode decode.c)
 vkt_generate(vkt_format dispatch dispatch.h dispatch.c)
 target_link_libraries(vkt_format PUBLIC vkt_base PkgConfig::LZ4)
+
+if(NOT VKT_LAYER_ONLY)
+  add_subdirectory(library)
+endif()

@@ -30,6 +30,7 @@ if [ "${paths[*]}" = . ] || [[ ${paths[*]} == *format* ]]; then
         status=1
 fi
 check '\.c$' -n 4 -P "$(nproc)" clang-tidy -p build --quiet \
-    --extra-arg=-Wno-unknown-warning-option --extra-arg=-fno-caret-diagnostics
+    --extra-arg=-Wno-unknown-warning-option --extra-arg=-fno-caret-diagnostics \
+    --extra-arg="-I$PWD/format/library"
 ((status)) || echo "run: lint is clean"
 exit $status

@@ -1,0 +1,173 @@
+"""./run bench [--rounds N] [NAME...]. docs/performance.md describes the method."""
+
+import argparse
+import functools
+import platform
+import re
+import subprocess
+import tempfile
+from pathlib import Path
+
+from harness import BUILD_DIR, REAL_PROGRAMS, VKTRAIL, program
+
+from .measure import SYSTEM_LAYERS, measure, measure_under, medians
+from .report import amount, heading, row
+
+TOOLS = ("alone", "vktrail", "peer")
+FRAMES = 1000  # about 2.5 million commands
+
+
+@functools.cache
+def floors():
+    return measure([program("bench_workload"), "floors"])
+
+
+def workload(folder, tool, *arguments):
+    trace = folder / "-".join(map(str, [tool, *arguments]))
+    command = [program("bench_workload"), *arguments]
+    return lambda: measure_under(tool, trace, command, gpu="mock")
+
+
+def under_each_tool(folder, rounds, *arguments, tools=TOOLS):
+    return medians({tool: workload(folder, tool, *arguments) for tool in tools}, rounds)
+
+
+def added(results, figure, each=False):
+    """What vktrail and the peer add to a figure, in all or for each unit of work."""
+    alone = results["alone"]
+    return [(results[tool][figure] - alone[figure]) / (alone["count"] if each else 1)
+            for tool in ("vktrail", "peer")]
+
+
+def commands(folder, rounds):
+    cases = {tool: workload(folder, tool, "commands", FRAMES) for tool in (*TOOLS, "floor")}
+    cases["two"] = workload(folder, "vktrail", "commands", FRAMES, 2)
+    results = medians(cases, rounds)
+    calls = results["alone"]["count"]
+    floor = (results["floor"]["seconds"] - results["alone"]["seconds"]) / calls
+    row("Time added to a `vkCmd*`", "ns", *added(results, "seconds", each=True), most=0.1,
+        floor=f"empty layer {amount(floor, 'ns')}")
+    row("… CPU time, all threads", "ns", *added(results, "cpu", each=True))
+    row("The same work on two threads", "ms", results["two"]["seconds"],
+        results["vktrail"]["seconds"], beside="one thread", most=1)
+    row("Trace size for a call", "bytes", results["vktrail"]["size"] / calls,
+        results["peer"]["size"] / calls, most=0.1)
+
+    traces = {tool: folder / f"{tool}-commands-{FRAMES}" for tool in TOOLS}
+    replays = medians({
+        "vktrail": lambda: measure([VKTRAIL, "replay", traces["vktrail"]], gpu="mock"),
+        "peer": lambda: measure(["gfxrecon-replay", traces["peer"]], gpu="mock")}, rounds)
+    ours, theirs = replays["vktrail"], replays["peer"]
+    row("Replay of a call, whole process", "ns", ours["wall"] / calls, theirs["wall"] / calls,
+        most=0.2, floor=f"the program {amount(results['alone']['wall'] / calls, 'ns')}")
+    row("… CPU time", "ns", ours["cpu"] / calls, theirs["cpu"] / calls)
+
+
+def streaming(folder, rounds):
+    results = under_each_tool(folder, rounds, "streaming", 100)
+    row("Time added to a submit of 4 MiB", "ms", *added(results, "seconds", each=True), most=0.2,
+        floor=f"memcpy {amount(4 * floors()['memcpy'], 'ms')}")
+    row("… CPU time, all threads", "ms", *added(results, "cpu", each=True),
+        floor=f"LZ4 {amount(4 * floors()['lz4'], 'ms')}")
+
+
+def scattered(folder, rounds):
+    results = under_each_tool(folder, min(rounds, 3), "scattered", 100)
+    row("1 GiB mapped, scarcely written: time added", "s", *added(results, "wall"), most=0.2,
+        floor=f"one memcmp {amount(1024 * floors()['memcmp'], 's')}")
+    row("… CPU time, all threads", "s", *added(results, "cpu"))
+    row("… memory added", "MiB", *added(results, "memory"), most=0.5)
+
+
+def level_load(folder, rounds):
+    results = under_each_tool(folder, min(rounds, 3), "level-load", 4000)
+    row("4,000 small uploads: time added", "s", *added(results, "wall"), most=0.2,
+        floor=f"memcpy {amount(97 * floors()['memcpy'], 's')}")
+    row("… CPU time, all threads", "s", *added(results, "cpu"),
+        floor=f"LZ4 {amount(97 * floors()['lz4'], 's')}")
+
+
+def scaling(folder, rounds):
+    def steps(frames):
+        trace = folder / f"vktrail-commands-{frames}"
+        return {("Capture", frames): workload(folder, "vktrail", "commands", frames),
+                ("Replay", frames): lambda: measure([VKTRAIL, "replay", trace], gpu="mock"),
+                ("Analysis", frames): lambda: measure([VKTRAIL, "analyze", trace], gpu="none")}
+
+    results = medians({**steps(FRAMES // 2), **steps(5 * FRAMES)}, min(rounds, 3))
+    for step in ("Capture", "Replay", "Analysis"):
+        short, long = results[step, FRAMES // 2], results[step, 5 * FRAMES]
+        row(f"{step} at ten times the length", "s", long["wall"], short["wall"], beside="once",
+            most=12)
+        row("… peak memory", "MiB", long["memory"], short["memory"], beside="once", most=1.25)
+
+
+def large_info(folder, rounds):
+    trace = folder / "large.vkt"
+    measure([program("bench_large_trace"), trace, 10_000])
+    # A shell's own counters include those of the children that it has waited for.
+    counted = '"$0" info "$1" >/dev/null; sed -n "s/^rchar:/read/p" /proc/$$/io'
+    result = medians({"info": lambda: measure(["sh", "-c", counted, VKTRAIL, trace])}, rounds)
+    row(f"Read by `info`, in {amount(result['info']['wall'], 'ms')}", "MB", result["info"]["read"],
+        trace.stat().st_size, beside="the trace", most=0.001)
+    trace.unlink()
+
+
+def game(folder, rounds):
+    real = REAL_PROGRAMS["supertuxkart"]
+
+    def race(tool, seconds):
+        words = [re.sub(r"(?<=--profile-time=)\d+", str(seconds), word) for word in real.words]
+        return lambda: measure_under(tool, folder / f"{tool}-race-{seconds}", words, display=True,
+                                     offline=True, cwd=folder)
+
+    results = medians({tool: race(tool, 8) for tool in TOOLS}, min(rounds, 3))
+    short = medians({tool: race(tool, 2) for tool in ("vktrail", "peer")}, 1)
+    ours, alone, peer = results["vktrail"], results["alone"], results["peer"]
+    row("SuperTuxKart: trace size", "MB", ours["size"], peer["size"], most=0.7)
+    row("… for each frame of the race", "kB", *[
+        (results[tool]["size"] - short[tool]["size"])
+        / (results[tool]["frames"] - short[tool]["frames"]) for tool in short], most=0.2)
+    row("… load time", "s", ours["wall"] - ours["race"], alone["wall"] - alone["race"],
+        beside="alone", most=1.03, floor=f"peer {amount(peer['wall'] - peer['race'], 's')}")
+    row("… frame rate", "fps", ours["frames"] / ours["race"], alone["frames"] / alone["race"],
+        beside="alone", least=0.97, floor=f"peer {amount(peer['frames'] / peer['race'], 'fps')}")
+    row("… CPU time", "s", ours["cpu"], alone["cpu"], beside="alone",
+        floor=f"peer {amount(peer['cpu'], 's')}")
+
+    validation = {"VK_INSTANCE_LAYERS": "VK_LAYER_KHRONOS_validation",
+                  "VK_LAYER_PATH": SYSTEM_LAYERS,
+                  "VK_LAYER_ENABLES": "VK_VALIDATION_FEATURE_ENABLE_SYNCHRONIZATION_VALIDATION_EXT"}
+    analysis = measure([VKTRAIL, "analyze", folder / "vktrail-race-8"], gpu="none")
+    checked = measure(["gfxrecon-replay", folder / "peer-race-8"], display=True, env=validation)
+    row("… `analyze`, beside replay under synchronization validation", "s", analysis["wall"],
+        checked["wall"], most=0.1)
+
+
+def scripts(folder, rounds):
+    """The analyzer's, the diff's and the viewer's own benchmarks, which print their own tables."""
+    for script in sorted(Path(__file__).parent.parent.glob("*/bench_*.py")):
+        print(flush=True)
+        subprocess.run(["/usr/bin/python3", "-B", script, folder], check=True)
+
+
+BENCHMARKS = {function.__name__.replace("_", "-"): function for function in (
+    commands, streaming, scattered, level_load, scaling, large_info, game, scripts)}
+
+
+def main():
+    parser = argparse.ArgumentParser(prog="./run bench")
+    parser.add_argument("--rounds", type=int, default=5)
+    parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(BENCHMARKS))
+    arguments = parser.parse_args()
+    if unknown := set(arguments.names) - set(BENCHMARKS):
+        parser.error(f"no benchmark is named {unknown.pop()}")
+    processors = re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
+    print(f"{len(processors)} × {''.join(processors[:1])}, Linux {platform.release()}\n")
+    heading()
+    for name in arguments.names or BENCHMARKS:
+        with tempfile.TemporaryDirectory(prefix="bench-", dir=BUILD_DIR) as folder:
+            BENCHMARKS[name](Path(folder), arguments.rounds)
+
+
+main()

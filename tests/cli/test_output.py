@@ -1,0 +1,79 @@
+"""Output that is interrupted or cannot be written, and unusual paths and locales."""
+
+import shutil
+import signal
+import subprocess
+
+import pytest
+
+from harness import (SOURCE_DIR, VKTRAIL, capture, environment, program, replay, run, start, vktrail,
+                     wait_until)
+
+TRACE = SOURCE_DIR / "tests/golden/sample.vkt"
+WRITERS = {
+    "analyze": ["analyze", TRACE, "-o", "out"],
+    "trim": ["trim", TRACE, "--frames", "2-3", "-o", "out"],
+    "diff": ["diff", TRACE, TRACE.with_suffix(".db"), "--format", "html", "-o", "out"],
+    "screenshots": ["replay", TRACE, "--screenshots", "1", "--output", "."],
+}
+
+
+@pytest.mark.parametrize("name", WRITERS)
+def test_a_full_disk_leaves_nothing(name, tmp_path):
+    result = run(["prlimit", "--fsize=500", VKTRAIL, *WRITERS[name]], expect=(2, 3), cwd=tmp_path,
+                 env={"MESA_SHADER_CACHE_DISABLE": "true"})
+    assert "cannot" in result.stderr or "disk" in result.stderr
+    assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize("command", ["info", "dump"])
+def test_results_that_cannot_be_written_are_exit_2(command):
+    result = run(["sh", "-c", '"$@" >/dev/full', "sh", VKTRAIL, command, TRACE], expect=2)
+    assert "No space left" in result.stderr
+
+
+def test_a_closed_pipe_ends_quietly():
+    process = subprocess.Popen([VKTRAIL, "dump", TRACE], env=environment(), stdout=subprocess.PIPE,
+                               stderr=subprocess.PIPE)
+    process.stdout.close()
+    assert (process.stderr.read(), process.wait()) == (b"", 0)
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_an_interrupt_keeps_the_old_output(number, tmp_path):
+    trace, folder = tmp_path / "long.vkt", tmp_path / "out"
+    run([program("hour_trace"), trace, "--frames", "10000", "--vary"])
+    folder.mkdir()
+    shutil.copy(TRACE.with_suffix(".db"), folder / "a.db")
+    process = start([VKTRAIL, "analyze", trace, "-o", folder / "a.db"])
+    wait_until(lambda: len(list(folder.iterdir())) > 1)
+    process.send_signal(number)
+    process.communicate()
+    assert process.returncode == 128 + number
+    assert [path.name for path in folder.iterdir()] == ["a.db"]
+    assert (folder / "a.db").read_bytes() == TRACE.with_suffix(".db").read_bytes()
+
+
+@pytest.fixture(scope="module")
+def turkish(tmp_path_factory):
+    """A locale with a decimal comma, an odd letter i, and no UTF-8."""
+    folder = tmp_path_factory.mktemp("locale")
+    subprocess.run(["localedef", "-i", "tr_TR", "-f", "ISO-8859-9", folder / "tr_TR"], check=True)
+    return {"LOCPATH": folder, "LC_ALL": "tr_TR"}
+
+
+def test_any_path_and_locale(turkish, tmp_path):
+    folder = tmp_path / "çalışma 'dizini' 日本 ?%#"
+    folder.mkdir()
+    trace, part = folder / "ilk iz.vkt", folder / "kısa iz.vkt"
+    options = {"env": {**turkish, "VKT_TEST_SECRET": "swordfish"}, "cwd": folder}
+    capture(trace, [program("framegraph"), "--frames", "3", "--size", "64x48"], display=True,
+            **options)
+    assert vktrail("info", trace, "--json", **options).json["frames"] == 3
+    assert vktrail("dump", trace, **options).stdout == vktrail("dump", trace).stdout
+    replay(trace, "--screenshots", "last", "--output", folder / "resim ler", **options)
+    assert (folder / "resim ler/frame-3.png").exists()
+    vktrail("analyze", trace, **options)
+    vktrail("trim", trace, "--frames", "2-3", "-o", part, **options)
+    vktrail("diff", folder / "ilk iz.db", trace, **options)
+    assert b"swordfish" not in subprocess.check_output(["lz4", "-dc", trace])
