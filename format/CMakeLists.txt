@@ -6,8 +6,11 @@ vkt_generate(vkt_format reflect reflect.c)
 vkt_generate(vkt_format encode encode.h encode.c)
 vkt_generate(vkt_format decode decode.c)
 vkt_generate(vkt_format dispatch dispatch.h dispatch.c)
-target_link_libraries(vkt_format PUBLIC vkt_base PkgConfig::LZ4)
 
-if(NOT VKT_LAYER_ONLY)
+if(VKT_LAYER_ONLY)
+  # Few machines have a 32-bit liblz4.
+  target_link_libraries(vkt_format PUBLIC vkt_base -l:liblz4.a)
+else()
+  target_link_libraries(vkt_format PUBLIC vkt_base PkgConfig::LZ4)
   add_subdirectory(library)
 endif()

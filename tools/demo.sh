@@ -27,9 +27,14 @@ swiftshader=/usr/lib/chromium/vk_swiftshader_icd.json
 screen=()
 [ -n "${DISPLAY:-}" ] || screen=(xvfb-run -a -s '-screen 0 1280x720x24')
 
-printf '\n== Capturing the sample on lavapipe\n'
-on "$lavapipe" "${screen[@]}" $vktrail capture -o $out/sample.vkt -- \
-    build-release/samples/bin/framegraph --frames 30
+capture() {
+    on "$lavapipe" "${screen[@]}" $vktrail capture -o "$out/$1" -- \
+        build-release/samples/bin/framegraph --frames 30 "${@:2}"
+}
+
+printf '\n== Capturing the sample on lavapipe, and again with a planted layout bug\n'
+capture sample.vkt
+capture bug.vkt --variant layout-bug
 $vktrail info $out/sample.vkt
 printf '\n== Replaying it on SwiftShader\n'
 on $swiftshader $vktrail replay $out/sample.vkt --screenshots 1,last --output $out
@@ -38,13 +43,13 @@ $vktrail analyze $out/sample.vkt
 
 cat <<END
 
-The trace, its database and two screenshots are in $out. Try next:
+The traces, the database and two screenshots are in $out. Try next:
 
-  $vktrail view $out/sample.db
   sqlite3 -box $out/sample.db 'SELECT a_name, b_name, offset, size FROM alias_pairs'
-  $vktrail capture -o $out/bug.vkt -- build-release/samples/bin/framegraph --frames 30 --variant layout-bug
   $vktrail diff $out/sample.vkt $out/bug.vkt
+  $vktrail view $out/bug.vkt
+  $vktrail capture -o mine.vkt -- YOUR_PROGRAM
 END
 if [ -n "${DISPLAY:-}${WAYLAND_DISPLAY:-}" ] && [ -x build-release/bin/vktrail-view ]; then
-    on "$lavapipe" $vktrail view $out/sample.vkt
+    on "$lavapipe" $vktrail view $out/bug.vkt
 fi

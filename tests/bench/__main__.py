@@ -146,9 +146,9 @@ def game(folder, rounds):
 
 def scripts(folder, rounds):
     """The analyzer's, the diff's and the viewer's own benchmarks, which print their own tables."""
-    for script in sorted(Path(__file__).parent.parent.glob("*/bench_*.py")):
+    for script in sorted(Path(__file__).parent.parent.glob("*/benchmark.py")):
         print(flush=True)
-        subprocess.run(["/usr/bin/python3", "-B", script, folder], check=True)
+        subprocess.run(["/usr/bin/python3", "-B", script], check=True)
 
 
 BENCHMARKS = {function.__name__.replace("_", "-"): function for function in (
