@@ -63,7 +63,8 @@ static void add_linear_image(search *s, vkt_placement *placement)
     }
 }
 
-static void add_opaque_image(search *s, vkt_placement *placement)
+/* A non-linear image, or a linear one whose subresources the driver did not locate. */
+static void add_whole_image(search *s, vkt_placement *placement)
 {
     vkt_tracked *image = placement->resource;
     const vkt_binding *binding = &placement->binding;
@@ -81,6 +82,12 @@ static void add_opaque_image(search *s, vkt_placement *placement)
                            VKT_MAX(image->shape.extent.width >> extent.region.range.mip, 1) ||
                        binding->texel_extent.height <
                            VKT_MAX(image->shape.extent.height >> extent.region.range.mip, 1));
+    if (vkt_resource_is_linear(image->model)) {
+        uint64_t seq;
+        extent.is_host_accessible =
+            vkt_layout_is_host_accessible(vkt_layouts_first(s->a, &extent.region, &seq));
+        extent.is_guess |= vkt_region_subresources(&extent.region) > 1;
+    }
     if (!s->region || vkt_ranges_meet(&extent.region.range, &s->region->range))
         add(s, extent);
 }
@@ -91,10 +98,11 @@ static void add_placement(void *context, vkt_range_node *node)
     const vkt_resource *model = placement->resource->model;
     if (!model->is_image)
         add_buffer(context, placement);
-    else if (vkt_resource_is_linear(model) && model->linear_layouts.count && !model->is_sparse)
+    else if (vkt_resource_is_linear(model) && model->linear_layouts.count &&
+             model->linear_layouts.items[0].layout.size && !model->is_sparse)
         add_linear_image(context, placement);
     else
-        add_opaque_image(context, placement);
+        add_whole_image(context, placement);
 }
 
 vkt_extents vkt_extents_of_region(vkt_analysis *a, const vkt_region *region)

@@ -42,7 +42,8 @@ static void write_in_wrong_layout(vkt_analysis *a, const vkt_extent *extent)
     /* After an alias's write, the host may fill the image again as if it were PREINITIALIZED. */
     if (!vkt_contents_are_stale(a, &extent->region)) {
         vkt_problem problem = {.kind = VKT_HOST_ACCESS_LAYOUT,
-                               .is_unproven = vkt_sync_awaits_host(a) || may_be_restated(extent),
+                               .is_unproven = extent->is_guess || vkt_sync_awaits_host(a) ||
+                                              may_be_restated(extent),
                                .region = extent->region,
                                .use = VKT_CAUSE_HOST,
                                .has_layouts = true,
@@ -84,7 +85,7 @@ void vkt_host_write(vkt_analysis *a, const vkt_args_vktHostWrite *write)
         if (extent->is_host_accessible)
             write_through(a, extent,
                           model->is_image ? vkt_layouts_first(a, &extent->region, &seq) : 0);
-        else if (model->linear_layouts.count && !has_accessible_alias(&extents, extent))
+        else if (vkt_resource_is_linear(model) && !has_accessible_alias(&extents, extent))
             write_in_wrong_layout(a, extent);
     }
 }

@@ -1,0 +1,68 @@
+"""Real programs: no false finding, the manual's queries, and trimmed traces."""
+
+import re
+
+import pytest
+
+from harness import SOURCE_DIR, capture, captured, program, real_programs, run, vktrail
+from scenarios import database_of
+
+QUERIES = re.findall(r"```sql\n(.*?)```", (SOURCE_DIR / "docs/database.md").read_text(), re.DOTALL)
+
+# What each program really does wrong, as (kind, VUID).
+TRUE_FINDINGS = {}
+
+HISTORIES = {
+    "layout_history": "frame, call, queue_family, image_id, aspect, mip, layer, old_layout, "
+                      "new_layout, cause",
+    "ownership_history": "frame, call, resource_id, from_family, to_family, cause",
+}
+
+
+def faults(db):
+    return set(db("SELECT kind, vuid FROM findings WHERE severity != 'note'"))
+
+
+@pytest.mark.parametrize("name", real_programs())
+def test_no_false_finding(name, tmp_path):
+    db = database_of(captured(name).trace, tmp_path)
+    assert faults(db) <= TRUE_FINDINGS.get(name, set()), db.column("SELECT message FROM findings")
+    assert db.value("SELECT count(*) FROM uses WHERE cause = 'descriptor'")
+    assert not db("""SELECT * FROM (
+                       SELECT old_layout, lag(new_layout) OVER (
+                         PARTITION BY image_id, aspect, mip, layer ORDER BY seq) AS before
+                       FROM layout_history) WHERE old_layout != before""")
+
+
+@pytest.mark.parametrize("name", real_programs())
+def test_trimmed_history_is_a_slice_of_the_full_one(name, tmp_path):
+    trace = captured(name).trace
+    full = database_of(trace, tmp_path)
+    first = full.value("SELECT max(frame) FROM frames WHERE complete") // 2 + 1
+    vktrail("trim", trace, "--frames", f"{first}-{first + 1}", "-o", tmp_path / "part.vkt")
+    part = database_of(tmp_path / "part.vkt", tmp_path)
+    assert faults(part) <= faults(full), part.column("SELECT message FROM findings")
+    for view, columns in HISTORIES.items():
+        assert part(f"SELECT {columns} FROM {view} ORDER BY seq, {columns}") == full(
+            f"SELECT {columns} FROM {view} WHERE frame IN (?, ?) ORDER BY seq, {columns}",
+            first, first + 1)
+
+
+@pytest.fixture(scope="module")
+def faulty_sample(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("sample")
+    capture(folder / "a.vkt", [program("framegraph"), "--headless", "--frames", "6", "--size", "64x64",
+                               "--variant", "layout-bug"], gpu="mock")
+    return database_of(folder / "a.vkt", folder)
+
+
+@pytest.mark.parametrize("number", range(10))
+def test_the_manuals_queries_give_rows_in_the_sqlite_shell(number, faulty_sample):
+    assert len(QUERIES) == 10
+    assert run(["sqlite3", "-readonly", faulty_sample.path, QUERIES[number]]).stdout.strip()
+
+
+def test_the_manuals_indexed_query_equals_the_plain_one(faulty_sample):
+    assert faulty_sample(QUERIES[2]) == faulty_sample(
+        """SELECT new_layout, seq FROM layout_history WHERE image_name = 'bloom' AND seq <= 300
+           ORDER BY seq DESC LIMIT 1""")
