@@ -7,6 +7,7 @@
 struct _VktWorkspace {
     VktDesk parent;
     GtkWidget *banner, *resources, *lists, *list_bar, *findings;
+    GtkWidget *details_split, *list_split, *resources_split;
 };
 
 G_DEFINE_FINAL_TYPE(VktWorkspace, vkt_workspace, vkt_desk_get_type())
@@ -70,10 +71,27 @@ static void start(VktPane *pane)
                             self, G_CONNECT_SWAPPED);
 }
 
+/* The side panes get their share of a large window; GTK would give them only what they need. */
+static void root(GtkWidget *widget)
+{
+    VktWorkspace *self = VKT_WORKSPACE(widget);
+    GTK_WIDGET_CLASS(vkt_workspace_parent_class)->root(widget);
+    int width, height;
+    gtk_window_get_default_size(GTK_WINDOW(gtk_widget_get_root(widget)), &width, &height);
+    if (gtk_widget_get_width(gtk_widget_get_parent(widget)) > 0) {
+        width = gtk_widget_get_width(gtk_widget_get_parent(widget));
+        height = gtk_widget_get_height(GTK_WIDGET(gtk_widget_get_root(widget)));
+    }
+    gtk_paned_set_position(GTK_PANED(self->resources_split), width * 16 / 100);
+    gtk_paned_set_position(GTK_PANED(self->details_split), width * 79 / 100);
+    gtk_paned_set_position(GTK_PANED(self->list_split), height * 58 / 100);
+}
+
 static void vkt_workspace_class_init(VktWorkspaceClass *class)
 {
     GtkWidgetClass *widget_class = GTK_WIDGET_CLASS(class);
     VktPaneClass *pane_class = VKT_PANE_CLASS(class);
+    widget_class->root = root;
     pane_class->interests = VKT_CHANGED_ALL;
     pane_class->start = start;
     pane_class->update = update;
@@ -87,6 +105,9 @@ static void vkt_workspace_class_init(VktWorkspaceClass *class)
     gtk_widget_class_bind_template_child(widget_class, VktWorkspace, lists);
     gtk_widget_class_bind_template_child(widget_class, VktWorkspace, list_bar);
     gtk_widget_class_bind_template_child(widget_class, VktWorkspace, findings);
+    gtk_widget_class_bind_template_child(widget_class, VktWorkspace, details_split);
+    gtk_widget_class_bind_template_child(widget_class, VktWorkspace, list_split);
+    gtk_widget_class_bind_template_child(widget_class, VktWorkspace, resources_split);
     gtk_widget_class_install_action(widget_class, "capture.entry", "i", on_action);
     gtk_widget_class_install_action(widget_class, "capture.search", NULL, on_action);
 }
