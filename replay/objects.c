@@ -93,7 +93,7 @@ static void find_destroyers(void)
     size_t count = 0;
     for (uint32_t command = 0; command < VKT_COMMAND_LIMIT; command++) {
         VkObjectType type = vkt_destroyed_type(command);
-        if (type && vkt_commands[command].command == command && count + 1 < VKT_COUNT(destroyers)) {
+        if (type && type != VK_OBJECT_TYPE_DEVICE && vkt_commands[command].command == command && count + 1 < VKT_COUNT(destroyers)) {
             destroyers[count].type = type;
             destroyers[count++].command = command;
         }
@@ -106,17 +106,12 @@ void vkt_live_destroy_handle(const vkt_live *object)
     pthread_once(&once, find_destroyers);
     if (!object->handle || !object->device)
         return;
-    const vkt_live_device *device = &object->device->live;
-    for (size_t i = 0; destroyers[i].type; i++) {
-        if (destroyers[i].type != object->type)
-            continue;
-        /* Every such command has the shape of this one. */
-        PFN_vkDestroyBuffer destroy =
-            (PFN_vkDestroyBuffer)device->vk.functions[destroyers[i].command];
-        if (destroy)
-            destroy(device->handle, VKT_HANDLE(VkBuffer, object->handle), NULL);
-        return;
-    }
+    /* The arguments of every such command have the shape of these. */
+    vkt_args_vkDestroyBuffer args = {object->device->live.handle,
+                                     VKT_HANDLE(VkBuffer, object->handle)};
+    for (size_t i = 0; destroyers[i].type; i++)
+        if (destroyers[i].type == object->type)
+            vkt_device_invoke(object->device, destroyers[i].command, &args);
 }
 
 void vkt_live_destroy_children(vkt_replay *replay, vkt_live *parent)

@@ -3,6 +3,7 @@
 
 #include "base/map.h"
 #include "replay/observer.h"
+#include "replay/preflight/push_descriptors.h"
 #include "replay/queue_map.h"
 
 /* What stands for one id of the trace. It is the first member of the structs for the types that
@@ -23,8 +24,17 @@ typedef struct vkt_device {
     vkt_queue_map queues;
     VKT_ARRAY(vkt_live_queue) all_queues;
     struct vkt_staging *staging;
+    vkt_push_descriptors *push_descriptors; /* NULL unless they are emulated */
     bool is_closing; /* idle, and being destroyed */
 } vkt_device;
+
+/* vkt_invoke on this device. */
+static inline bool vkt_device_invoke(const vkt_device *device, vkt_command command, void *args)
+{
+    if (device->push_descriptors)
+        return vkt_push_descriptors_invoke(device->push_descriptors, command, args);
+    return vkt_invoke(&device->live.vk, command, args);
+}
 
 typedef struct vkt_queue_object {
     vkt_live object;
@@ -96,6 +106,7 @@ struct vkt_replay {
     vkt_preflight *preflight;
     struct vkt_survey *survey;
     struct vkt_mirrors *mirrors;
+    struct vkt_copies *copies;
     struct vkt_window *window;
     struct vkt_restore *restore;
     vkt_handler handlers[VKT_COMMAND_LIMIT];

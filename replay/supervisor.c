@@ -74,7 +74,7 @@ static bool watch(pid_t child, int lifeline, const vkt_whereabouts *where, uint3
 {
     uint64_t last_seen = 0, still_ticks = 0;
     while (!has_ended(child, lifeline, status)) {
-        uint64_t seen = where->call + where->steps;
+        uint64_t seen = where->steps;
         still_ticks = where->is_watched && seen == last_seen ? still_ticks + 1 : 0;
         last_seen = seen;
         if (still_ticks * TICK_MS < timeout_seconds * UINT64_C(1000))

@@ -2,7 +2,7 @@
  * that names the call and the frame. */
 #pragma once
 
-#include "base/error.h"
+#include "format/record.h"
 
 #include <stdatomic.h>
 #include <stdint.h>
@@ -29,3 +29,12 @@ typedef struct vkt_whereabouts {
 
 /* Never NULL, even without a supervisor. */
 vkt_whereabouts *vkt_whereabouts_get(void);
+
+static inline void vkt_whereabouts_enter(vkt_whereabouts *where, const vkt_record *record)
+{
+    atomic_store_explicit(&where->call, record->call, memory_order_relaxed);
+    atomic_store_explicit(&where->frame, record->frame, memory_order_relaxed);
+    atomic_store_explicit(&where->spelling, record->spelling, memory_order_relaxed);
+    uint64_t steps = atomic_load_explicit(&where->steps, memory_order_relaxed);
+    atomic_store_explicit(&where->steps, steps + 1, memory_order_relaxed);
+}

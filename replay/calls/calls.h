@@ -60,6 +60,9 @@ void vkt_record_full_barrier(const vkt_live_commands *commands);
 
 /* resources.c */
 
+/* Lets the preflight adapt a creation that is not in the trace in this form. */
+void vkt_adapt_creation(const vkt_replay *replay, vkt_command command, void *args);
+
 /* Makes a decoded create info fit for the live device. */
 void vkt_adapt_buffer(const vkt_device *device, VkBufferCreateInfo *info);
 

@@ -1,5 +1,6 @@
 /* Devices, their queues, command pools and debug names. */
 #include "replay/calls/calls.h"
+#include "replay/memory/staging.h"
 #include "replay/memory/store.h"
 #include "replay/survey.h"
 
@@ -176,7 +177,9 @@ vkt_live_queue vkt_replay_family_queue(const vkt_live_device *device, uint32_t c
 
 static void release_device(vkt_replay *replay, vkt_live *object)
 {
-    vkt_store_close_device(replay, object->device);
+    (void)replay;
+    vkt_push_descriptors_destroy(object->device->push_descriptors);
+    vkt_staging_destroy(object->device);
     vkt_device_close(object->device);
 }
 
@@ -187,6 +190,8 @@ bool vkt_device_destroy(vkt_replay *replay, vkt_device *device)
         if (observer->device_closing && device->live.handle)
             observer->device_closing(observer->context, replay, &device->live);
     device->is_closing = true;
+    vkt_live_destroy_children(replay, &device->object);
+    vkt_store_close_device(replay, device);
     vkt_live_destroy(replay, &device->object);
     return !replay->error->status;
 }
@@ -201,7 +206,11 @@ static bool create_device(vkt_replay *replay, vkt_record *record)
     device->object.release = release_device;
     device->queues = vkt_device_map_queues(
         replay, record, vkt_survey_sparse_families(replay->survey, device->object.id));
-    return vkt_device_open(replay, record, device);
+    if (!vkt_device_open(replay, record, device))
+        return false;
+    if (vkt_preflight_emulates_push_descriptors(replay->preflight))
+        device->push_descriptors = vkt_push_descriptors_create(&device->live.vk, device->live.handle);
+    return true;
 }
 
 static bool destroy_device(vkt_replay *replay, vkt_record *record)
@@ -287,10 +296,10 @@ static bool free_command_buffers(vkt_replay *replay, vkt_record *record)
             vkt_live_find(replay, VK_OBJECT_TYPE_COMMAND_BUFFER, VKT_ID(args->pCommandBuffers[i]));
         if (!commands)
             continue;
-        const vkt_live_device *device = commands->live.device;
-        device->vk.vkFreeCommandBuffers(device->handle,
-                                        VKT_HANDLE(VkCommandPool, commands->object.parent->handle),
-                                        1, &commands->live.handle);
+        vkt_args_vkFreeCommandBuffers one = {
+            commands->live.device->handle,
+            VKT_HANDLE(VkCommandPool, commands->object.parent->handle), 1, &commands->live.handle};
+        vkt_device_invoke(commands->object.device, record->command, &one);
         vkt_live_destroy(replay, &commands->object);
     }
     return true;

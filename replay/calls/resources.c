@@ -1,5 +1,6 @@
 /* Buffers, images and their views. */
 #include "replay/calls/calls.h"
+#include "replay/memory/addresses.h"
 #include "replay/memory/mirrors.h"
 #include "replay/memory/sparse.h"
 #include "replay/memory/store.h"
@@ -110,6 +111,13 @@ static void adapt_image(const vkt_replay *replay, const vkt_device *device, VkIm
         make_readable(replay, info);
 }
 
+void vkt_adapt_creation(const vkt_replay *replay, vkt_command command, void *args)
+{
+    vkt_record record = {
+        .command = command, .spelling = command, .flags = vkt_commands[command].flags, .args = args};
+    vkt_preflight_adapt_call(replay->preflight, &record);
+}
+
 VkImageCreateInfo *vkt_adapted_image(vkt_replay *replay, const vkt_device *device,
                                      const VkImageCreateInfo *captured, bool is_presentable)
 {
@@ -117,15 +125,10 @@ VkImageCreateInfo *vkt_adapted_image(vkt_replay *replay, const vkt_device *devic
     if (!info)
         vkt_out_of_memory();
     VkImage unused = VK_NULL_HANDLE;
-    vkt_record record = {
-        .command = VKT_CMD_vkCreateImage,
-        .spelling = VKT_CMD_vkCreateImage,
-        .flags = vkt_commands[VKT_CMD_vkCreateImage].flags,
-        .args = &(vkt_args_vkCreateImage){.device = VKT_HANDLE(VkDevice, device->live.id),
-                                          .pCreateInfo = info,
-                                          .pImage = &unused},
-    };
-    vkt_preflight_adapt_call(replay->preflight, &record);
+    vkt_adapt_creation(replay, VKT_CMD_vkCreateImage,
+                       &(vkt_args_vkCreateImage){.device = VKT_HANDLE(VkDevice, device->live.id),
+                                                 .pCreateInfo = info,
+                                                 .pImage = &unused});
     adapt_image(replay, device, info);
     if (is_presentable)
         make_readable(replay, info);
@@ -136,6 +139,7 @@ static void release_resource(vkt_replay *replay, vkt_live *object)
 {
     vkt_resource_object *resource = (vkt_resource_object *)object;
     vkt_store_bequeath(replay, resource);
+    vkt_addresses_forget(replay, resource);
     if (!resource->is_borrowed)
         vkt_live_destroy_handle(object);
     vkt_store_unbind(replay, resource);

@@ -23,7 +23,8 @@ enum vkt_tenant_flags {
     VKT_TENANT_WRITABLE = 1 << 7,  /* by the device */
     VKT_TENANT_BEQUEATHS = 1 << 8, /* a later tenant of its bytes may read what it leaves */
     VKT_TENANT_INHERITS = 1 << 9,  /* its bytes were written before it was bound */
-    VKT_TENANT_CONTINUES = 1 << 10, /* set by the plan: an earlier twin image left it contents */
+    VKT_TENANT_HOST_WRITES = 1 << 10,
+    VKT_TENANT_CONTINUES = 1 << 11, /* set by the plan: an earlier twin image left it contents */
 };
 
 /* No size, offset or alignment is above this, so that their sums cannot overflow. */

@@ -1,0 +1,113 @@
+/* Compares the checksums of a trace with what the replay computed. */
+#include "format/hash.h"
+#include "replay/calls/calls.h"
+#include "replay/memory/staging.h"
+#include "replay/memory/store.h"
+#include "replay/readback/readback.h"
+
+#include <inttypes.h>
+
+static bool judge(vkt_replay *replay, const vkt_resource_object *resource, const char *kind,
+                  const char *part, bool is_equal)
+{
+    replay->summary.checksums++;
+    const char *name = resource->name;
+    return is_equal || vkt_replay_fail(replay, VKT_DIFFERS,
+                                       "%s %" PRIu64 "%s%s%s differs from the capture%s", kind,
+                                       resource->object.id, name ? " \"" : "", name ? name : "",
+                                       name ? "\"" : "", part);
+}
+
+bool vkt_verify_presented(vkt_replay *replay, const vkt_presented *presented, uint64_t expected)
+{
+    vkt_readback_source source = {presented->image, {VK_IMAGE_ASPECT_COLOR_BIT}, presented->layout};
+    vkt_readback *readback = vkt_readback_now(replay, presented->queue, &source);
+    if (!readback)
+        return false;
+    size_t size = 0;
+    const void *bytes = vkt_readback_bytes(readback, &size);
+    bool is_equal = bytes && vkt_hash(bytes, size) == expected;
+    vkt_readback_free(readback);
+    return judge(replay, vkt_live_find(replay, VK_OBJECT_TYPE_IMAGE, presented->image_id),
+                 "presented image", "", is_equal);
+}
+
+static bool expect_presented(vkt_replay *replay, vkt_record *record)
+{
+    const vkt_args_vktPresentChecksum *args = record->args;
+    vkt_resource_object *image = vkt_swapchain_image(replay, VKT_ID(args->swapchain), args->imageIndex);
+    if (image) {
+        image->has_checksum = true;
+        image->checksum = args->hash;
+    }
+    return image;
+}
+
+static bool verify_buffer(vkt_replay *replay, vkt_record *record)
+{
+    const vkt_args_vktBufferChecksum *args = record->args;
+    const vkt_resource_object *buffer =
+        vkt_live_find(replay, VK_OBJECT_TYPE_BUFFER, VKT_ID(args->buffer));
+    if (!buffer || !buffer->buffer.is_bound)
+        return true;
+    if (vkt_end_of(args->offset, args->size) > buffer->buffer.size)
+        return vkt_replay_fail(replay, VKT_BAD_INPUT, "a checksum lies outside its buffer");
+    const vkt_planned *planned = vkt_survey_resource(replay->survey, buffer->object.id);
+    uint8_t *bytes = vkt_alloc(args->size, 1);
+    bool ok = planned && planned->tenants[0]
+                  ? vkt_tenant_read(replay, planned->tenants[0] - 1, args->offset, bytes, args->size)
+                  : vkt_staging_read(replay, &buffer->buffer, args->offset, bytes, args->size);
+    bool is_equal = vkt_hash(bytes, args->size) == args->hash;
+    size_t unaligned = (0 - args->offset) % 8;
+    if (!is_equal && replay->addresses && args->size > unaligned) {
+        vkt_replay_relocate(replay, bytes + unaligned, args->size - unaligned, true);
+        is_equal = vkt_hash(bytes, args->size) == args->hash;
+    }
+    free(bytes);
+    char part[80];
+    snprintf(part, sizeof part, ", in the %" PRIu64 " bytes at offset %" PRIu64, args->size,
+             args->offset);
+    return ok && judge(replay, buffer, "buffer", part, is_equal);
+}
+
+static bool verify_rows(vkt_replay *replay, const vkt_resource_object *image, const vkt_rows *rows,
+                        uint64_t expected)
+{
+    uint8_t *bytes = vkt_alloc(rows->slices * rows->rows, rows->row_bytes), *at = bytes;
+    bool ok = true;
+    for (uint64_t slice = 0; slice < rows->slices; slice++)
+        for (uint64_t row = 0; ok && row < rows->rows; row++, at += rows->row_bytes) {
+            uint64_t offset = rows->captured.offset + slice * rows->captured.depthPitch +
+                              row * rows->captured.rowPitch;
+            ok = vkt_tenant_read(replay, rows->tenant, offset, at, rows->row_bytes);
+        }
+    bool is_equal = vkt_hash(bytes, (size_t)(at - bytes)) == expected;
+    free(bytes);
+    char part[80];
+    snprintf(part, sizeof part, ", in mip %u of layer %u", rows->subresource.mipLevel,
+             rows->subresource.arrayLayer);
+    return ok && judge(replay, image, "image", part, is_equal);
+}
+
+static bool verify_image(vkt_replay *replay, vkt_record *record)
+{
+    const vkt_args_vktImageChecksum *args = record->args;
+    const vkt_resource_object *image = vkt_live_find(replay, VK_OBJECT_TYPE_IMAGE, VKT_ID(args->image));
+    const vkt_planned *planned = vkt_survey_resource(replay->survey, VKT_ID(args->image));
+    for (uint32_t i = 0; image && planned && i < planned->row_count; i++) {
+        const vkt_rows *rows = &planned->rows[i];
+        if (rows->subresource.aspectMask == args->subresource.aspectMask &&
+            rows->subresource.mipLevel == args->subresource.mipLevel &&
+            rows->subresource.arrayLayer == args->subresource.arrayLayer &&
+            replay->store->is_bound[rows->tenant])
+            return verify_rows(replay, image, rows, args->hash);
+    }
+    return true;
+}
+
+const vkt_handler vkt_verify_handlers[] = {
+    VKT_WITH_IDS(vktPresentChecksum, expect_presented),
+    VKT_WITH_IDS(vktBufferChecksum, verify_buffer),
+    VKT_WITH_IDS(vktImageChecksum, verify_image),
+    {0},
+};

@@ -1,0 +1,178 @@
+/* Asks the live device what a captured resource needs, by creating it on a device of the survey's
+ * own. */
+#include "format/hash.h"
+#include "replay/calls/calls.h"
+#include "replay/memory/sparse.h"
+#include "replay/memory/surveyor.h"
+
+#include <inttypes.h>
+
+#define WRITING_BUFFER_USAGE                                                                       \
+    (VK_BUFFER_USAGE_TRANSFER_DST_BIT | VK_BUFFER_USAGE_STORAGE_BUFFER_BIT |                       \
+     VK_BUFFER_USAGE_STORAGE_TEXEL_BUFFER_BIT | VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT |        \
+     VK_BUFFER_USAGE_TRANSFORM_FEEDBACK_BUFFER_BIT_EXT |                                           \
+     VK_BUFFER_USAGE_TRANSFORM_FEEDBACK_COUNTER_BUFFER_BIT_EXT)
+#define READING_IMAGE_USAGE                                                                        \
+    (VK_IMAGE_USAGE_TRANSFER_SRC_BIT | VK_IMAGE_USAGE_SAMPLED_BIT |                                \
+     VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT)
+
+static bool refuse(vkt_replay *replay, uint64_t id, VkResult result)
+{
+    VKT_REPORT(replay, OBSTACLE, "memory", "creation",
+               "this device cannot create resource %" PRIu64 ": %s", id,
+               VKT_ENUM_NAME(VkResult, result));
+    return false;
+}
+
+bool vkt_measure_buffer(vkt_replay *replay, const vkt_device *probe, const VkBufferCreateInfo *info,
+                        vkt_tenant *tenant)
+{
+    const vkt_live_device *live = &probe->live;
+    VkBuffer buffer;
+    VkResult result = live->vk.vkCreateBuffer(live->handle, info, NULL, &buffer);
+    if (result != VK_SUCCESS)
+        return refuse(replay, tenant->resource, result);
+    VkMemoryDedicatedRequirements dedicated = {VK_STRUCTURE_TYPE_MEMORY_DEDICATED_REQUIREMENTS};
+    VkMemoryRequirements2 needs = {VK_STRUCTURE_TYPE_MEMORY_REQUIREMENTS_2, &dedicated};
+    VkBufferMemoryRequirementsInfo2 which = {VK_STRUCTURE_TYPE_BUFFER_MEMORY_REQUIREMENTS_INFO_2,
+                                             .buffer = buffer};
+    if (live->vk.vkGetBufferMemoryRequirements2)
+        live->vk.vkGetBufferMemoryRequirements2(live->handle, &which, &needs);
+    else
+        live->vk.vkGetBufferMemoryRequirements(live->handle, buffer, &needs.memoryRequirements);
+    live->vk.vkDestroyBuffer(live->handle, buffer, NULL);
+    tenant->size = info->size;
+    tenant->needs = needs.memoryRequirements;
+    tenant->needs.size = VKT_MAX(tenant->needs.size, info->size);
+    tenant->flags |= VKT_TENANT_LINEAR | VKT_TENANT_RIGID;
+    tenant->flags |= dedicated.requiresDedicatedAllocation ? VKT_TENANT_DEDICATED : 0;
+    return true;
+}
+
+static bool measure_buffer(vkt_replay *replay, const vkt_device *probe, const vkt_resource *buffer,
+                           vkt_tenant *tenant)
+{
+    VkBufferCreateInfo *info = vkt_chain_copy(buffer->buffer_info, &replay->arena);
+    if (!info)
+        vkt_out_of_memory();
+    uint64_t usage = vkt_buffer_usage(info);
+    tenant->flags |= usage & WRITING_BUFFER_USAGE ? VKT_TENANT_WRITABLE : 0;
+    tenant->flags |= usage & VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT ? VKT_TENANT_ADDRESSED : 0;
+    VkBuffer unused = VK_NULL_HANDLE;
+    vkt_adapt_creation(replay, VKT_CMD_vkCreateBuffer,
+                       &(vkt_args_vkCreateBuffer){.device = VKT_HANDLE(VkDevice, probe->live.id),
+                                                  .pCreateInfo = info,
+                                                  .pBuffer = &unused});
+    vkt_adapt_buffer(probe, info);
+    return vkt_measure_buffer(replay, probe, info, tenant);
+}
+
+static uint64_t signature_of(const VkImageCreateInfo *info, VkImageAspectFlags plane)
+{
+    const uint32_t words[] = {
+        info->flags,        info->imageType, info->format,      info->extent.width,
+        info->extent.height, info->extent.depth, info->mipLevels, info->arrayLayers,
+        info->samples,      info->tiling,    info->usage,       plane,
+    };
+    return vkt_hash(words, sizeof words) | 1;
+}
+
+static bool is_same_layout(const vkt_rows *rows)
+{
+    return rows->captured.offset == rows->live.offset &&
+           (rows->rows == 1 || rows->captured.rowPitch == rows->live.rowPitch) &&
+           (rows->slices == 1 || rows->captured.depthPitch == rows->live.depthPitch);
+}
+
+/* Adds the rows of a linear image's plane, or of all of it, for the tenant that is added next. */
+static void measure_rows(vkt_surveyor *surveyor, const vkt_live_device *live,
+                         const vkt_resource *image, VkImage handle, VkImageAspectFlags plane,
+                         vkt_tenant *tenant)
+{
+    vkt_survey *survey = surveyor->survey;
+    vkt_planned *planned = vkt_surveyor_planned(surveyor, image->object.id);
+    if (!planned->rows) {
+        planned->row_capacity = (uint32_t)image->linear_layouts.count;
+        planned->rows = vkt_arena_alloc(&survey->arena, planned->row_capacity, sizeof(vkt_rows));
+    }
+    tenant->flags |= VKT_TENANT_LINEAR | VKT_TENANT_RIGID;
+    VKT_EACH (captured, image->linear_layouts) {
+        VkImageSubresource which = captured->subresource;
+        if ((plane && which.aspectMask != plane) || !(which.aspectMask & image->shape.aspects) ||
+            !vkt_aspect_name(which.aspectMask) || which.mipLevel >= image->shape.mips ||
+            which.arrayLayer >= image->shape.layers || planned->row_count == planned->row_capacity)
+            continue;
+        VkExtent3D extent = vkt_image_extent(&image->shape, which.aspectMask, which.mipLevel);
+        vkt_footprint packed = vkt_footprint_of(image->shape.format, which.aspectMask, extent, 1, 0, 0);
+        vkt_rows *rows = &planned->rows[planned->row_count++];
+        *rows = (vkt_rows){.subresource = which,
+                           .captured = captured->layout,
+                           .row_bytes = packed.row_bytes,
+                           .rows = packed.rows,
+                           .slices = packed.slices,
+                           .tenant = (uint32_t)survey->plan.tenants.count};
+        live->vk.vkGetImageSubresourceLayout(live->handle, handle, &which, &rows->live);
+        if (!is_same_layout(rows))
+            tenant->flags &= ~VKT_TENANT_RIGID;
+    }
+    if (!(tenant->flags & VKT_TENANT_RIGID))
+        VKT_REPORT(surveyor->replay, ADAPTATION, "memory", "row pitch",
+                   "host writes to linear images are moved to this device's rows");
+}
+
+static void measure_image_needs(const vkt_live_device *live, VkImage image, VkImageAspectFlags plane,
+                                vkt_tenant *tenant)
+{
+    VkMemoryDedicatedRequirements dedicated = {VK_STRUCTURE_TYPE_MEMORY_DEDICATED_REQUIREMENTS};
+    VkMemoryRequirements2 needs = {VK_STRUCTURE_TYPE_MEMORY_REQUIREMENTS_2, &dedicated};
+    VkImagePlaneMemoryRequirementsInfo which_plane = {
+        VK_STRUCTURE_TYPE_IMAGE_PLANE_MEMORY_REQUIREMENTS_INFO, .planeAspect = plane};
+    VkImageMemoryRequirementsInfo2 which = {VK_STRUCTURE_TYPE_IMAGE_MEMORY_REQUIREMENTS_INFO_2,
+                                            plane ? &which_plane : NULL, image};
+    if (live->vk.vkGetImageMemoryRequirements2)
+        live->vk.vkGetImageMemoryRequirements2(live->handle, &which, &needs);
+    else
+        live->vk.vkGetImageMemoryRequirements(live->handle, image, &needs.memoryRequirements);
+    tenant->needs = needs.memoryRequirements;
+    tenant->flags |= dedicated.requiresDedicatedAllocation && !plane ? VKT_TENANT_DEDICATED : 0;
+}
+
+static bool measure_image(vkt_surveyor *surveyor, const vkt_device *probe, const vkt_resource *image,
+                          VkImageAspectFlags plane, vkt_tenant *tenant)
+{
+    const vkt_live_device *live = &probe->live;
+    vkt_planned *planned = vkt_surveyor_planned(surveyor, image->object.id);
+    VkImageCreateInfo *info =
+        vkt_adapted_image(surveyor->replay, probe, image->image_info, planned->presentable);
+    if (planned->is_made_whole)
+        info->flags &= ~VKT_SPARSE_IMAGE_FLAGS;
+    VkImage handle;
+    VkResult result = live->vk.vkCreateImage(live->handle, info, NULL, &handle);
+    if (result != VK_SUCCESS)
+        return refuse(surveyor->replay, image->object.id, result);
+    measure_image_needs(live, handle, plane, tenant);
+    bool is_linear = info->tiling == VK_IMAGE_TILING_LINEAR;
+    if (is_linear)
+        measure_rows(surveyor, live, image, handle, plane, tenant);
+    if (info->flags & VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT)
+        vkt_sparse_measure(surveyor, live, handle, planned);
+    live->vk.vkDestroyImage(live->handle, handle, NULL);
+
+    if (is_linear || (info->flags & VK_IMAGE_CREATE_ALIAS_BIT))
+        tenant->signature = signature_of(image->image_info, plane);
+    tenant->flags |= info->usage & VK_IMAGE_USAGE_TRANSIENT_ATTACHMENT_BIT ? VKT_TENANT_TRANSIENT : 0;
+    tenant->flags |= image->image_info->usage & ~READING_IMAGE_USAGE ? VKT_TENANT_WRITABLE : 0;
+    return true;
+}
+
+bool vkt_surveyor_measure(vkt_surveyor *surveyor, const vkt_resource *resource,
+                          VkImageAspectFlags plane, vkt_tenant *tenant)
+{
+    const vkt_device *probe = vkt_surveyor_probe(surveyor, resource->object.device);
+    tenant->device = resource->object.device;
+    tenant->resource = resource->object.id;
+    if (!probe)
+        return false;
+    return resource->is_image ? measure_image(surveyor, probe, resource, plane, tenant)
+                              : measure_buffer(surveyor->replay, probe, resource, tenant);
+}

@@ -1,0 +1,323 @@
+/* Blocks, allocations and binds. */
+#include "replay/memory/store.h"
+
+#include "replay/calls/calls.h"
+
+#include <inttypes.h>
+#include <sys/mman.h>
+
+vkt_store *vkt_store_create(const vkt_survey *survey)
+{
+    vkt_store *store = VKT_NEW(vkt_store);
+    store->blocks = vkt_alloc(survey->plan.blocks.count, sizeof *store->blocks);
+    store->is_bound = vkt_alloc(survey->plan.tenants.count, sizeof *store->is_bound);
+    return store;
+}
+
+void vkt_store_destroy(vkt_store *store)
+{
+    if (!store)
+        return;
+    free(store->blocks);
+    free(store->is_bound);
+    free(store);
+}
+
+static void free_block(vkt_live_block *block)
+{
+    if (block->handle)
+        block->device->live.vk.vkFreeMemory(block->device->live.handle, block->handle, NULL);
+    *block = (vkt_live_block){0};
+}
+
+void vkt_store_close_device(vkt_replay *replay, const vkt_device *device)
+{
+    for (size_t i = 0; i < replay->survey->plan.blocks.count; i++)
+        if (replay->store->blocks[i].device == device)
+            free_block(&replay->store->blocks[i]);
+}
+
+static bool allocate_block(vkt_replay *replay, uint32_t index, const vkt_live *first_tenant)
+{
+    const vkt_block *planned = &replay->survey->plan.blocks.items[index];
+    vkt_live_block *block = &replay->store->blocks[index];
+    vkt_device *device = first_tenant->device;
+    VkMemoryAllocateInfo info = {.sType = VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO,
+                                 .allocationSize = planned->size,
+                                 .memoryTypeIndex = planned->type};
+    VkMemoryAllocateFlagsInfo flags = {.sType = VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_FLAGS_INFO,
+                                       .flags = VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_BIT};
+    VkMemoryDedicatedAllocateInfo dedicated = {VK_STRUCTURE_TYPE_MEMORY_DEDICATED_ALLOCATE_INFO};
+    if (planned->is_addressed)
+        info.pNext = dedicated.pNext = &flags;
+    if (planned->is_dedicated)
+        info.pNext = &dedicated;
+    if (first_tenant->type == VK_OBJECT_TYPE_IMAGE)
+        dedicated.image = VKT_HANDLE(VkImage, first_tenant->handle);
+    else
+        dedicated.buffer = VKT_HANDLE(VkBuffer, first_tenant->handle);
+    VkDeviceMemory handle;
+    if (!VKT_TRY(replay, device, vkAllocateMemory, device->live.handle, &info, NULL, &handle))
+        return false;
+
+    VkMemoryPropertyFlags properties = replay->target->memory.memoryTypes[planned->type].propertyFlags;
+    block->device = device;
+    block->handle = handle;
+    block->is_coherent = properties & VK_MEMORY_PROPERTY_HOST_COHERENT_BIT;
+    return !(properties & VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT) ||
+           VKT_TRY(replay, device, vkMapMemory, device->live.handle, handle, 0, VK_WHOLE_SIZE, 0,
+                   (void **)&block->mapped);
+}
+
+/* Makes sure that the tenant's block exists. `owner` is the resource or the allocation. */
+static vkt_live_block *open_block(vkt_replay *replay, uint32_t index, const vkt_live *owner)
+{
+    const vkt_tenant *tenant = vkt_tenant_at(replay, index);
+    vkt_live_block *block = &replay->store->blocks[tenant->block];
+    if (replay->store->is_bound[index] || tenant->device != owner->device->object.id) {
+        vkt_replay_fail(replay, VKT_BAD_INPUT, "object %" PRIu64 " cannot be bound", owner->id);
+        return NULL;
+    }
+    return block->handle || allocate_block(replay, tenant->block, owner) ? block : NULL;
+}
+
+static vkt_allocation *allocation_of(const vkt_replay *replay, uint32_t index)
+{
+    return vkt_live_find(replay, VK_OBJECT_TYPE_DEVICE_MEMORY, vkt_tenant_at(replay, index)->memory);
+}
+
+static bool move_in(vkt_replay *replay, uint32_t index)
+{
+    const vkt_tenant *tenant = vkt_tenant_at(replay, index);
+    vkt_allocation *allocation = allocation_of(replay, index);
+    replay->store->is_bound[index] = true;
+    if (allocation)
+        vkt_ranges_add(&allocation->tenants, tenant->offset, tenant->offset + tenant->size, index);
+    return vkt_tenant_fill(replay, allocation, index);
+}
+
+static void move_out(vkt_replay *replay, uint32_t index)
+{
+    if (!replay->store->is_bound[index])
+        return;
+    const vkt_tenant *tenant = vkt_tenant_at(replay, index);
+    vkt_allocation *allocation = allocation_of(replay, index);
+    replay->store->is_bound[index] = false;
+    if (allocation)
+        vkt_ranges_remove(&allocation->tenants, tenant->offset, index);
+    vkt_live_block *block = &replay->store->blocks[tenant->block];
+    if (++block->tenants_gone == replay->survey->plan.blocks.items[tenant->block].tenant_count)
+        free_block(block);
+}
+
+/* Besides guarding the plan, this keeps the validation layers from warning of a blind bind. */
+static bool check_needs(vkt_replay *replay, const vkt_resource_object *resource,
+                        const vkt_tenant *tenant)
+{
+    const vkt_live_device *device = &resource->object.device->live;
+    VkMemoryRequirements needs = tenant->needs;
+    if (resource->object.type == VK_OBJECT_TYPE_BUFFER)
+        device->vk.vkGetBufferMemoryRequirements(device->handle, resource->buffer.handle, &needs);
+    else if (!(resource->image.info.flags & VK_IMAGE_CREATE_DISJOINT_BIT))
+        device->vk.vkGetImageMemoryRequirements(device->handle, resource->image.handle, &needs);
+    return needs.size <= tenant->needs.size ||
+           vkt_replay_fail(replay, VKT_CANNOT_REPLAY,
+                           "the driver now wants more memory for resource %" PRIu64
+                           " than it did for the plan",
+                           resource->object.id);
+}
+
+static bool bind_plane(vkt_replay *replay, vkt_resource_object *resource, VkImageAspectFlags plane)
+{
+    const vkt_planned *planned = vkt_survey_resource(replay->survey, resource->object.id);
+    uint32_t number = planned ? planned->tenants[vkt_plane_slot(plane)] : 0;
+    if (!number)
+        return vkt_replay_fail(replay, VKT_BAD_INPUT, "resource %" PRIu64 " has no valid binding",
+                               resource->object.id);
+    const vkt_tenant *tenant = vkt_tenant_at(replay, number - 1);
+    const vkt_allocation *allocation = allocation_of(replay, number - 1);
+    if (allocation && tenant->offset >= allocation->size)
+        return vkt_replay_fail(replay, VKT_BAD_INPUT,
+                               "resource %" PRIu64 " is bound past the end of its memory",
+                               resource->object.id);
+    const vkt_live_block *block =
+        check_needs(replay, resource, tenant) ? open_block(replay, number - 1, &resource->object)
+                                              : NULL;
+    if (!block)
+        return false;
+    const vkt_device *device = resource->object.device;
+    VkBindImagePlaneMemoryInfo which = {VK_STRUCTURE_TYPE_BIND_IMAGE_PLANE_MEMORY_INFO,
+                                        .planeAspect = plane};
+    VkBindImageMemoryInfo info = {VK_STRUCTURE_TYPE_BIND_IMAGE_MEMORY_INFO, &which,
+                                  resource->image.handle, block->handle, tenant->position};
+    bool ok;
+    if (resource->object.type == VK_OBJECT_TYPE_BUFFER)
+        ok = resource->buffer.is_bound =
+            VKT_TRY(replay, device, vkBindBufferMemory, device->live.handle, resource->buffer.handle,
+                    block->handle, tenant->position);
+    else
+        ok = resource->image.is_bound =
+            plane ? VKT_TRY(replay, device, vkBindImageMemory2, device->live.handle, 1, &info)
+                  : VKT_TRY(replay, device, vkBindImageMemory, device->live.handle, info.image,
+                            block->handle, tenant->position);
+    return ok && move_in(replay, number - 1);
+}
+
+bool vkt_store_bind(vkt_replay *replay, vkt_resource_object *resource)
+{
+    return bind_plane(replay, resource, 0);
+}
+
+void vkt_store_bequeath(vkt_replay *replay, const vkt_resource_object *resource)
+{
+    const vkt_planned *planned = vkt_survey_resource(replay->survey, resource->object.id);
+    if (!planned || resource->object.device->is_closing)
+        return;
+    for (size_t slot = 0; slot < VKT_COUNT(planned->tenants); slot++) {
+        uint32_t index = planned->tenants[slot] - 1;
+        if (planned->tenants[slot] && replay->store->is_bound[index] &&
+            (vkt_tenant_at(replay, index)->flags & VKT_TENANT_BEQUEATHS))
+            vkt_tenant_save(replay, allocation_of(replay, index), index);
+    }
+}
+
+void vkt_store_unbind(vkt_replay *replay, const vkt_resource_object *resource)
+{
+    const vkt_planned *planned = vkt_survey_resource(replay->survey, resource->object.id);
+    for (size_t slot = 0; planned && slot < VKT_COUNT(planned->tenants); slot++)
+        if (planned->tenants[slot])
+            move_out(replay, planned->tenants[slot] - 1);
+}
+
+bool vkt_store_locate(vkt_replay *replay, VkDeviceMemory *memory, VkDeviceSize *offset,
+                      uint64_t size)
+{
+    if (!*memory)
+        return true;
+    const vkt_planned *planned = vkt_survey_resource(replay->survey, VKT_ID(*memory));
+    uint32_t number = planned && VKT_NEED(replay, DEVICE_MEMORY, *memory) ? planned->tenants[0] : 0;
+    const vkt_tenant *whole = number ? vkt_tenant_at(replay, number - 1) : NULL;
+    if (!whole || vkt_end_of(*offset, size) > whole->needs.size)
+        return vkt_replay_fail(replay, VKT_BAD_INPUT, "a sparse bind lies outside its memory");
+    *memory = replay->store->blocks[whole->block].handle;
+    *offset += whole->position;
+    return true;
+}
+
+static void release_allocation(vkt_replay *replay, vkt_live *object)
+{
+    vkt_allocation *allocation = (vkt_allocation *)object;
+    while (allocation->tenants.count) {
+        uint32_t index = allocation->tenants.items[allocation->tenants.count - 1].value;
+        vkt_resource_object *resource =
+            vkt_map_get(&replay->objects, vkt_tenant_at(replay, index)->resource);
+        if (resource && resource->object.type == VK_OBJECT_TYPE_BUFFER)
+            resource->buffer.is_bound = false;
+        else if (resource && resource->object.type == VK_OBJECT_TYPE_IMAGE)
+            resource->image.is_bound = false;
+        move_out(replay, index);
+    }
+    if (allocation->shadow)
+        munmap(allocation->shadow, allocation->size);
+    VKT_ARRAY_FREE(allocation->tenants);
+    VKT_ARRAY_FREE(allocation->addresses);
+}
+
+static bool allocate_memory(vkt_replay *replay, vkt_record *record)
+{
+    const vkt_args_vkAllocateMemory *args = record->args;
+    vkt_live *device = VKT_NEED(replay, DEVICE, args->device);
+    if (!device)
+        return false;
+    vkt_allocation *allocation =
+        VKT_LIVE_ADD(replay, DEVICE_MEMORY, *args->pMemory, device, vkt_allocation);
+    if (!allocation)
+        return false;
+    allocation->object.release = release_allocation;
+    allocation->size = args->pAllocateInfo->allocationSize;
+    const vkt_planned *planned = vkt_survey_resource(replay->survey, allocation->object.id);
+    allocation->heirs = planned ? planned->heirs : 0;
+    uint32_t whole = planned ? planned->tenants[0] : 0;
+    return !whole || (open_block(replay, whole - 1, &allocation->object) && move_in(replay, whole - 1));
+}
+
+static bool free_memory(vkt_replay *replay, vkt_record *record)
+{
+    vkt_live *allocation = vkt_live_find(replay, VK_OBJECT_TYPE_DEVICE_MEMORY,
+                                         VKT_ID(VKT_ARGS(record, vkFreeMemory)->memory));
+    if (allocation)
+        vkt_live_destroy(replay, allocation);
+    return true;
+}
+
+static bool bind_buffer(vkt_replay *replay, VkBuffer id)
+{
+    vkt_resource_object *buffer = VKT_NEED(replay, BUFFER, id);
+    return buffer && bind_plane(replay, buffer, 0);
+}
+
+static bool bind_buffer_memory(vkt_replay *replay, vkt_record *record)
+{
+    return bind_buffer(replay, VKT_ARGS(record, vkBindBufferMemory)->buffer);
+}
+
+static bool bind_buffer_memory2(vkt_replay *replay, vkt_record *record)
+{
+    const vkt_args_vkBindBufferMemory2 *args = record->args;
+    for (uint32_t i = 0; i < args->bindInfoCount; i++)
+        if (!bind_buffer(replay, args->pBindInfos[i].buffer))
+            return false;
+    return true;
+}
+
+/* An image that is bound to a swapchain's is identical to it, so that one stands for both. */
+static bool borrow(vkt_replay *replay, vkt_resource_object *image,
+                   const VkBindImageMemorySwapchainInfoKHR *info)
+{
+    const vkt_resource_object *lender =
+        vkt_swapchain_image(replay, VKT_ID(info->swapchain), info->imageIndex);
+    if (!lender || image->is_borrowed || image == lender)
+        return lender;
+    vkt_live_destroy_handle(&image->object);
+    image->object.handle = lender->object.handle;
+    image->image = lender->image;
+    image->is_borrowed = true;
+    return true;
+}
+
+static bool bind_image(vkt_replay *replay, VkImage id, const void *chain)
+{
+    const VkBindImagePlaneMemoryInfo *plane =
+        vkt_chain_find(chain, VK_STRUCTURE_TYPE_BIND_IMAGE_PLANE_MEMORY_INFO);
+    const VkBindImageMemorySwapchainInfoKHR *swapchain =
+        vkt_chain_find(chain, VK_STRUCTURE_TYPE_BIND_IMAGE_MEMORY_SWAPCHAIN_INFO_KHR);
+    vkt_resource_object *image = VKT_NEED(replay, IMAGE, id);
+    if (image && swapchain)
+        return borrow(replay, image, swapchain);
+    return image && bind_plane(replay, image, plane ? plane->planeAspect : 0);
+}
+
+static bool bind_image_memory(vkt_replay *replay, vkt_record *record)
+{
+    return bind_image(replay, VKT_ARGS(record, vkBindImageMemory)->image, NULL);
+}
+
+static bool bind_image_memory2(vkt_replay *replay, vkt_record *record)
+{
+    const vkt_args_vkBindImageMemory2 *args = record->args;
+    for (uint32_t i = 0; i < args->bindInfoCount; i++)
+        if (!bind_image(replay, args->pBindInfos[i].image, args->pBindInfos[i].pNext))
+            return false;
+    return true;
+}
+
+const vkt_handler vkt_store_handlers[] = {
+    VKT_WITH_IDS(vkAllocateMemory, allocate_memory),
+    VKT_WITH_IDS(vkFreeMemory, free_memory),
+    VKT_WITH_IDS(vkBindBufferMemory, bind_buffer_memory),
+    VKT_WITH_IDS(vkBindBufferMemory2, bind_buffer_memory2),
+    VKT_WITH_IDS(vkBindImageMemory, bind_image_memory),
+    VKT_WITH_IDS(vkBindImageMemory2, bind_image_memory2),
+    VKT_WITH_IDS(vktHostWrite, vkt_host_write),
+    {0},
+};
