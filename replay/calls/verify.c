@@ -12,10 +12,10 @@ static bool judge(vkt_replay *replay, const vkt_resource_object *resource, const
 {
     replay->summary.checksums++;
     const char *name = resource->name;
-    return is_equal || vkt_replay_fail(replay, VKT_DIFFERS,
-                                       "%s %" PRIu64 "%s%s%s differs from the capture%s", kind,
-                                       resource->object.id, name ? " \"" : "", name ? name : "",
-                                       name ? "\"" : "", part);
+    return is_equal ||
+           vkt_replay_fail(replay, VKT_DIFFERS, "%s %" PRIu64 "%s%s%s differs from the capture%s",
+                           kind, resource->object.id, name ? " \"" : "", name ? name : "",
+                           name ? "\"" : "", part);
 }
 
 bool vkt_verify_presented(vkt_replay *replay, const vkt_presented *presented, uint64_t expected)
@@ -26,7 +26,7 @@ bool vkt_verify_presented(vkt_replay *replay, const vkt_presented *presented, ui
         return false;
     size_t size = 0;
     const void *bytes = vkt_readback_bytes(readback, &size);
-    bool is_equal = bytes && vkt_hash(bytes, size) == expected;
+    bool is_equal = bytes && vkt_xxh3(bytes, size, 0) == expected;
     vkt_readback_free(readback);
     return judge(replay, vkt_live_find(replay, VK_OBJECT_TYPE_IMAGE, presented->image_id),
                  "presented image", "", is_equal);
@@ -35,7 +35,8 @@ bool vkt_verify_presented(vkt_replay *replay, const vkt_presented *presented, ui
 static bool expect_presented(vkt_replay *replay, vkt_record *record)
 {
     const vkt_args_vktPresentChecksum *args = record->args;
-    vkt_resource_object *image = vkt_swapchain_image(replay, VKT_ID(args->swapchain), args->imageIndex);
+    vkt_resource_object *image =
+        vkt_swapchain_image(replay, VKT_ID(args->swapchain), args->imageIndex);
     if (image) {
         image->has_checksum = true;
         image->checksum = args->hash;
@@ -54,14 +55,15 @@ static bool verify_buffer(vkt_replay *replay, vkt_record *record)
         return vkt_replay_fail(replay, VKT_BAD_INPUT, "a checksum lies outside its buffer");
     const vkt_planned *planned = vkt_survey_resource(replay->survey, buffer->object.id);
     uint8_t *bytes = vkt_alloc(args->size, 1);
-    bool ok = planned && planned->tenants[0]
-                  ? vkt_tenant_read(replay, planned->tenants[0] - 1, args->offset, bytes, args->size)
-                  : vkt_staging_read(replay, &buffer->buffer, args->offset, bytes, args->size);
-    bool is_equal = vkt_hash(bytes, args->size) == args->hash;
+    bool ok =
+        planned && planned->tenants[0]
+            ? vkt_tenant_read(replay, planned->tenants[0] - 1, args->offset, bytes, args->size)
+            : vkt_staging_read(replay, &buffer->buffer, args->offset, bytes, args->size);
+    bool is_equal = vkt_xxh3(bytes, args->size, 0) == args->hash;
     size_t unaligned = (0 - args->offset) % 8;
     if (!is_equal && replay->addresses && args->size > unaligned) {
         vkt_replay_relocate(replay, bytes + unaligned, args->size - unaligned, true);
-        is_equal = vkt_hash(bytes, args->size) == args->hash;
+        is_equal = vkt_xxh3(bytes, args->size, 0) == args->hash;
     }
     free(bytes);
     char part[80];
@@ -81,7 +83,7 @@ static bool verify_rows(vkt_replay *replay, const vkt_resource_object *image, co
                               row * rows->captured.rowPitch;
             ok = vkt_tenant_read(replay, rows->tenant, offset, at, rows->row_bytes);
         }
-    bool is_equal = vkt_hash(bytes, (size_t)(at - bytes)) == expected;
+    bool is_equal = vkt_xxh3(bytes, (size_t)(at - bytes), 0) == expected;
     free(bytes);
     char part[80];
     snprintf(part, sizeof part, ", in mip %u of layer %u", rows->subresource.mipLevel,
@@ -92,7 +94,8 @@ static bool verify_rows(vkt_replay *replay, const vkt_resource_object *image, co
 static bool verify_image(vkt_replay *replay, vkt_record *record)
 {
     const vkt_args_vktImageChecksum *args = record->args;
-    const vkt_resource_object *image = vkt_live_find(replay, VK_OBJECT_TYPE_IMAGE, VKT_ID(args->image));
+    const vkt_resource_object *image =
+        vkt_live_find(replay, VK_OBJECT_TYPE_IMAGE, VKT_ID(args->image));
     const vkt_planned *planned = vkt_survey_resource(replay->survey, VKT_ID(args->image));
     for (uint32_t i = 0; image && planned && i < planned->row_count; i++) {
         const vkt_rows *rows = &planned->rows[i];

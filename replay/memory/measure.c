@@ -70,11 +70,11 @@ static bool measure_buffer(vkt_replay *replay, const vkt_device *probe, const vk
 static uint64_t signature_of(const VkImageCreateInfo *info, VkImageAspectFlags plane)
 {
     const uint32_t words[] = {
-        info->flags,        info->imageType, info->format,      info->extent.width,
+        info->flags,         info->imageType,    info->format,    info->extent.width,
         info->extent.height, info->extent.depth, info->mipLevels, info->arrayLayers,
-        info->samples,      info->tiling,    info->usage,       plane,
+        info->samples,       info->tiling,       info->usage,     plane,
     };
-    return vkt_hash(words, sizeof words) | 1;
+    return vkt_xxh3(words, sizeof words, 0) | 1;
 }
 
 static bool is_same_layout(const vkt_rows *rows)
@@ -103,7 +103,8 @@ static void measure_rows(vkt_surveyor *surveyor, const vkt_live_device *live,
             which.arrayLayer >= image->shape.layers || planned->row_count == planned->row_capacity)
             continue;
         VkExtent3D extent = vkt_image_extent(&image->shape, which.aspectMask, which.mipLevel);
-        vkt_footprint packed = vkt_footprint_of(image->shape.format, which.aspectMask, extent, 1, 0, 0);
+        vkt_footprint packed =
+            vkt_footprint_of(image->shape.format, which.aspectMask, extent, 1, 0, 0);
         vkt_rows *rows = &planned->rows[planned->row_count++];
         *rows = (vkt_rows){.subresource = which,
                            .captured = captured->layout,
@@ -120,8 +121,8 @@ static void measure_rows(vkt_surveyor *surveyor, const vkt_live_device *live,
                    "host writes to linear images are moved to this device's rows");
 }
 
-static void measure_image_needs(const vkt_live_device *live, VkImage image, VkImageAspectFlags plane,
-                                vkt_tenant *tenant)
+static void measure_image_needs(const vkt_live_device *live, VkImage image,
+                                VkImageAspectFlags plane, vkt_tenant *tenant)
 {
     VkMemoryDedicatedRequirements dedicated = {VK_STRUCTURE_TYPE_MEMORY_DEDICATED_REQUIREMENTS};
     VkMemoryRequirements2 needs = {VK_STRUCTURE_TYPE_MEMORY_REQUIREMENTS_2, &dedicated};
@@ -137,8 +138,8 @@ static void measure_image_needs(const vkt_live_device *live, VkImage image, VkIm
     tenant->flags |= dedicated.requiresDedicatedAllocation && !plane ? VKT_TENANT_DEDICATED : 0;
 }
 
-static bool measure_image(vkt_surveyor *surveyor, const vkt_device *probe, const vkt_resource *image,
-                          VkImageAspectFlags plane, vkt_tenant *tenant)
+static bool measure_image(vkt_surveyor *surveyor, const vkt_device *probe,
+                          const vkt_resource *image, VkImageAspectFlags plane, vkt_tenant *tenant)
 {
     const vkt_live_device *live = &probe->live;
     vkt_planned *planned = vkt_surveyor_planned(surveyor, image->object.id);
@@ -160,7 +161,8 @@ static bool measure_image(vkt_surveyor *surveyor, const vkt_device *probe, const
 
     if (is_linear || (info->flags & VK_IMAGE_CREATE_ALIAS_BIT))
         tenant->signature = signature_of(image->image_info, plane);
-    tenant->flags |= info->usage & VK_IMAGE_USAGE_TRANSIENT_ATTACHMENT_BIT ? VKT_TENANT_TRANSIENT : 0;
+    tenant->flags |=
+        info->usage & VK_IMAGE_USAGE_TRANSIENT_ATTACHMENT_BIT ? VKT_TENANT_TRANSIENT : 0;
     tenant->flags |= image->image_info->usage & ~READING_IMAGE_USAGE ? VKT_TENANT_WRITABLE : 0;
     return true;
 }

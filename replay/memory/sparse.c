@@ -26,13 +26,17 @@ static uint64_t shape_of(const VkSparseImageMemoryRequirements *needs)
 {
     const VkSparseImageFormatProperties *format = &needs->formatProperties;
     const uint64_t facts[] = {
-        format->aspectMask,           format->flags,
-        format->imageGranularity.width, format->imageGranularity.height,
-        format->imageGranularity.depth, needs->imageMipTailFirstLod,
-        needs->imageMipTailSize,      needs->imageMipTailOffset,
+        format->aspectMask,
+        format->flags,
+        format->imageGranularity.width,
+        format->imageGranularity.height,
+        format->imageGranularity.depth,
+        needs->imageMipTailFirstLod,
+        needs->imageMipTailSize,
+        needs->imageMipTailOffset,
         needs->imageMipTailStride,
     };
-    return vkt_hash(facts, sizeof facts);
+    return vkt_xxh3(facts, sizeof facts, 0);
 }
 
 void vkt_sparse_measure(vkt_surveyor *surveyor, const vkt_live_device *device, VkImage image,
@@ -102,7 +106,8 @@ static const vkt_sparse_facts *measured(vkt_surveyor *surveyor, uint64_t id)
     return facts->is_usable ? facts : NULL;
 }
 
-static void note_memory(vkt_surveyor *surveyor, const vkt_sparse_facts *facts, VkDeviceMemory memory)
+static void note_memory(vkt_surveyor *surveyor, const vkt_sparse_facts *facts,
+                        VkDeviceMemory memory)
 {
     vkt_tenant *whole = vkt_surveyor_whole(surveyor, VKT_ID(memory));
     if (!whole)

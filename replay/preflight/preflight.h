@@ -25,8 +25,6 @@ typedef struct vkt_preflight_item {
 typedef struct vkt_preflight_params {
     const vkt_facts *target;       /* must outlive the preflight */
     const vkt_device_source *live; /* the device behind `target`; NULL for a profile */
-    /* Replay can move buffer contents, or bind offsets, to meet a stricter offset alignment. */
-    bool adapts_buffer_offsets;
 } vkt_preflight_params;
 
 typedef struct vkt_preflight vkt_preflight;
