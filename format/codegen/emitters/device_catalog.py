@@ -20,7 +20,9 @@ def extensions(root: Element) -> list[Element]:
 def declared_types(root: Element) -> set[str]:
     """The types that vulkan_core.h declares."""
     blocks = [one for one in root.iterfind("feature") if for_vulkan(one)]
-    blocks += [one for one in extensions(root) if not one.get("platform")]
+    blocks += [
+        one for one in extensions(root) if not one.get("platform") and not one.get("provisional")
+    ]
     return {
         kind.attrib["name"]
         for block in blocks

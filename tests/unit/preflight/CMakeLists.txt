@@ -1,0 +1,4 @@
+vkt_add_unit_tests(vkt_replay device_test_helpers)
+vkt_add_shaders(preflight_shaders_test demanding_vk12.comp)
+target_compile_definitions(preflight_uses_test PRIVATE VKT_REGISTRY="${VKT_REGISTRY}")
+target_link_libraries(preflight_random_test PRIVATE format_test_helpers)
