@@ -4,7 +4,7 @@
 
 /* A value is usual in at least this share of the frames, and rare below this part of its share in
  * the other run. The gap between the two keeps a borderline value from flipping the verdict. */
-static const double usual_share = 0.2, rare_part = 0.25;
+static const double usual_share = 0.2, rare_part = 0.1;
 
 void vkt_histogram_add(vkt_histogram *histogram, uint64_t value, vkt_frame_weight weight,
                        uint64_t example)

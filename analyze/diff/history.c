@@ -290,7 +290,7 @@ static void read_frame(reader *self, frame_kind *kind)
     close_images(self);
     close_tallies(self);
     close_barriers(self);
-    vkt_map_clear(&self->shape_parts);
+    vkt_map_free(&self->shape_parts);
 }
 
 /* The steady state begins with the first frame that is like another one in the second half. */
@@ -325,7 +325,7 @@ void vkt_diff_read_history(vkt_comparison *comparison, int side)
 
     empty_cache(&self);
     vkt_map *maps[] = {&self.kinds_by_hash, &self.barrier_frames_by_hash, &self.labels,
-                       &self.images_by_id, &self.shape_parts};
+                       &self.images_by_id};
     for (size_t i = 0; i < VKT_COUNT(maps); i++)
         vkt_map_free(maps[i]);
     VKT_ARRAY_FREE(self.patterns);

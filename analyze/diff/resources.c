@@ -231,8 +231,8 @@ static void report_unpaired(vkt_comparison *comparison, const vkt_diff_class *cl
     const char *what = class->description->is_image ? "image" : "buffer";
     report_presence(comparison, first_of(class),
                     class->members.count > 1
-                        ? vkt_diff_text(comparison->diff, "%zu %ss, %s", class->members.count, what,
-                                        values[class->side])
+                        ? vkt_diff_text(comparison->diff, "%zu %ss like it, %s",
+                                        class->members.count, what, values[class->side])
                         : vkt_diff_text(comparison->diff, "%s, %s", what, values[class->side]),
                     values);
 }

@@ -26,7 +26,7 @@ typedef struct vkt_image_request {
 typedef struct vkt_outputs_params {
     const char *folder; /* made where it is missing; NULL for the current one */
     /* Frame lists. A screenshot is "frame-N.png"; "frame-N-2.png" for a second swapchain. Where the
-     * program never presents, it shows the last colour image that the frame drew, if there is one.
+     * program never presents, it shows the colour image that was written last, if there is one.
      * The passes of a frame become raw files, which VKT_PASS_INDEX lists. */
     const char *screenshots, *passes;
     vkt_image_request request;

@@ -2,6 +2,8 @@
 
 #include "base/memory.h"
 
+#include <math.h>
+
 vkt_picture vkt_picture_new(uint32_t width, uint32_t height)
 {
     return (vkt_picture){width, height, vkt_alloc((size_t)width * height, 4)};
@@ -30,7 +32,7 @@ void vkt_picture_default_range(const vkt_pixels *pixels, double *black, double *
 /* NaN becomes 0. */
 static uint8_t to_byte(double value)
 {
-    return value >= 1 ? 255 : value > 0 ? (uint8_t)(value * 255 + 0.5) : 0;
+    return value >= 1 ? 255 : value > 0 ? (uint8_t)lround(value * 255) : 0;
 }
 
 /* `shown` has its defaults filled in. */

@@ -32,7 +32,7 @@ typedef struct walker {
     const vkt_scheduled_batch *batch;
     label_stack *open_labels;
     uint64_t frame, pass_count;
-    vkt_probe_result picture; /* the frame's last colour output so far */
+    vkt_probe_result picture; /* the last colour output so far */
     vkt_probe picture_probe;
 
     VKT_ARRAY(output) outputs; /* of the pass that is under way */
@@ -168,7 +168,7 @@ static void follow_pass(walker *self, const vkt_step *step)
 static bool is_wanted(const walker *self)
 {
     return vkt_frame_list_has(self->passes, self->frame) ||
-           vkt_frame_list_has(self->screenshots, self->frame);
+           (self->screenshots->count && self->frame);
 }
 
 static void on_step(void *context, const vkt_step *step)
@@ -228,10 +228,9 @@ static void end_frame(walker *self)
 {
     if (self->picture.moment && vkt_frame_list_has(self->screenshots, self->frame)) {
         self->picture.kind = VKT_RESULT_SCREENSHOT;
-        self->picture.moment = self->moment;
+        self->picture.frame = self->frame;
         add_result(self, self->picture, &self->picture_probe);
     }
-    self->picture = (vkt_probe_result){0};
 }
 
 bool vkt_probe_plan_passes(vkt_probe_plan *plan, const vkt_trace *trace,

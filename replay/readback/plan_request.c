@@ -246,6 +246,15 @@ static void note_recording(finder *self, const vkt_record *record)
     }
 }
 
+static void follow_trimmed_state(finder *self, const vkt_args_vktResourceState *state)
+{
+    vkt_resource *image =
+        vkt_objects_find(self->objects, VK_OBJECT_TYPE_IMAGE, VKT_ID(state->image));
+    VkImageSubresourceRange range = state->range;
+    if (image && vkt_range_resolve(&image->shape, &range))
+        follow(self, image, &range, state->layout);
+}
+
 static void feed(finder *self, const vkt_record *record)
 {
     const vkt_image_request *request = self->request;
@@ -253,6 +262,8 @@ static void feed(finder *self, const vkt_record *record)
     if (self->command_buffer && vkt_probe_command_buffer(record) == self->command_buffer)
         note_recording(self, record);
     vkt_objects_feed(self->objects, record);
+    if (record->command == VKT_CMD_vktResourceState)
+        follow_trimmed_state(self, record->args);
     vkt_execute_on_host(self->objects, record, follow_step, self);
     vkt_schedule_feed(self->schedule, record);
     bool is_there = request->call ? record->call == request->call

@@ -1,0 +1,7 @@
+#version 450
+
+// One triangle that covers the viewport, at depth 0.25.
+void main()
+{
+    gl_Position = vec4(vec2(gl_VertexIndex & 1, gl_VertexIndex >> 1) * 4.0 - 1.0, 0.25, 1.0);
+}
