@@ -1,0 +1,311 @@
+/* The memory plan, against rules that compare every tenant with every other. */
+#include "replay/memory/plan.h"
+#include "tests/unit/unit.h"
+
+#define KIB UINT64_C(1024)
+#define MIB (KIB * KIB)
+#define BUFFER (VKT_TENANT_LINEAR | VKT_TENANT_RIGID)
+#define LOCAL VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT
+#define VISIBLE VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT
+#define COHERENT (VISIBLE | VK_MEMORY_PROPERTY_HOST_COHERENT_BIT)
+
+enum {
+    TYPE_LOCAL,
+    TYPE_HOST,
+    TYPE_BAR,
+    TYPE_INCOHERENT,
+    TYPE_LAZY,
+};
+
+static const vkt_memory_target card = {
+    .memory = {5,
+               {{LOCAL, 0},
+                {COHERENT, 1},
+                {LOCAL | COHERENT, 2},
+                {VISIBLE | VK_MEMORY_PROPERTY_HOST_CACHED_BIT, 1},
+                {LOCAL | VK_MEMORY_PROPERTY_LAZILY_ALLOCATED_BIT, 0}},
+               3,
+               {{4096 * MIB}, {4096 * MIB}, {10 * MIB}}},
+    .granularity = 4096,
+    .captured_granularity = 64,
+    .atom_size = 128,
+    .max_allocation_size = 1024 * MIB,
+    .max_allocations = 100,
+};
+
+static vkt_tenant *add(vkt_memory_plan *plan, uint32_t flags, uint64_t offset, uint64_t size)
+{
+    uint64_t time = plan->tenants.count + 1;
+    VKT_PUSH(plan->tenants, (vkt_tenant){.device = 1,
+                                         .memory = 1,
+                                         .offset = offset,
+                                         .size = size,
+                                         .begin = time,
+                                         .end = 1000000 + time,
+                                         .needs = {size, 256, 0xF},
+                                         .flags = flags});
+    return &plan->tenants.items[plan->tenants.count - 1];
+}
+
+static bool overlap(uint64_t a, uint64_t a_size, uint64_t b, uint64_t b_size)
+{
+    return a < b + b_size && b < a + a_size;
+}
+
+static bool overlapped(const vkt_tenant *a, const vkt_tenant *b)
+{
+    return a->memory == b->memory && overlap(a->offset, a->size, b->offset, b->size);
+}
+
+static bool overlap_now(const vkt_tenant *a, const vkt_tenant *b)
+{
+    return a->block == b->block && overlap(a->position, a->needs.size, b->position, b->needs.size);
+}
+
+static uint32_t type_of(const vkt_memory_plan *plan, size_t tenant)
+{
+    return plan->blocks.items[plan->tenants.items[tenant].block].type;
+}
+
+static bool is_split(const vkt_memory_plan *plan, size_t a, size_t b)
+{
+    VKT_EACH (split, plan->splits)
+        if (split->shares_contents && split->earlier + split->later == a + b &&
+            (split->earlier == a || split->later == a))
+            return true;
+    return false;
+}
+
+static void check_tenant(const vkt_memory_plan *plan, const vkt_tenant *tenant)
+{
+    const vkt_block *block = &plan->blocks.items[tenant->block];
+    assert_int_equal(tenant->position % tenant->needs.alignment, 0);
+    assert_true(tenant->position + tenant->needs.size <= block->size);
+    assert_true(block->begin <= tenant->begin && tenant->end <= block->end);
+    assert_true(tenant->needs.memoryTypeBits >> block->type & 1);
+    assert_true(block->is_addressed || !(tenant->flags & VKT_TENANT_ADDRESSED));
+    assert_int_equal(block->device, tenant->device);
+    if ((tenant->flags & VKT_TENANT_MAPPED) && (tenant->needs.memoryTypeBits & 0xE))
+        assert_true(card.memory.memoryTypes[block->type].propertyFlags & VISIBLE);
+    if (tenant->flags & VKT_TENANT_DEDICATED) {
+        assert_true(block->is_dedicated);
+        assert_int_equal(block->tenant_count, 1);
+        assert_int_equal(block->size, tenant->needs.size);
+    }
+}
+
+/* An image clobbers its whole pages. No byte of the buffer in them was safe from it before. */
+static void check_image_over_buffer(const vkt_tenant *image, const vkt_tenant *buffer)
+{
+    uint64_t from = VKT_MAX(vkt_align_down(image->position, card.granularity), buffer->position);
+    uint64_t to = VKT_MIN(vkt_align_up(image->position + image->needs.size, card.granularity),
+                          buffer->position + buffer->size);
+    if (image->block != buffer->block || from >= to)
+        return;
+    assert_int_equal(image->memory, buffer->memory);
+    assert_false(buffer->flags & (VKT_TENANT_MAPPED | VKT_TENANT_FILLED));
+    uint64_t page = card.captured_granularity;
+    assert_true(from - buffer->position + buffer->offset >= vkt_align_down(image->offset, page));
+    assert_true(to - buffer->position + buffer->offset <=
+                vkt_align_up(image->offset + image->size, page));
+}
+
+static void check_pair(const vkt_memory_plan *plan, size_t first, size_t second)
+{
+    const vkt_tenant *a = &plan->tenants.items[first], *b = &plan->tenants.items[second];
+    if (a->end < b->begin || b->end < a->begin)
+        return;
+    bool are_twins = a->signature && a->signature == b->signature && a->offset == b->offset;
+    bool shared = overlapped(a, b) && (are_twins || (a->flags & b->flags & VKT_TENANT_RIGID));
+    bool is_rigid = a->block == b->block && a->position - a->offset == b->position - b->offset;
+    if (shared && !is_split(plan, first, second))
+        assert_true(is_rigid);
+    else if (a->flags & b->flags & VKT_TENANT_LINEAR)
+        assert_true(!overlap_now(a, b) || (is_rigid && a->cluster == b->cluster));
+    else if (a->flags & VKT_TENANT_LINEAR)
+        check_image_over_buffer(b, a);
+    else if (b->flags & VKT_TENANT_LINEAR)
+        check_image_over_buffer(a, b);
+    else
+        assert_true(!overlap_now(a, b) || overlapped(a, b));
+}
+
+static void check(vkt_memory_plan *plan)
+{
+    vkt_memory_plan_make(plan, &card);
+    for (size_t i = 0; i < plan->tenants.count; i++) {
+        check_tenant(plan, &plan->tenants.items[i]);
+        for (size_t j = 0; j < i; j++)
+            check_pair(plan, j, i);
+    }
+    uint64_t peak = 0, most = 0;
+    VKT_EACH (newest, plan->blocks) {
+        uint64_t bytes = 0, count = 0;
+        VKT_EACH (block, plan->blocks)
+            if (block->begin <= newest->begin && newest->begin < block->end) {
+                bytes += block->size;
+                count++;
+            }
+        peak = VKT_MAX(peak, bytes);
+        most = VKT_MAX(most, count);
+    }
+    assert_int_equal(plan->allocated_bytes, peak);
+    assert_int_equal(plan->allocations, most);
+}
+
+static void give_random_life(vkt_tenant *tenant, uint64_t *seed, uint64_t longest)
+{
+    /* The low bits keep all times distinct. */
+    uint64_t start = random_below(seed, 100), index = tenant->begin;
+    tenant->begin = start << 16 | 2 * index;
+    tenant->end = (start + random_below(seed, longest)) << 16 | (2 * index + 1);
+}
+
+static void random_aliases_obey_the_rules(void **state)
+{
+    (void)state;
+    static const uint32_t kinds[] = {0,
+                                     0,
+                                     0,
+                                     BUFFER,
+                                     BUFFER,
+                                     BUFFER | VKT_TENANT_MAPPED,
+                                     BUFFER | VKT_TENANT_ADDRESSED,
+                                     VKT_TENANT_LINEAR,
+                                     VKT_TENANT_DEDICATED};
+    static const uint32_t types[] = {0xF, 0xF, 0xF, 0xF, 0x1, 0x6, 0x8};
+    for (uint64_t round = 0; round < 2000; round++) {
+        uint64_t seed = round;
+        vkt_memory_plan plan = {0};
+        for (uint64_t left = 1 + random_below(&seed, 40); left; left--) {
+            uint32_t flags = kinds[random_below(&seed, VKT_COUNT(kinds))];
+            bool is_twin = !flags && !random_below(&seed, 3);
+            uint64_t offset = random_below(&seed, 8) * 8 * KIB;
+            offset += is_twin ? 0 : random_below(&seed, 2) * random_below(&seed, 64) * 64;
+            vkt_tenant *tenant =
+                add(&plan, flags, offset, is_twin ? 8 * KIB : 1 + random_below(&seed, 24 * KIB));
+            tenant->memory = 1 + random_below(&seed, 3);
+            tenant->device = 1 + tenant->memory / 3;
+            tenant->signature = is_twin;
+            give_random_life(tenant, &seed, 60);
+            if (is_twin)
+                continue;
+            tenant->needs.alignment = UINT64_C(16) << random_below(&seed, 9);
+            tenant->needs.memoryTypeBits = types[random_below(&seed, VKT_COUNT(types))];
+            tenant->needs.size = flags & VKT_TENANT_RIGID
+                                     ? vkt_align_up(tenant->size, tenant->needs.alignment)
+                                     : 1 + tenant->size * (2 + random_below(&seed, 6)) / 4;
+        }
+        check(&plan);
+        vkt_memory_plan_free(&plan);
+    }
+}
+
+static void waste_and_allocations_stay_bounded(void **state)
+{
+    (void)state;
+    for (uint64_t round = 0; round < 40; round++) {
+        uint64_t seed = round;
+        vkt_memory_plan plan = {0};
+        for (uint64_t i = 0; i < 600; i++) {
+            uint32_t flags = random_below(&seed, 2) ? BUFFER | VKT_TENANT_MAPPED * (i % 2) : 0;
+            uint64_t size = (1 + random_below(&seed, 16)) * KIB << random_below(&seed, 9);
+            vkt_tenant *tenant = add(&plan, flags, 0, size);
+            tenant->memory = i + 1;
+            give_random_life(tenant, &seed, i % 10 ? 5 + 2 * round : 200);
+        }
+        check(&plan);
+        assert_true(plan.allocated_bytes <= plan.needed_bytes + plan.needed_bytes / 4);
+        assert_true(plan.allocations <= card.max_allocations);
+        vkt_memory_plan_free(&plan);
+    }
+}
+
+static void transients_keep_sharing_when_they_grow(void **state)
+{
+    (void)state;
+    vkt_memory_plan plan = {0};
+    add(&plan, 0, 64 * KIB, 64 * KIB)->needs.size = 80 * KIB;
+    add(&plan, 0, 0, 64 * KIB)->needs.size = 96 * KIB;
+    add(&plan, 0, 0, 128 * KIB)->needs.size = 160 * KIB;
+    check(&plan);
+    assert_true(overlap_now(&plan.tenants.items[2], &plan.tenants.items[0]));
+    assert_true(overlap_now(&plan.tenants.items[2], &plan.tenants.items[1]));
+    assert_int_equal(plan.allocated_bytes, 176 * KIB);
+    vkt_memory_plan_free(&plan);
+}
+
+static void buffers_are_parted_only_where_they_cannot_be_aligned(void **state)
+{
+    (void)state;
+    vkt_memory_plan plan = {0};
+    add(&plan, BUFFER, 16, 1000);
+    add(&plan, BUFFER, 16 + 256, 1000);
+    add(&plan, BUFFER, 1200, 1000);
+    check(&plan);
+    assert_int_equal(plan.splits.count, 1);
+    assert_true(is_split(&plan, 1, 2));
+    vkt_memory_plan_free(&plan);
+}
+
+static void a_twin_takes_over_from_a_destroyed_one(void **state)
+{
+    (void)state;
+    vkt_memory_plan plan = {0};
+    vkt_tenant *first = add(&plan, 0, 0, 4 * KIB);
+    first->signature = 7;
+    first->end = 10;
+    add(&plan, 0, 8 * KIB, 4 * KIB)->begin = 11;
+    vkt_tenant *second = add(&plan, 0, 0, 4 * KIB);
+    second->signature = 7;
+    second->begin = 12;
+    check(&plan);
+    assert_true(overlap_now(&plan.tenants.items[0], &plan.tenants.items[2]));
+    assert_false(overlap_now(&plan.tenants.items[0], &plan.tenants.items[1]));
+    assert_true(plan.tenants.items[2].flags & VKT_TENANT_CONTINUES);
+    vkt_memory_plan_free(&plan);
+}
+
+static void types_follow_use_and_room(void **state)
+{
+    (void)state;
+    vkt_memory_plan plan = {0};
+    add(&plan, BUFFER, 0, MIB)->properties = LOCAL | COHERENT;
+    add(&plan, BUFFER | VKT_TENANT_MAPPED, MIB, MIB)->properties = COHERENT;
+    add(&plan, BUFFER | VKT_TENANT_MAPPED, 2 * MIB, 6 * MIB)->properties = LOCAL | COHERENT;
+    add(&plan, BUFFER | VKT_TENANT_MAPPED, 8 * MIB, 6 * MIB)->properties = LOCAL | COHERENT;
+    add(&plan, VKT_TENANT_TRANSIENT, 16 * MIB, MIB)->needs.memoryTypeBits = 0x11;
+    add(&plan, 0, 17 * MIB, MIB)->needs.memoryTypeBits = 0x11;
+    check(&plan);
+    const uint32_t expected[] = {TYPE_LOCAL, TYPE_HOST, TYPE_BAR, TYPE_HOST, TYPE_LAZY, TYPE_LOCAL};
+    for (size_t i = 0; i < VKT_COUNT(expected); i++)
+        assert_int_equal(type_of(&plan, i), expected[i]);
+    vkt_memory_plan_free(&plan);
+}
+
+static void incoherent_neighbours_share_no_atom(void **state)
+{
+    (void)state;
+    vkt_memory_plan plan = {0};
+    for (uint64_t i = 0; i < 8; i++)
+        add(&plan, BUFFER | VKT_TENANT_MAPPED, 16 * i, 16)->needs =
+            (VkMemoryRequirements){16, 16, 1u << TYPE_INCOHERENT};
+    check(&plan);
+    VKT_EACH (tenant, plan.tenants)
+        assert_int_equal(tenant->position % card.atom_size, 0);
+    vkt_memory_plan_free(&plan);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(random_aliases_obey_the_rules),
+        cmocka_unit_test(waste_and_allocations_stay_bounded),
+        cmocka_unit_test(transients_keep_sharing_when_they_grow),
+        cmocka_unit_test(buffers_are_parted_only_where_they_cannot_be_aligned),
+        cmocka_unit_test(a_twin_takes_over_from_a_destroyed_one),
+        cmocka_unit_test(types_follow_use_and_room),
+        cmocka_unit_test(incoherent_neighbours_share_no_atom),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
