@@ -7,18 +7,22 @@
 static bool report(void *context, const char *stage, double fraction)
 {
     vkt_load *load = context;
-    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&load->lock);
+    g_mutex_lock(&load->lock);
     if (g_strcmp0(stage, load->stage))
         load->stage = g_intern_string(stage);
     load->fraction = fraction;
-    return !load->is_cancelled;
+    bool goes_on = !load->is_cancelled;
+    g_mutex_unlock(&load->lock);
+    return goes_on;
 }
 
 const char *vkt_load_progress(vkt_load *load, double *fraction)
 {
-    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&load->lock);
+    g_mutex_lock(&load->lock);
     *fraction = load->fraction;
-    return load->stage;
+    const char *stage = load->stage;
+    g_mutex_unlock(&load->lock);
+    return stage;
 }
 
 /* A database that is there already may be another build's baseline, so it is never replaced. The
