@@ -95,6 +95,7 @@ typedef struct vkt_tracked {
     vkt_resource *model;
     vkt_tracked_device *device;
     vkt_image_shape shape; /* where `is_sliced`, its layers are the slices of mip 0 */
+    uint64_t positions;    /* its bytes, or its subresources */
     bool is_image, is_sliced;
     bool is_external; /* others may write it and change its layout */
     bool has_address; /* shaders may write it through its device address */

@@ -4,8 +4,8 @@
 #include "analyze/track/analysis.h"
 
 /* Call each while the record that makes the object is current. */
-void vkt_devices_add(vkt_analysis *a, vkt_object *device);
-void vkt_devices_add_queue(vkt_analysis *a, vkt_queue *queue);
+void vkt_devices_add(vkt_analysis *a, vkt_object *object);
+void vkt_devices_add_queue(vkt_analysis *a, vkt_queue *model);
 
 /* The device of an object. One that the trace never made has no heaps and a granularity of 1. */
 vkt_tracked_device *vkt_devices_find(vkt_analysis *a, uint64_t id);

@@ -73,7 +73,10 @@ bool vkt_ranges_meet(const vkt_event_range *a, const vkt_event_range *b)
 uint64_t vkt_region_subresources(const vkt_region *region)
 {
     const vkt_event_range *range = &region->range;
-    return (uint64_t)__builtin_popcount(range->aspects) * range->mips * range->layers;
+    uint64_t count = 0;
+    for (uint32_t aspects = range->aspects; aspects; aspects &= aspects - 1)
+        count += (uint64_t)range->mips * range->layers;
+    return count;
 }
 
 static void add_spans(spans *out, const vkt_image_shape *shape, VkImageSubresourceRange range)
@@ -90,6 +93,8 @@ static void find_spans(const vkt_region *region, spans *out)
     out->count = 0;
     if (!resource->is_image) {
         out->items[out->count++] = (vkt_interval){range->offset, range->offset + range->size};
+    } else if (!resource->is_sliced && vkt_region_subresources(region) == resource->positions) {
+        out->items[out->count++] = (vkt_interval){0, resource->positions};
     } else if (!resource->is_sliced) {
         add_spans(out, &resource->shape,
                   (VkImageSubresourceRange){range->aspects, range->mip, range->mips, range->layer,
@@ -166,21 +171,35 @@ static vkt_interval masked_run(const vkt_intervals *map, uint64_t begin, uint64_
     return run;
 }
 
+static vkt_pieces one_piece(vkt_analysis *a, const vkt_region *region, uint64_t value)
+{
+    vkt_piece *piece = vkt_arena_try_alloc(&a->scratch, sizeof *piece);
+    if (!piece)
+        vkt_out_of_memory();
+    *piece = (vkt_piece){*region, value};
+    return (vkt_pieces){piece, 1};
+}
+
 vkt_pieces vkt_region_pieces(vkt_analysis *a, const vkt_region *region, const vkt_intervals *map,
                              uint64_t mask)
 {
+    /* Most resources are in one state throughout. */
+    if (!region->resource->is_sliced) {
+        if (!map->count)
+            return one_piece(a, region, 0);
+        if (map->items[0].begin == 0 && map->items[0].end >= region->resource->positions)
+            return one_piece(a, region, map->items[0].value);
+    }
     spans all;
     find_spans(region, &all);
     a->pieces.count = 0;
     for (size_t i = 0; i < all.count; i++) {
         for (vkt_interval span = all.items[i]; span.begin < span.end;) {
             vkt_interval run = masked_run(map, span.begin, span.end, mask);
+            if (all.count == 1 && run.begin == all.items[0].begin && run.end == span.end)
+                return one_piece(a, region, run.value);
             span.begin = run.end;
-            if (all.count == 1 && run.begin == all.items[0].begin && run.end == span.end &&
-                !region->resource->is_sliced)
-                VKT_PUSH(a->pieces, (vkt_piece){*region, run.value});
-            else
-                add_run(a, region->resource, run, mask);
+            add_run(a, region->resource, run, mask);
         }
     }
     if (!a->pieces.count)

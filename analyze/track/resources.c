@@ -55,6 +55,7 @@ void vkt_resources_created(vkt_analysis *a, vkt_resource *model)
         describe_image(resource, model->image_info);
     else
         describe_buffer(resource, model->buffer_info);
+    resource->positions = model->is_image ? vkt_subresource_count(&resource->shape) : model->size;
     a->resource_count++;
 
     vkt_region whole = vkt_region_whole(resource);

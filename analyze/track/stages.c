@@ -41,6 +41,8 @@ static VkPipelineStageFlags2 graphics_from(VkPipelineStageFlags2 stages, bool ba
         STAGE(LATE_FRAGMENT_TESTS),
         STAGE(COLOR_ATTACHMENT_OUTPUT),
     };
+    if (!~stages)
+        return stages;
     VkPipelineStageFlags2 result = 0;
     for (size_t i = 0; i < VKT_COUNT(order); i++) {
         VkPipelineStageFlags2 stage = order[backwards ? VKT_COUNT(order) - 1 - i : i];

@@ -9,6 +9,11 @@ from harness import VKTRAIL, capture, program, run
 # CTest runs these tests a second time with this set to a vktrail that has the sanitizers.
 ANALYZER = os.environ.get("VKT_ANALYZER", VKTRAIL)
 
+# Rules that nothing can keep on the mock driver, which reports their limits as 0.
+ZERO_LIMITS = ["UNASSIGNED-vkAllocateMemory-maxMemoryAllocationSize",
+               "VUID-VkRenderingInfo-viewMask-06128", "VUID-VkSubmitInfo-pWaitSemaphores-03243",
+               "VUID-VkSubmitInfo-pSignalSemaphores-03244"]
+
 
 def analyze(trace, *flags, **options):
     """vktrail analyze, with no driver to be found."""
@@ -60,8 +65,9 @@ def history_of(folder, script, name="script", gpu="mock"):
 
 def validate(folder, script, gpu="mock"):
     """Runs the script under the current validation layer, with nothing of ours."""
+    muted = {"VK_LAYER_MESSAGE_ID_FILTER": ",".join(ZERO_LIMITS)}
     return run([program("scenario"), write_script(folder, script, "validated")], gpu=gpu,
-               validation="current", display="device window" in script)
+               validation="current", display="device window" in script, env=muted)
 
 
 def short(layout):

@@ -88,7 +88,7 @@ def test_cut_trace_gives_one_warning_and_what_it_holds(tmp_path):
 
 def test_names_stay_text(tmp_path):
     name = "');DROP--{cause}%s\x1b[2J\"é\udcff"
-    trace = trace_of(tmp_path, f"image {name}\nlabel {name}\nclear {name} GENERAL\nend-label\nrun\n")
+    trace = trace_of(tmp_path, f"image {name}\nlabel {name}\nclear {name} GENERAL\nend-label\nrun")
     assert "\x1b" not in analyze(trace).stdout
     (finding,) = analyze(trace, "--json").json["findings"]
     shown = name.replace("\udcff", "\ufffd")

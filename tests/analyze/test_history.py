@@ -16,6 +16,7 @@ COLUMNS = {
     "alias_history": "seq frame call writer_id writer_name victim_id victim_name offset size",
     "findings": "kind vuid severity frame call count object_id object_name message",
 }
+PAIRS = "SELECT a_name, b_name, offset, size, consistent, by_granularity FROM alias_pairs"
 
 
 def transitions(db, columns="aspect, mip, layer"):
@@ -44,8 +45,8 @@ def test_views_have_their_published_columns_and_calls(tmp_path):
          "vkDestroyImage"),
         ("buffer", "b", None, None, None, None, None, None, 100, "vkCreateBuffer",
          "vkDestroyBuffer")]
-    assert [(offset, name[bound], name[unbound]) for offset, bound, unbound
-            in db("SELECT offset, bound_call, unbound_call FROM bindings ORDER BY resource_id")] == [
+    bindings = db("SELECT offset, bound_call, unbound_call FROM bindings ORDER BY resource_id")
+    assert [(offset, name[bound], name[unbound]) for offset, bound, unbound in bindings] == [
         (8192, "vkBindImageMemory", "vkDestroyImage"), (0, "vkBindBufferMemory", "vkFreeMemory")]
     ((_, frame, call, *rest),) = db("SELECT * FROM layout_history")
     assert (frame, name[call], *rest) == (
@@ -210,7 +211,7 @@ def test_alias_rows_are_in_bytes_of_the_allocation(tmp_path):
         end-pass
         run
         """)
-    assert db("SELECT a_name, b_name, offset, size, consistent, by_granularity FROM alias_pairs") == [
+    assert db(PAIRS) == [
         ("a", "b", 8192, 4096, 0, 0), ("a", "c", 4096, 4096, 1, 0)]
     assert db("SELECT writer_name, victim_name, offset, size FROM alias_history ORDER BY seq") == [
         ("a", "b", 8192, 104), ("a", "b", 12096, 64), ("b", "a", 8192, 4096)]
@@ -225,7 +226,7 @@ def test_granularity_pads_only_between_linear_and_not(tmp_path):
         image d side=64 in=m at=16384
         buffer e size=256 in=m at=20736
         """, gpu="swiftshader")
-    assert db("SELECT a_name, b_name, offset, size, consistent, by_granularity FROM alias_pairs") == [
+    assert db(PAIRS) == [
         ("a", "c", 4096, 4096, 0, 1), ("b", "c", 4096, 4096, 0, 1), ("d", "e", 20480, 4096, 0, 0)]
 
 

@@ -37,7 +37,7 @@ class Program:
 
     def create(self):
         name = next(self.names)
-        at = self.model.step * 16384 % (1 << 20) if self.is_plain else self.random.randrange(24) * 1024
+        at = self.random.randrange(24) * 1024
         if self.is_plain or self.chance(0.6):
             mips, layers = self.random.randint(1, 4), self.random.randint(1, 5)
             aspects = self.random.choice([["color"], ["color"], ["depth", "stencil"]])
@@ -139,7 +139,8 @@ def test_agrees_with_the_naive_model(seed, tmp_path):
                  FROM layout_history""")
     assert sorted((steps[seq], *key, short(old), short(new), family)
                   for seq, *key, old, new, family in rows) == sorted(model.transitions)
-    assert set(db("SELECT a_name, b_name, offset, size, consistent FROM alias_pairs")) == model.pairs
+    rows = db("SELECT a_name, b_name, offset, size, consistent FROM alias_pairs")
+    assert sorted(rows) == sorted(model.pairs)
     rows = db("SELECT seq, writer_name, victim_name, offset, size FROM alias_history")
     assert sorted((steps[seq], *rest) for seq, *rest in rows) == sorted(model.alias_writes)
     assert findings_by_step(db) == model.findings
@@ -152,7 +153,8 @@ def test_agrees_with_the_validation_layer_on_layouts(seed, tmp_path):
     ours = {step for step, kind, _ in findings_by_step(history_of(tmp_path, script))
             if kind == "layout-mismatch"}
     _, *parts = re.split(r"^say (\d+)$", validate(tmp_path, script).stdout, flags=re.MULTILINE)
-    theirs = {int(step) for step, said in zip(parts[::2], parts[1::2]) if "Validation Error" in said}
+    theirs = {int(step) for step, said in zip(parts[::2], parts[1::2])
+              if "Validation Error" in said}
     assert ours == theirs and 20 < len(ours) < 150
 
 
@@ -182,6 +184,7 @@ def test_finds_the_first_missing_barrier(seed, tmp_path):
         lines.append("run")
         expected[trial] = naive.first_hazard(steps)
     found = dict.fromkeys(expected)
-    for step, _, _ in sorted(findings_by_step(history_of(tmp_path, "\n".join(lines))), reverse=True):
+    db = history_of(tmp_path, "\n".join(lines))
+    for step, _, _ in sorted(findings_by_step(db), reverse=True):
         found[step // 100] = step % 100
     assert found == expected and 10 < sum(index is None for index in found.values()) < 90

@@ -51,8 +51,8 @@ def test_trimmed_history_is_a_slice_of_the_full_one(name, tmp_path):
 @pytest.fixture(scope="module")
 def faulty_sample(tmp_path_factory):
     folder = tmp_path_factory.mktemp("sample")
-    capture(folder / "a.vkt", [program("framegraph"), "--headless", "--frames", "6", "--size", "64x64",
-                               "--variant", "layout-bug"], gpu="mock")
+    capture(folder / "a.vkt", [program("framegraph"), "--headless", "--frames", "6",
+                               "--size", "64x64", "--variant", "layout-bug"], gpu="mock")
     return database_of(folder / "a.vkt", folder)
 
 

@@ -76,6 +76,6 @@ def test_the_validation_layer_accepts_the_correct_twin(twins, tmp_path):
 
 def test_every_kind_has_twins():
     manual = (Path(__file__).parents[2] / "docs/analysis.md").read_text()
-    documented = set(re.findall(r"^\| `([a-z-]+)` \| (error|warning|note) \|", manual, re.MULTILINE))
+    documented = set(re.findall(r"\n\| `([a-z-]+)` \| (error|warning|note) \|", manual))
     tested = {tuple(words[:2]) for twins in TWINS for words in twins.settings("expect")}
     assert len(documented) == 11 and documented <= tested

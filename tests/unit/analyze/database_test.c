@@ -56,8 +56,7 @@ static void refuses_foreign_and_newer_files(void **state)
 static void refuses_tables_that_would_run_something(void **state)
 {
     static const char *const edits[] = {
-        "DROP TABLE numbers; CREATE VIEW numbers AS WITH RECURSIVE c(n) AS "
-        "(SELECT 0 UNION ALL SELECT n + 1 FROM c) SELECT n FROM c",
+        "DROP TABLE numbers; CREATE VIEW numbers AS SELECT random() AS n",
         "DROP TABLE seal; CREATE VIRTUAL TABLE seal USING fts4(value)",
         "DROP TABLE kinds; CREATE TABLE kinds (id INTEGER PRIMARY KEY, name TEXT AS (hex(id)))",
         "DROP TABLE heaps",
