@@ -1,4 +1,4 @@
-if(NOT VKT_GUI OR NOT TARGET vkt_replay)
+if(NOT VKT_GUI)
   return()
 endif()
 pkg_check_modules(GTK IMPORTED_TARGET GLOBAL gtk4>=4.8 json-c)

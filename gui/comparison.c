@@ -4,6 +4,7 @@
 #include "gui/shortcuts.h"
 #include "gui/state/words.h"
 #include "gui/widgets/rows.h"
+#include "gui/widgets/text.h"
 
 struct _VktComparison {
     VktPane parent;
@@ -20,7 +21,7 @@ static GtkWidget *create_row(void *self G_GNUC_UNUSED)
     gtk_widget_set_valign(vkt_row_add_label(row, 20, 0.5f, "badge"), GTK_ALIGN_CENTER);
     vkt_row_add_label(row, 18, 0, "strong");
     vkt_row_add_label(row, 0, 0, NULL);
-    vkt_row_add_label(row, -1, 1, "small");
+    vkt_row_add_label(row, 24, 1, "small");
     return row;
 }
 
@@ -29,7 +30,7 @@ static void fill_row(void *context, GtkWidget *row, unsigned position)
     const vkt_difference *difference =
         &VKT_COMPARISON(context)->pairing->diff.differences.items[position];
     const char *label = difference->sides[1].label;
-    g_autofree char *message = g_utf8_make_valid(difference->message, -1);
+    g_autofree char *message = vkt_text_for_display(difference->message, VKT_PARAGRAPH_LIMIT);
     g_autofree char *where = g_strjoin(difference->subresources && label ? " · " : "",
                                        difference->subresources ? difference->subresources : "",
                                        label ? label : "", NULL);

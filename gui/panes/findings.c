@@ -3,6 +3,11 @@
 #include "gui/state/words.h"
 #include "gui/widgets/link.h"
 #include "gui/widgets/rows.h"
+#include "gui/widgets/text.h"
+
+enum {
+    MAX_KIND_BYTES = 40
+};
 
 enum {
     COLUMN_SEVERITY,
@@ -132,7 +137,7 @@ static void start(VktPane *pane)
     sqlite3_stmt *row =
         VKT_QUERY(document, "SELECT DISTINCT kind FROM finding_details ORDER BY 1 LIMIT 64", 0);
     while (vkt_document_row(document, row))
-        gtk_string_list_take(kinds, g_utf8_make_valid(vkt_db_text(row, 0), -1));
+        gtk_string_list_take(kinds, vkt_text_for_display(vkt_db_text(row, 0), MAX_KIND_BYTES));
 
     GtkWidget *toggles[] = {self->errors, self->warnings, self->notes, self->only_selected};
     for (vkt_severity i = 0; i < VKT_SEVERITY_COUNT; i++)

@@ -3,6 +3,7 @@
 #include "gui/state/words.h"
 #include "gui/widgets/link.h"
 #include "gui/widgets/rows.h"
+#include "gui/widgets/text.h"
 
 #include <inttypes.h>
 
@@ -66,7 +67,7 @@ static void add_state(vkt_sheet *sheet, const VktSession *session, const char *n
     if (*command) {
         GtkWidget *link = vkt_link_new(command, "capture.move", set_at);
         g_autofree char *place = vkt_words_place(session->document, &event);
-        g_autofree char *valid = g_utf8_make_valid(place, -1);
+        g_autofree char *valid = vkt_text_for_display(place, VKT_PARAGRAPH_LIMIT);
         gtk_widget_set_tooltip_text(link, valid);
         gtk_box_append(GTK_BOX(box), link);
     }

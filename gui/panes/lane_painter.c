@@ -160,7 +160,7 @@ void vkt_lane_paint(const vkt_canvas *canvas, const vkt_axis *axis, const VktSes
 static uint64_t find_near(vkt_lane *lane, const vkt_axis *axis, uint32_t mask, double x,
                           double pixels)
 {
-    uint64_t seq = (uint64_t)vkt_axis_seq(axis, x);
+    uint64_t seq = vkt_axis_event(axis, x);
     uint64_t before = vkt_lane_find(lane, mask, seq, true);
     uint64_t after = vkt_lane_find(lane, mask, seq + 1, false);
     double behind = before ? x - vkt_axis_x(axis, (double)before + 1) : G_MAXDOUBLE;
@@ -179,7 +179,7 @@ uint64_t vkt_lane_pick(vkt_document *document, const vkt_axis *axis, const vkt_l
     uint64_t seq = find_near(lane, axis, VKT_FINDS, x, PICK_PIXELS);
     if (!seq)
         seq = find_near(lane, axis, VKT_DOES_ANYTHING, x, PICK_PIXELS);
-    return seq ? seq : vkt_lane_find(lane, VKT_SETS_LAYOUT, (uint64_t)vkt_axis_seq(axis, x), true);
+    return seq ? seq : vkt_lane_find(lane, VKT_SETS_LAYOUT, vkt_axis_event(axis, x), true);
 }
 
 char *vkt_lane_describe(vkt_document *document, const vkt_lane_row *row, uint64_t seq)
@@ -207,7 +207,7 @@ char *vkt_lane_describe(vkt_document *document, const vkt_lane_row *row, uint64_
 char *vkt_lane_explain(vkt_document *document, const vkt_axis *axis, const vkt_lane_row *row,
                        double x)
 {
-    uint64_t pointed = (uint64_t)vkt_axis_seq(axis, x);
+    uint64_t pointed = vkt_axis_event(axis, x);
     vkt_event event = vkt_document_event(document, vkt_lane_pick(document, axis, row, x));
     if (!event.seq)
         return NULL;

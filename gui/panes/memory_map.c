@@ -304,7 +304,7 @@ static const binding *binding_at(VktMemoryMap *self, const vkt_axis *axis, doubl
         if (!vkt_box_contains((vkt_box){box.x, box.y - 1, box.width, box.height + 2}, x, y))
             continue;
         found = bound;
-        if (contents_at(vkt_pane_document(self), bound, (uint64_t)vkt_axis_seq(axis, x)) ==
+        if (contents_at(vkt_pane_document(self), bound, vkt_axis_event(axis, x)) ==
             vkt_words_contents(VKT_CONTENTS_DEFINED))
             break;
     }
@@ -317,8 +317,7 @@ static char *explain(VktTimeView *view, const vkt_axis *axis, double x, double y
     const binding *bound = binding_at(VKT_MEMORY_MAP(view), axis, x, y);
     if (!bound)
         return NULL;
-    uint64_t seq =
-        vkt_box_contains(axis->plot, x, y) ? (uint64_t)vkt_axis_seq(axis, x) : session->seq;
+    uint64_t seq = vkt_box_contains(axis->plot, x, y) ? vkt_axis_event(axis, x) : session->seq;
     return g_strdup_printf("%s\n%s\n%s at offset %s\nContents: %s", bound->resource->name,
                            vkt_words_shape(bound->resource).text, vkt_text_size(bound->size).text,
                            vkt_words_number(bound->offset).text,
@@ -333,7 +332,7 @@ static void click(VktTimeView *view, const vkt_axis *axis, int presses G_GNUC_UN
     if (bound)
         vkt_session_select(session, bound->resource, (vkt_event_range){0});
     if (vkt_box_contains(axis->plot, x, y))
-        vkt_session_move(session, (uint64_t)vkt_axis_seq(axis, x));
+        vkt_session_move(session, vkt_axis_event(axis, x));
 }
 
 static void drag_by(VktTimeView *view, const vkt_axis *axis, double dy)

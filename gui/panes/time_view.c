@@ -38,6 +38,12 @@ double vkt_axis_seq(const vkt_axis *axis, double x)
            (x - axis->plot.x) * (axis->span.end - axis->span.first) / axis->plot.width;
 }
 
+uint64_t vkt_axis_event(const vkt_axis *axis, double x)
+{
+    return (uint64_t)vkt_axis_seq(axis,
+                                  CLAMP(x, axis->plot.x, axis->plot.x + axis->plot.width - 1));
+}
+
 vkt_lane_view vkt_axis_view(const vkt_axis *axis, uint64_t first, uint64_t end)
 {
     return (vkt_lane_view){MAX(first, (uint64_t)axis->span.first),
@@ -110,8 +116,7 @@ static void pan_by(VktTimeView *self, double pixels)
 static void move_to_x(VktTimeView *self, double x)
 {
     vkt_axis axis = vkt_time_view_axis(self);
-    double inside = CLAMP(x, axis.plot.x, axis.plot.x + axis.plot.width - 1);
-    vkt_session_move(vkt_pane_session(self), (uint64_t)vkt_axis_seq(&axis, inside));
+    vkt_session_move(vkt_pane_session(self), vkt_axis_event(&axis, x));
 }
 
 static void on_motion(VktTimeView *self, double x, double y)
@@ -181,7 +186,7 @@ static char *explain(GtkWidget *widget, double x, double y)
         return VKT_TIME_VIEW_GET_CLASS(widget)->explain(VKT_TIME_VIEW(widget), &axis, x, y);
     if (!vkt_box_contains(axis.plot, x, axis.plot.y))
         return NULL;
-    return vkt_ruler_explain(&private_of(widget)->ruler, (uint64_t)vkt_axis_seq(&axis, x));
+    return vkt_ruler_explain(&private_of(widget)->ruler, vkt_axis_event(&axis, x));
 }
 
 static void on_action(GtkWidget *widget, const char *action, GVariant *value)

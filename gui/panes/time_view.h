@@ -15,6 +15,9 @@ typedef struct vkt_axis {
 double vkt_axis_x(const vkt_axis *axis, double seq);
 double vkt_axis_seq(const vkt_axis *axis, double x);
 
+/* The seq of the event in view that is nearest to `x`. */
+uint64_t vkt_axis_event(const vkt_axis *axis, double x);
+
 /* The part of the time from `first` up to `end` that is in view, with a grain of a few pixels. */
 vkt_lane_view vkt_axis_view(const vkt_axis *axis, uint64_t first, uint64_t end);
 

@@ -245,7 +245,7 @@ static void click_lane(VktSession *session, const vkt_axis *axis, const vkt_lane
 {
     uint64_t seq = vkt_lane_pick(session->document, axis, row, x);
     if ((double)seq + 0.5 < axis->span.first) /* the view stays where it is */
-        seq = (uint64_t)vkt_axis_seq(axis, x);
+        seq = vkt_axis_event(axis, x);
     vkt_session_move(session, seq);
     if (session->event.kind == VKT_EVENT_FINDING) {
         session->finding = session->event.other;

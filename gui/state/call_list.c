@@ -3,6 +3,7 @@
 #include "format/json.h"
 #include "format/reader.h"
 #include "gui/state/words.h"
+#include "gui/widgets/text.h"
 
 enum {
     CALLS_EACH_WAY = 80,
@@ -95,10 +96,10 @@ static void list_from_events(vkt_call_list *list, vkt_document *document,
 {
     VKT_EACH (event, *events) {
         if (event == events->items || event[-1].call != event->call)
-            VKT_PUSH(
-                list->calls,
-                (vkt_call){.number = event->call,
-                           .name = g_strdup(vkt_db_command_name(document->db, event->command))});
+            VKT_PUSH(list->calls, (vkt_call){.number = event->call,
+                                             .name = vkt_text_for_display(
+                                                 vkt_db_command_name(document->db, event->command),
+                                                 VKT_LINE_LIMIT)});
         list->calls.items[list->calls.count - 1].seq = event->seq;
     }
 }

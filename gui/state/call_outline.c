@@ -1,10 +1,11 @@
 #include "gui/state/call_list.h"
 
+#include "gui/widgets/text.h"
+
 #include <json.h>
 
 enum {
     MAX_LINES = 400,
-    MAX_LINE_BYTES = 300,
     MAX_DEPTH = 64,
     MAX_INLINE_MEMBERS = 4,
 };
@@ -76,10 +77,10 @@ static void write_line(outline *out, int depth, const char *key, const char *tex
 {
     if (++out->lines > MAX_LINES)
         return;
-    g_autofree char *valid = g_utf8_make_valid(text, MIN(strlen(text), MAX_LINE_BYTES));
-    g_autofree char *markup = g_markup_printf_escaped(
-        "%s%*s<span alpha='65%%'>%s</span> %s%s", out->markup->len ? "\n" : "", 2 * depth, "", key,
-        g_strdelimit(valid, "\n\r", ' '), strlen(text) > MAX_LINE_BYTES ? "…" : "");
+    g_autofree char *valid = vkt_text_for_display(text, VKT_LINE_LIMIT);
+    g_autofree char *markup = g_markup_printf_escaped("%s%*s<span alpha='65%%'>%s</span> %s",
+                                                      out->markup->len ? "\n" : "", 2 * depth, "",
+                                                      key, g_strdelimit(valid, "\n\r", ' '));
     g_string_append(out->markup, markup);
 }
 

@@ -2,6 +2,7 @@
 
 #include "analyze/analyze.h"
 #include "gui/state/lanes.h"
+#include "gui/widgets/text.h"
 #include "model/subresource.h"
 
 #include <inttypes.h>
@@ -205,7 +206,7 @@ static const char *keep_name(vkt_document *document, sqlite3_stmt *row, int colu
                              const char *noun)
 {
     const char *stored = vkt_db_text(row, column);
-    g_autofree char *name = *stored ? g_utf8_make_valid(stored, -1)
+    g_autofree char *name = *stored ? vkt_text_for_display(stored, VKT_LINE_LIMIT)
                                     : g_strdup_printf("%s %" PRIu64, noun, vkt_column(row, 0));
     return g_string_chunk_insert(document->strings, g_strdelimit(name, "\n\r\t", ' '));
 }

@@ -1,5 +1,7 @@
 #include "gui/widgets/canvas.h"
 
+#include "gui/widgets/text.h"
+
 #include <math.h>
 
 enum {
@@ -11,7 +13,7 @@ enum {
 
 static PangoLayout *new_layout(GtkWidget *widget, const char *text, unsigned style, int width)
 {
-    g_autofree char *valid = g_utf8_make_valid(text, -1);
+    g_autofree char *valid = vkt_text_for_display(text, VKT_LINE_LIMIT);
     PangoLayout *layout = gtk_widget_create_pango_layout(widget, valid);
     PangoAttrList *attributes = pango_attr_list_new();
     pango_attr_list_insert(attributes, pango_attr_scale_new(style & VKT_TEXT_SMALL ? 0.85 : 1));

@@ -1,5 +1,7 @@
 #include "gui/widgets/input.h"
 
+#include "gui/widgets/text.h"
+
 #include <math.h>
 
 enum {
@@ -14,7 +16,7 @@ static gboolean on_tooltip(GtkWidget *widget, int x, int y, gboolean by_keyboard
     g_autofree char *text = by_keyboard ? NULL : ((explainer *)explain)(widget, x, y);
     if (!text)
         return FALSE;
-    g_autofree char *valid = g_utf8_make_valid(text, -1);
+    g_autofree char *valid = vkt_text_for_display(text, VKT_PARAGRAPH_LIMIT);
     const char *rest = strchrnul(valid, '\n');
     g_autofree char *title = g_strndup(valid, rest - valid);
     g_autofree char *markup = g_markup_printf_escaped("<b>%s</b>%s", title, rest);

@@ -1,5 +1,7 @@
 #include "gui/widgets/rows.h"
 
+#include "gui/widgets/text.h"
+
 #include <math.h>
 
 struct _VktRows {
@@ -183,7 +185,7 @@ GtkWidget *vkt_row_add_label(GtkWidget *row, int characters, float align, const 
 
 void vkt_label_set(GtkWidget *label, const char *text)
 {
-    g_autofree char *valid = g_utf8_make_valid(text ? text : "", -1);
+    g_autofree char *valid = vkt_text_for_display(text, VKT_PARAGRAPH_LIMIT);
     gtk_label_set_text(GTK_LABEL(label), valid);
 }
 

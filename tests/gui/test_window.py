@@ -1,5 +1,7 @@
 """Opening files in every way, bad ones too, and the habits of a desktop program."""
 
+import contextlib
+import random
 import shutil
 import sqlite3
 import subprocess
@@ -52,6 +54,29 @@ def test_bad_files_get_a_message_and_leave_the_open_one(display, gallery, tmp_pa
         viewer.click("Back")
         viewer.see("normals", pane="VktDetails")
     assert not (tmp_path / "text.db").exists()
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_survives_wild_values_in_a_database(display, gallery, tmp_path, seed):
+    values = [None, -1, 0, 1, 33, 2**31, 2**32 - 1, 2**63 - 1, -2**63, 1e300, b"\xff\0", "W" * 10**5]
+    choose = random.Random(seed).choice
+    shutil.copy(gallery.database, tmp_path / "wild.db")
+    with contextlib.closing(sqlite3.connect(tmp_path / "wild.db")) as db, db:
+        for table in ("frames", "labels", "commands", "layouts", "allocations", "resource_details",
+                      "resource_views", "binding_details", "finding_details", "pattern_events"):
+            columns = db.execute("SELECT name, pk FROM pragma_table_info(?)", [table]).fetchall()
+            key = [name for name, is_key in columns if is_key][-1:] or ["rowid"]
+            for column in (name for name, is_key in columns if not is_key):
+                db.execute(f'UPDATE {table} SET "{column}" = ? WHERE {key[0]} % 5 = ?',
+                           [choose(values), choose(range(5))])
+    with Viewer(display, tmp_path / "wild.db") as viewer:
+        viewer.see(type="VktTimeline")
+        for keys in (["0"], ["alt+5", "n"], ["Return", "period"], ["alt+2"], ["n", "f"], ["alt+1"],
+                     *[["Down", "Down", "Return", "bracketleft"]] * 4):
+            viewer.press(*keys)
+            viewer.locate(type="VktStage")
+        viewer.press("alt+3")
+        viewer.see(type="VktContentsPane")
 
 
 def test_a_cut_trace_opens_with_a_warning(display, tmp_path):
@@ -150,6 +175,13 @@ def test_paints_at_twice_the_scale(gallery):
         screen = viewer.screenshot()
         row = [screen.getpixel((swatch[0] + dx, swatch[1])) for dx in range(-16, 17)]
         assert row.count((0x77, 0xAA, 0xDD)) == 24  # a bitmap that was enlarged has soft edges
+
+
+def test_paints_through_opengl_too(display, gallery):
+    with Viewer(display, gallery.database, GSK_RENDERER=None, GDK_DISABLE="vulkan", GDK_DEBUG=None,
+                GSK_DEBUG=None, LIBGL_ALWAYS_SOFTWARE=1) as viewer:
+        x, y, _, height = viewer.locate("Shader read", pane="VktLegend").box
+        viewer.see_color((x - 10, y + height // 2), (0x77, 0xAA, 0xDD))
 
 
 def test_needs_a_display(gallery):
