@@ -18,7 +18,8 @@ static bool visit_output(void *context, const vkt_visit *visit)
     if (visit->is_output && is_handle(visit->type))
         walk->visit(walk->context, visit->type->object_type,
                     vkt_value_load(visit->type, visit->value));
-    return visit->is_output;
+    /* No call returns a handle in a pNext chain, but a damaged trace can put one there. */
+    return visit->is_output && visit->member;
 }
 
 static bool can_return_handles(const vkt_type *args)

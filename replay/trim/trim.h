@@ -6,7 +6,7 @@
 typedef struct vkt_trim_params {
     vkt_frame_range frames; /* `last` may be UINT64_MAX, for all that follows */
     const char *output;
-    const char *device; /* as in vkt_replay_params */
+    const char *device;       /* as in vkt_replay_params */
     uint32_t timeout_seconds; /* as for vkt_supervise */
     vkt_progress progress;
 } vkt_trim_params;
