@@ -12,25 +12,25 @@ DEVICE_WRITES = ["shared-page", "host-restores", "shader-writes", "written-while
                  "transform-feedback"]
 MISCOMPUTE = {"VKT_WITNESS_MISCOMPUTE": 1}
 
-each_setup = pytest.mark.parametrize("gpu, tracking", [
-    ("lavapipe", "kernel"), ("lavapipe", "compare"),
-    ("fake-tiler", "kernel"), ("fake-tiler", "compare")])
+each_setup = pytest.mark.parametrize("gpu, dirty_pages", [
+    ("lavapipe", "on"), ("lavapipe", "off"),
+    ("fake-tiler", "on"), ("fake-tiler", "off")])
 
 
 @each_setup
-def test_the_hosts_writes_reach_the_replay(gpu, tracking, tmp_path):
+def test_the_hosts_writes_reach_the_replay(gpu, dirty_pages, tmp_path):
     alone = labelled_results(run(case_command(*HOST_WRITES), gpu=gpu))
     captured = capture_cases(tmp_path / "host.vkt", HOST_WRITES, gpu=gpu,
-                             env={"VKTRAIL_TRACKING": tracking})
+                             env={"VKTRAIL_DIRTY_PAGES": dirty_pages})
     assert captured.results == alone
     assert captured.replay(gpu=gpu)[1] == alone
 
 
 @each_setup
-def test_the_devices_writes_are_not_recorded_as_the_hosts(gpu, tracking, tmp_path):
+def test_the_devices_writes_are_not_recorded_as_the_hosts(gpu, dirty_pages, tmp_path):
     """A replay on a GPU that computes something else gives what the program gives on that GPU."""
     captured = capture_cases(tmp_path / "device.vkt", DEVICE_WRITES, gpu=gpu,
-                             env={"VKTRAIL_TRACKING": tracking})
+                             env={"VKTRAIL_DIRTY_PAGES": dirty_pages})
     other = labelled_results(
         run(case_command(*DEVICE_WRITES), gpu=gpu, witness=tmp_path, env=MISCOMPUTE))
     changed = {label.split(":")[0] for label, _ in set(other) - set(captured.results)}
