@@ -34,6 +34,7 @@ static const struct shortcut {
     {VKT_KEYS_CAPTURE, "n", "capture.entry(1)", "Next finding or difference"},
     {VKT_KEYS_CAPTURE, "<Control>g", "capture.go-to-frame", "Go to a frame"},
     {VKT_KEYS_CAPTURE, "<Control>l", "capture.go-to-call", "Go to a call"},
+    {VKT_KEYS_CAPTURE, "<Alt>Left", "capture.back", "Back from a link"},
 
     {VKT_KEYS_PANES, "<Alt>1", "capture.page::layouts", "Layouts"},
     {VKT_KEYS_PANES, "<Alt>2", "capture.page::memory", "Memory"},

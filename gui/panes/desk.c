@@ -49,6 +49,7 @@ static void on_link(GtkWidget *desk, const char *action, GVariant *value)
 {
     VktSession *session = vkt_pane_session(desk);
     uint64_t target = g_variant_get_uint64(value);
+    vkt_session_remember(session);
     if (g_str_equal(action, "capture.move")) {
         vkt_session_move(session, target);
         vkt_session_show_page(session, "calls");
@@ -65,6 +66,12 @@ static void on_link(GtkWidget *desk, const char *action, GVariant *value)
     }
 }
 
+static void on_back(GtkWidget *desk, const char *action G_GNUC_UNUSED,
+                    GVariant *value G_GNUC_UNUSED)
+{
+    vkt_session_go_back(vkt_pane_session(desk));
+}
+
 static void vkt_desk_class_init(VktDeskClass *class)
 {
     static const struct {
@@ -76,7 +83,7 @@ static void vkt_desk_class_init(VktDeskClass *class)
         {"capture.go-to-call", NULL, on_focus}, {"capture.page", "s", on_page},
         {"capture.move", "t", on_link},         {"capture.alias", "t", on_link},
         {"capture.memory", "t", on_link},       {"capture.finding", "t", on_link},
-        {"capture.cause", "t", on_link},
+        {"capture.cause", "t", on_link},        {"capture.back", NULL, on_back},
     };
     GtkWidgetClass *widget_class = GTK_WIDGET_CLASS(class);
     for (size_t i = 0; i < VKT_COUNT(actions); i++)

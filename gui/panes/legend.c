@@ -13,6 +13,7 @@ enum {
     ENTRY_HATCH = VKT_HUE_COUNT,
     ENTRY_WRITE,
     ENTRY_READ,
+    ENTRY_CAUSE,
     ENTRY_COUNT,
 };
 
@@ -26,7 +27,7 @@ G_DEFINE_FINAL_TYPE(VktLegend, vkt_legend, GTK_TYPE_WIDGET)
 
 static const char *entry_name(int entry)
 {
-    static const char *const marks[] = {"No valid contents", "Write", "Read"};
+    static const char *const marks[] = {"No valid contents", "Write", "Read", "Cause"};
     return entry < VKT_HUE_COUNT ? vkt_hue_name(entry) : marks[entry - VKT_HUE_COUNT];
 }
 
@@ -38,6 +39,9 @@ static void paint_entry(const vkt_canvas *canvas, int entry, vkt_box box)
         vkt_canvas_fill(canvas, (vkt_box){box.x, swatch.y + 4, SWATCH, 4}, &theme->text);
     else if (entry == ENTRY_READ)
         vkt_canvas_fill(canvas, (vkt_box){box.x, swatch.y + 5, SWATCH, 2}, &theme->accent);
+    else if (entry == ENTRY_CAUSE)
+        for (int y = 0; y < SWATCH; y += 5)
+            vkt_canvas_fill(canvas, (vkt_box){box.x + 7, swatch.y + y, 2, 3}, &theme->error);
     else
         vkt_canvas_fill_round(canvas, swatch, 2, vkt_hue_color(entry % VKT_HUE_COUNT));
     if (entry == ENTRY_HATCH)

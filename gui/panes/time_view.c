@@ -10,6 +10,7 @@ enum {
     GRAIN_PIXELS = 3,
     MAX_MARGIN = 260,
     WHEEL_PIXELS = 40,
+    DASH = 8,
 };
 
 typedef struct {
@@ -69,6 +70,16 @@ vkt_axis vkt_time_view_axis(void *view)
                       {left, top, MAX(width - left - right, 1), MAX(height - top, 1)}};
 }
 
+static void paint_cause(const vkt_canvas *canvas, const vkt_axis *axis, uint64_t seq)
+{
+    const vkt_theme *theme = canvas->theme;
+    double x = round(vkt_axis_x(axis, (double)seq + 0.5));
+    if (x < axis->plot.x || x > axis->plot.x + axis->plot.width)
+        return;
+    for (int y = 0; y < canvas->height; y += DASH)
+        vkt_canvas_fill(canvas, (vkt_box){x - 1, y, 2, DASH / 2.0}, &theme->error);
+}
+
 static void paint_cursor(vkt_canvas *canvas, const vkt_axis *axis, const VktSession *session)
 {
     vkt_canvas_clip(canvas, (vkt_box){axis->plot.x, 0, axis->plot.width, canvas->height});
@@ -76,6 +87,8 @@ static void paint_cursor(vkt_canvas *canvas, const vkt_axis *axis, const VktSess
         if (flag->seq && !flag->resource)
             vkt_canvas_mark(canvas, vkt_axis_x(axis, (double)flag->seq + 0.5), axis->plot.y - 8,
                             VKT_MARK_DIFFERENCE);
+    if (session->cause_seq)
+        paint_cause(canvas, axis, session->cause_seq);
     double x = round(vkt_axis_x(axis, (double)session->seq + 0.5));
     GdkRGBA halo = vkt_color_faded(&canvas->theme->background, 0.7f);
     vkt_canvas_fill(canvas, (vkt_box){x - 2, 0, 4, canvas->height}, &halo);

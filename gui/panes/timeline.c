@@ -247,10 +247,8 @@ static void click_lane(VktSession *session, const vkt_axis *axis, const vkt_lane
     if ((double)seq + 0.5 < axis->span.first) /* the view stays where it is */
         seq = vkt_axis_event(axis, x);
     vkt_session_move(session, seq);
-    if (session->event.kind == VKT_EVENT_FINDING) {
-        session->finding = session->event.other;
-        vkt_session_emit(session, VKT_CHANGED_FINDING);
-    }
+    if (session->event.kind == VKT_EVENT_FINDING)
+        vkt_session_choose_finding(session, session->event.other);
     vkt_session_show_page(session, session->event.kind == VKT_EVENT_FINDING ? "findings" : "calls");
 }
 

@@ -123,6 +123,34 @@ void vkt_session_select_allocation(VktSession *self, const vkt_allocation *alloc
     vkt_session_select(self, NULL, (vkt_event_range){0});
 }
 
+void vkt_session_remember(VktSession *self)
+{
+    VKT_PUSH(self->trail, (vkt_place){self->seq, self->call, self->span, self->resource,
+                                      self->range, self->page, self->list_page});
+}
+
+void vkt_session_go_back(VktSession *self)
+{
+    if (!self->trail.count)
+        return;
+    vkt_place place = self->trail.items[--self->trail.count];
+    vkt_session_select(self, place.resource, place.range);
+    vkt_session_move_to_call(self, place.call, place.seq);
+    vkt_session_set_span(self, place.span);
+    vkt_session_show_page(self, place.page);
+    vkt_session_show_page(self, place.list_page);
+}
+
+void vkt_session_choose_finding(VktSession *self, uint64_t finding)
+{
+    vkt_document *document = self->document;
+    sqlite3_stmt *row =
+        VKT_QUERY(document, "SELECT cause_seq FROM finding_details WHERE id = ?", finding);
+    self->finding = finding;
+    self->cause_seq = vkt_document_row(document, row) ? vkt_column(row, 0) : 0;
+    vkt_session_emit(self, VKT_CHANGED_FINDING);
+}
+
 void vkt_session_show_finding(VktSession *self, uint64_t finding, bool cause)
 {
     vkt_document *document = self->document;
@@ -137,7 +165,6 @@ void vkt_session_show_finding(VktSession *self, uint64_t finding, bool cause)
     vkt_event_range range = vkt_column_range(row, 5);
 
     vkt_span before = self->span;
-    self->finding = finding;
     vkt_session_select(self, resource, range);
     vkt_session_move_to_call(self, call, seq);
     size_t frames =
@@ -147,7 +174,7 @@ void vkt_session_show_finding(VktSession *self, uint64_t finding, bool cause)
         vkt_session_show_frames(self, frame, frame);
     if (cause)
         vkt_session_show_page(self, "calls");
-    vkt_session_emit(self, VKT_CHANGED_FINDING);
+    vkt_session_choose_finding(self, finding);
 }
 
 void vkt_session_show_page(VktSession *self, const char *page)
@@ -211,6 +238,7 @@ static void finalize(GObject *object)
     VktSession *self = VKT_SESSION(object);
     VKT_ARRAY_FREE(self->listed);
     VKT_ARRAY_FREE(self->flags);
+    VKT_ARRAY_FREE(self->trail);
     vkt_document_close(self->document);
     G_OBJECT_CLASS(vkt_session_parent_class)->finalize(object);
 }

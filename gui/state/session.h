@@ -28,6 +28,15 @@ typedef struct vkt_flag {
     vkt_event_range range;
 } vkt_flag;
 
+/* What "back" returns to. */
+typedef struct vkt_place {
+    uint64_t seq, call;
+    vkt_span span;
+    const vkt_resource *resource;
+    vkt_event_range range;
+    const char *page, *list_page;
+} vkt_place;
+
 G_DECLARE_FINAL_TYPE(VktSession, vkt_session, VKT, SESSION, GObject)
 
 struct _VktSession {
@@ -43,10 +52,12 @@ struct _VktSession {
     vkt_event_range range;            /* of an image, never empty; zero for a buffer */
     const vkt_allocation *allocation; /* the chosen one, or the resource's; or NULL */
     uint64_t finding;                 /* or 0 */
+    uint64_t cause_seq;               /* of the finding, or 0 */
     const char *page, *list_page;     /* interned names of the upper and lower pages in view */
 
     VKT_ARRAY(const vkt_resource *) listed; /* what has a lane, in order; its filler emits */
     VKT_ARRAY(vkt_flag) flags;
+    VKT_ARRAY(vkt_place) trail;
 };
 
 /* Takes over `document`, and starts at its worst finding or else at its last frame. */
@@ -69,7 +80,14 @@ void vkt_session_show_frames(VktSession *self, size_t first_index, size_t last_i
 void vkt_session_select(VktSession *self, const vkt_resource *resource, vkt_event_range range);
 void vkt_session_select_allocation(VktSession *self, const vkt_allocation *allocation);
 
-/* Selects the finding's subresources, and moves to its call or to the call that caused it. */
+/* Call the first before a jump; the second undoes the latest such jump. */
+void vkt_session_remember(VktSession *self);
+void vkt_session_go_back(VktSession *self);
+
+/* Makes it the chosen finding, and moves nothing. */
+void vkt_session_choose_finding(VktSession *self, uint64_t finding);
+
+/* Also selects the finding's subresources, and moves to its call or to the call that caused it. */
 void vkt_session_show_finding(VktSession *self, uint64_t finding, bool cause);
 
 /* "layouts", "memory" or "contents"; "findings" or "calls". */

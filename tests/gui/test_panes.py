@@ -32,6 +32,8 @@ def test_opens_at_the_worst_finding_and_links_to_its_cause(viewer, gallery):
     viewer.see("vkCmdClearColorImage", pane="VktCalls", selected=True)
     viewer.see(r".*image \d+ “occlusion”\nimageLayout VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL.*",
                pane="VktCalls")
+    viewer.press("alt+Left")
+    viewer.see_cursor(frame=4, call=read)
 
 
 def test_filters_findings(viewer):
