@@ -14,7 +14,7 @@ typedef struct run {
     vkt_reader *reader;
     bool watches, watches_recorded; /* some observer wants records; vkCmd* too */
     bool rewrites;                  /* calls are changed while they hold ids */
-    bool is_in_state;
+    bool is_in_state, is_over;
     uint64_t last_call; /* that ended the last frame, once that has come */
     double started, frame_started;
 } run;
@@ -130,7 +130,7 @@ static bool step(run *r, vkt_record *record)
     if (record->ends_frame && !record->is_state)
         note_frame_end(r, record);
     uint64_t held = r->last_call ? vkt_replay_oldest_held(replay) : 0;
-    replay->is_stopped |= r->last_call && (!held || held > r->last_call);
+    r->is_over = r->last_call && (!held || held > r->last_call);
     vkt_arena_reset(&replay->arena);
     return true;
 }
@@ -141,7 +141,7 @@ static void run_records(run *r)
     vkt_whereabouts *where = vkt_whereabouts_get();
     bool is_plain = !r->watches_recorded && !r->rewrites && !replay->copies;
     bool ok = true;
-    for (vkt_record *record; ok && !replay->is_stopped && (record = vkt_reader_next(r->reader));) {
+    for (vkt_record *record; ok && !replay->is_stopped && !r->is_over && (record = vkt_reader_next(r->reader));) {
         vkt_whereabouts_enter(where, record);
         replay->record = record;
         const vkt_handler *handler = &replay->handlers[record->command];
@@ -191,10 +191,13 @@ static bool refuse(const vkt_replay *replay)
 
 bool vkt_replay_run(vkt_replay *replay)
 {
+    if (replay->is_cancelled)
+        return true;
     if (!replay->gpus || vkt_preflight_count(replay->preflight, VKT_VERDICT_OBSTACLE))
         return refuse(replay);
     vkt_whereabouts_get()->is_watched = true;
-    replay->is_stopped = replay->has_shared_present = false;
+    replay->is_stopped = false;
+    replay->has_shared_present = false;
     replay->store = vkt_store_create(replay->survey);
     replay->held = replay->survey->waits_before_signals ? vkt_held_create(replay) : NULL;
     replay->offsets = replay->mirrors ? vkt_offsets_create(replay, true) : NULL;

@@ -113,6 +113,7 @@ struct vkt_replay {
     VKT_ARRAY(vkt_observer) observers;
     VKT_ARRAY(float) frame_ms;
     vkt_replay_summary summary;
+    bool is_cancelled; /* the user closed the window, so further runs do nothing */
 };
 
 /* Records a failure, and says at which call and frame it happened. Returns false. */

@@ -235,8 +235,10 @@ static bool on_presented(void *context, vkt_replay *replay, const vkt_presented 
 {
     vkt_window *window = context;
     const vkt_live_image *image = presented->image;
-    if (is_closed(window))
+    if (is_closed(window)) {
+        replay->is_cancelled = true;
         vkt_replay_stop(replay);
+    }
     if (presented->index || replay->is_stopped)
         return true;
     if (!fit_window(window, (VkExtent2D){image->info.extent.width, image->info.extent.height}))

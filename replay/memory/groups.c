@@ -77,7 +77,8 @@ static node node_of(const vkt_tenant *tenant, uint32_t index, const vkt_memory_t
         .cluster_types = vkt_tenant_types(tenant, target),
         .is_linear = tenant->flags & VKT_TENANT_LINEAR,
         .is_dedicated = tenant->flags & VKT_TENANT_DEDICATED,
-        .is_touched = tenant->flags & (VKT_TENANT_MAPPED | VKT_TENANT_FILLED),
+        .is_touched = (tenant->flags & (VKT_TENANT_MAPPED | VKT_TENANT_FILLED)) ||
+ !(tenant->flags & VKT_TENANT_RIGID),
     };
 }
 
@@ -170,7 +171,7 @@ static void make_clusters(grouping *g)
 }
 
 /* When replay fills a linear tenant, it cannot tell whether an image that lies over the same bytes
- * holds anything of value, so the two are kept apart. */
+ * holds anything of value, so the two are kept apart. The same goes for one whose rows moved. */
 static bool may_share(const node *cluster)
 {
     return !cluster->is_dedicated && !(cluster->is_linear && cluster->is_touched);

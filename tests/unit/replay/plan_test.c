@@ -99,7 +99,7 @@ static void check_image_over_buffer(const vkt_tenant *image, const vkt_tenant *b
 {
     uint64_t from = VKT_MAX(vkt_align_down(image->position, card.granularity), buffer->position);
     uint64_t to = VKT_MIN(vkt_align_up(image->position + image->needs.size, card.granularity),
-                          buffer->position + buffer->size);
+                          buffer->position + VKT_MIN(buffer->size, buffer->needs.size));
     if (image->block != buffer->block || from >= to)
         return;
     assert_int_equal(image->memory, buffer->memory);
