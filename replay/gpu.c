@@ -128,11 +128,13 @@ static bool create_instance(vkt_gpus *gpus, vkt_error *error)
     if (result == VK_ERROR_LAYER_NOT_PRESENT && gpus->params.validate)
         return vkt_fail(error, VKT_CANNOT_REPLAY, VALIDATION_LAYER " is not installed");
     if (result != VK_SUCCESS)
-        return vkt_fail(error, VKT_CANNOT_REPLAY, "no Vulkan driver works: vkCreateInstance gave %s",
+        return vkt_fail(error, VKT_CANNOT_REPLAY,
+                        "no Vulkan driver works: vkCreateInstance gave %s",
                         VKT_ENUM_NAME(VkResult, result));
     gpus->instance = instance;
     vkt_dispatch_load_instance(&gpus->vk, gpus->get_proc, instance, is_enabled, &extensions);
-    gpus->get_device_proc = (PFN_vkGetDeviceProcAddr)gpus->get_proc(instance, "vkGetDeviceProcAddr");
+    gpus->get_device_proc =
+        (PFN_vkGetDeviceProcAddr)gpus->get_proc(instance, "vkGetDeviceProcAddr");
     if (gpus->params.validate && gpus->has_debug_utils)
         listen_to_validation(gpus);
     return true;

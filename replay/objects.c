@@ -93,7 +93,8 @@ static void find_destroyers(void)
     size_t count = 0;
     for (uint32_t command = 0; command < VKT_COMMAND_LIMIT; command++) {
         VkObjectType type = vkt_destroyed_type(command);
-        if (type && type != VK_OBJECT_TYPE_DEVICE && vkt_commands[command].command == command && count + 1 < VKT_COUNT(destroyers)) {
+        if (type && type != VK_OBJECT_TYPE_DEVICE && vkt_commands[command].command == command &&
+            count + 1 < VKT_COUNT(destroyers)) {
             destroyers[count].type = type;
             destroyers[count++].command = command;
         }

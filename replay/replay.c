@@ -43,9 +43,9 @@ static bool open_gpu(vkt_replay *replay, const vkt_facts *captured)
     vkt_gpus_params wanted = {params->validate, params->window, params->say};
     uint32_t index;
     replay->gpus = vkt_gpus_open(&wanted, replay->error);
-    if (!replay->gpus || !vkt_gpus_choose(replay->gpus, params->device,
-                                          captured ? &captured->properties : NULL, &index,
-                                          replay->error))
+    if (!replay->gpus ||
+        !vkt_gpus_choose(replay->gpus, params->device, captured ? &captured->properties : NULL,
+                         &index, replay->error))
         return false;
     replay->source = vkt_gpus_source(replay->gpus, index);
     if (!vkt_facts_gather(&replay->facts, &replay->source))
@@ -77,7 +77,8 @@ static bool prepare(vkt_replay *replay)
         vkt_preflight_add(replay->preflight, VKT_VERDICT_ADAPTATION, "memory", "device addresses",
                           NULL, "aligned words that hold a buffer's device address are relocated");
     return vkt_mirrors_plan(replay) && vkt_survey_run(replay) &&
-           (vkt_preflight_count(replay->preflight, VKT_VERDICT_OBSTACLE) || vkt_copies_plan(replay));
+           (vkt_preflight_count(replay->preflight, VKT_VERDICT_OBSTACLE) ||
+            vkt_copies_plan(replay));
 }
 
 vkt_replay *vkt_replay_create(const vkt_trace *trace, const vkt_replay_params *params,

@@ -68,7 +68,8 @@ static bool run_handler(const run *r, vkt_record *record)
         return true;
     if (replay->has_shared_present)
         vkt_adapt_layouts(record);
-    return (handler->takes_ids || vkt_call_translate(replay, record)) && handler->run(replay, record);
+    return (handler->takes_ids || vkt_call_translate(replay, record)) &&
+           handler->run(replay, record);
 }
 
 static bool tell_observers(vkt_replay *replay, const vkt_record *record, bool is_before)
@@ -141,7 +142,8 @@ static void run_records(run *r)
     vkt_whereabouts *where = vkt_whereabouts_get();
     bool is_plain = !r->watches_recorded && !r->rewrites && !replay->copies;
     bool ok = true;
-    for (vkt_record *record; ok && !replay->is_stopped && !r->is_over && (record = vkt_reader_next(r->reader));) {
+    for (vkt_record *record;
+         ok && !replay->is_stopped && !r->is_over && (record = vkt_reader_next(r->reader));) {
         vkt_whereabouts_enter(where, record);
         replay->record = record;
         const vkt_handler *handler = &replay->handlers[record->command];

@@ -25,7 +25,7 @@ typedef struct vkt_device {
     VKT_ARRAY(vkt_live_queue) all_queues;
     struct vkt_staging *staging;
     vkt_push_descriptors *push_descriptors; /* NULL unless they are emulated */
-    bool is_closing; /* idle, and being destroyed */
+    bool is_closing;                        /* idle, and being destroyed */
 } vkt_device;
 
 /* vkt_invoke on this device. */

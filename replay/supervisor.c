@@ -53,7 +53,8 @@ static _Noreturn void run_child(int (*work)(void *, vkt_error *), void *context,
     whereabouts = &box->where;
     box->status = work(context, &box->error);
     if (fflush(stdout) || ferror(stdout))
-        vkt_fail(&box->error, VKT_BAD_INPUT, "cannot write to standard output: %s", strerror(errno));
+        vkt_fail(&box->error, VKT_BAD_INPUT, "cannot write to standard output: %s",
+                 strerror(errno));
     box->is_finished = true;
     box->where.is_watched = true; /* a driver's exit handlers can hang too */
     exit(box->status);

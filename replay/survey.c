@@ -226,10 +226,12 @@ static void report_memory(vkt_replay *replay)
     VKT_EACH (tenant, plan->tenants) {
         uint32_t type = plan->blocks.items[tenant->block].type;
         if ((tenant->flags & VKT_TENANT_HOST_WRITES) &&
-            !(target->memory.memoryTypes[type].propertyFlags & VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT) &&
+            !(target->memory.memoryTypes[type].propertyFlags &
+              VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT) &&
             !vkt_survey_resource(replay->survey, tenant->resource)->is_buffer)
             VKT_REPORT(replay, OBSTACLE, "memory", "mappable memory",
-                       "the host writes resource %" PRIu64 ", which cannot be mapped on this device",
+                       "the host writes resource %" PRIu64
+                       ", which cannot be mapped on this device",
                        tenant->resource);
     }
     uint32_t limit = replay->target->properties.limits.maxMemoryAllocationCount;

@@ -25,8 +25,8 @@ typedef struct vkt_planned {
     vkt_rows *rows;
     const VkImageCreateInfo *presentable; /* of a swapchain image, as captured */
     struct vkt_sparse_facts *sparse;
-    uint64_t created;                     /* in the plan's time */
-    uint64_t call, frame;                 /* of its binding, for messages */
+    uint64_t created;     /* in the plan's time */
+    uint64_t call, frame; /* of its binding, for messages */
     uint32_t spelling;
 } vkt_planned;
 

@@ -39,7 +39,8 @@ struct vkt_window {
 static xcb_atom_t atom(const vkt_window *window, const char *name)
 {
     xcb_intern_atom_reply_t *reply = window->xcb.intern_atom_reply(
-        window->connection, window->xcb.intern_atom(window->connection, 0, strlen(name), name), NULL);
+        window->connection, window->xcb.intern_atom(window->connection, 0, strlen(name), name),
+        NULL);
     xcb_atom_t value = reply ? reply->atom : XCB_ATOM_NONE;
     free(reply);
     return value;
@@ -49,12 +50,13 @@ static bool open_window(vkt_window *window, VkExtent2D extent)
 {
     static const char title[] = "vktrail replay";
     xcb_connection_t *connection = window->connection;
-    xcb_screen_iterator_t screens = window->xcb.setup_roots_iterator(window->xcb.get_setup(connection));
+    xcb_screen_iterator_t screens =
+        window->xcb.setup_roots_iterator(window->xcb.get_setup(connection));
     for (int i = 0; i < window->screen; i++)
         window->xcb.screen_next(&screens);
     window->id = window->xcb.generate_id(connection);
-    window->xcb.create_window(connection, XCB_COPY_FROM_PARENT, window->id, screens.data->root, 0, 0,
-                              extent.width, extent.height, 0, XCB_WINDOW_CLASS_INPUT_OUTPUT,
+    window->xcb.create_window(connection, XCB_COPY_FROM_PARENT, window->id, screens.data->root, 0,
+                              0, extent.width, extent.height, 0, XCB_WINDOW_CLASS_INPUT_OUTPUT,
                               screens.data->root_visual, 0, NULL);
     window->xcb.change_property(connection, XCB_PROP_MODE_REPLACE, window->id, XCB_ATOM_WM_NAME,
                                 XCB_ATOM_STRING, 8, sizeof title - 1, title);
@@ -68,7 +70,8 @@ static bool open_window(vkt_window *window, VkExtent2D extent)
                                       .connection = connection, .window = window->id};
     const vkt_gpus *gpus = window->replay->gpus;
     return vkt_replay_check(
-        window->replay, gpus->vk.vkCreateXcbSurfaceKHR(gpus->instance, &info, NULL, &window->surface),
+        window->replay,
+        gpus->vk.vkCreateXcbSurfaceKHR(gpus->instance, &info, NULL, &window->surface),
         "vkCreateXcbSurfaceKHR");
 }
 
@@ -132,7 +135,8 @@ static bool make_swapchain(vkt_window *window, const vkt_live_image *shown)
         return vkt_fail(replay->error, VKT_CANNOT_REPLAY, "this device cannot draw to the display");
     VkSurfaceFormatKHR format = choose_format(window, shown);
     window->device = device;
-    window->extent = can.currentExtent.width == UINT32_MAX ? window->shown_extent : can.currentExtent;
+    window->extent =
+        can.currentExtent.width == UINT32_MAX ? window->shown_extent : can.currentExtent;
     VkSwapchainCreateInfoKHR info = {
         .sType = VK_STRUCTURE_TYPE_SWAPCHAIN_CREATE_INFO_KHR,
         .surface = window->surface,
@@ -149,8 +153,10 @@ static bool make_swapchain(vkt_window *window, const vkt_live_image *shown)
     VkFenceCreateInfo fence = {.sType = VK_STRUCTURE_TYPE_FENCE_CREATE_INFO};
     uint32_t count;
     return VKT_TRY(replay, device, vkCreateFence, live->handle, &fence, NULL, &window->acquired) &&
-           VKT_TRY(replay, device, vkCreateSwapchainKHR, live->handle, &info, NULL, &window->swapchain) &&
-           VKT_TRY(replay, device, vkGetSwapchainImagesKHR, live->handle, window->swapchain, &count, NULL) &&
+           VKT_TRY(replay, device, vkCreateSwapchainKHR, live->handle, &info, NULL,
+                   &window->swapchain) &&
+           VKT_TRY(replay, device, vkGetSwapchainImagesKHR, live->handle, window->swapchain, &count,
+                   NULL) &&
            VKT_TRY(replay, device, vkGetSwapchainImagesKHR, live->handle, window->swapchain,
                    &(uint32_t){VKT_MIN(count, MAX_IMAGES)}, window->images);
 }

@@ -209,7 +209,8 @@ static bool create_device(vkt_replay *replay, vkt_record *record)
     if (!vkt_device_open(replay, record, device))
         return false;
     if (vkt_preflight_emulates_push_descriptors(replay->preflight))
-        device->push_descriptors = vkt_push_descriptors_create(&device->live.vk, device->live.handle);
+        device->push_descriptors =
+            vkt_push_descriptors_create(&device->live.vk, device->live.handle);
     return true;
 }
 

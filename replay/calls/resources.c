@@ -113,8 +113,10 @@ static void adapt_image(const vkt_replay *replay, const vkt_device *device, VkIm
 
 void vkt_adapt_creation(const vkt_replay *replay, vkt_command command, void *args)
 {
-    vkt_record record = {
-        .command = command, .spelling = command, .flags = vkt_commands[command].flags, .args = args};
+    vkt_record record = {.command = command,
+                         .spelling = command,
+                         .flags = vkt_commands[command].flags,
+                         .args = args};
     vkt_preflight_adapt_call(replay->preflight, &record);
 }
 

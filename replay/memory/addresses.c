@@ -157,8 +157,8 @@ static bool relocate_constant(void *context, const vkt_visit *visit)
         }
     } else if (visit->type == &vkt_type_VkWriteDescriptorSet) {
         const VkWriteDescriptorSet *write = visit->value;
-        const VkWriteDescriptorSetInlineUniformBlock *block =
-            vkt_chain_find(write->pNext, VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET_INLINE_UNIFORM_BLOCK);
+        const VkWriteDescriptorSetInlineUniformBlock *block = vkt_chain_find(
+            write->pNext, VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET_INLINE_UNIFORM_BLOCK);
         if (block)
             relocate_at(replay, block->pData, block->dataSize, write->dstArrayElement);
     }
@@ -188,7 +188,8 @@ static bool push_constants(vkt_replay *replay, vkt_record *record)
 #ifdef VK_KHR_maintenance6
 static bool push_constants2(vkt_replay *replay, vkt_record *record)
 {
-    const VkPushConstantsInfoKHR *info = VKT_ARGS(record, vkCmdPushConstants2KHR)->pPushConstantsInfo;
+    const VkPushConstantsInfoKHR *info =
+        VKT_ARGS(record, vkCmdPushConstants2KHR)->pPushConstantsInfo;
     relocate_at(replay, info->pValues, info->size, info->offset);
     return vkt_call_driver(replay, record);
 }

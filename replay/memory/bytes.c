@@ -30,16 +30,16 @@ static bool invalidate(const move *m, uint64_t begin, uint64_t end)
 {
     const vkt_device *device = m->block->device;
     VkMappedMemoryRange range = atoms_of(m, begin, end);
-    return m->block->is_coherent ||
-           VKT_TRY(m->replay, device, vkInvalidateMappedMemoryRanges, device->live.handle, 1, &range);
+    return m->block->is_coherent || VKT_TRY(m->replay, device, vkInvalidateMappedMemoryRanges,
+                                            device->live.handle, 1, &range);
 }
 
 /* A flush covers whole atoms, so the ones at the edges are first brought up to date. */
 static bool write_mapped(const move *m, uint64_t at, const uint8_t *data, uint64_t size)
 {
     uint64_t atom = m->replay->survey->target.atom_size, end = at + size;
-    if (!m->block->is_coherent && ((at % atom && !invalidate(m, at, at + 1)) ||
-                                   (end % atom && !invalidate(m, end - 1, end))))
+    if (!m->block->is_coherent &&
+        ((at % atom && !invalidate(m, at, at + 1)) || (end % atom && !invalidate(m, end - 1, end))))
         return false;
     if (data)
         memcpy(m->block->mapped + at, data, size);
@@ -59,7 +59,8 @@ static bool move_run(const move *m, uint64_t captured, uint64_t live, uint64_t s
     if (live >= m->tenant->needs.size)
         return true;
     uint64_t begin = VKT_MAX(captured, m->begin);
-    uint64_t end = VKT_MIN(vkt_end_of(captured, VKT_MIN(size, m->tenant->needs.size - live)), m->end);
+    uint64_t end =
+        VKT_MIN(vkt_end_of(captured, VKT_MIN(size, m->tenant->needs.size - live)), m->end);
     if (begin >= end)
         return true;
     uint64_t at = m->tenant->position + live + (begin - captured);
@@ -104,8 +105,8 @@ static move move_of(vkt_replay *replay, uint32_t index)
     return (move){replay, tenant, &replay->store->blocks[tenant->block]};
 }
 
-static bool move_bytes(vkt_replay *replay, uint32_t index, bool is_read, uint64_t offset, void *data,
-                       uint64_t size)
+static bool move_bytes(vkt_replay *replay, uint32_t index, bool is_read, uint64_t offset,
+                       void *data, uint64_t size)
 {
     move m = move_of(replay, index);
     m.is_read = is_read;

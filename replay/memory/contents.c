@@ -120,7 +120,8 @@ static bool fill_from_the_past(vkt_replay *replay, vkt_allocation *allocation, u
            vkt_addresses_relocate_shadow(replay, allocation, run.begin, run.end);
 }
 
-/* For each byte of a tenant, the linear neighbour that holds it, + 1; one of its cluster, if any. */
+/* For each byte of a tenant, the linear neighbour that holds it, + 1; one of its cluster, if any.
+ */
 static vkt_intervals find_neighbours(const vkt_replay *replay, const vkt_allocation *allocation,
                                      uint32_t index)
 {

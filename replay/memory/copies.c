@@ -69,7 +69,8 @@ static bool add_mirror_copy(void *context, VkBufferCopy region)
 
 static void copy_back(planner *p, const buffer_write *w)
 {
-    vkt_described range = {w->buffer, w->begin, w->end - w->begin, VK_DESCRIPTOR_TYPE_STORAGE_BUFFER};
+    vkt_described range = {w->buffer, w->begin, w->end - w->begin,
+                           VK_DESCRIPTOR_TYPE_STORAGE_BUFFER};
     if (!w->is_to_mirror || !vkt_mirrors_redirect(p->replay->mirrors, &range))
         return;
     vkt_mirror_of(p->replay->mirrors, w->buffer)->is_copied_back = true;
@@ -95,13 +96,15 @@ static void spread(planner *p, const buffer_write *w)
             continue;
         if (other->cluster != writer->cluster) {
             p->next.follows_barrier = true;
-            add_copy(p, *id, (VkBufferCopy){begin - writer->offset, begin - other->offset, end - begin});
+            add_copy(p, *id,
+                     (VkBufferCopy){begin - writer->offset, begin - other->offset, end - begin});
         }
         const vkt_mirror *mirror = vkt_mirror_of(p->replay->mirrors, *id);
         p->next.to = vkt_mirror_id(*id);
         p->shift = other->offset - writer->offset;
         if (mirror)
-            vkt_mirror_each_copy(mirror, begin - other->offset, end - other->offset, add_mirror_copy, p);
+            vkt_mirror_each_copy(mirror, begin - other->offset, end - other->offset,
+                                 add_mirror_copy, p);
     }
 }
 
@@ -132,7 +135,8 @@ static void keep_copies(planner *p)
     vkt_copies *copies = p->replay->copies;
     const copy_list *known = vkt_map_get(&copies->by_call, p->call);
     size_t size = p->copies.count * sizeof(copy);
-    if (known && (known->count != p->copies.count || memcmp(known->items, p->copies.items, size) != 0))
+    if (known &&
+        (known->count != p->copies.count || memcmp(known->items, p->copies.items, size) != 0))
         VKT_REPORT(p->replay, OBSTACLE, "memory", "aliases copied",
                    "call %" PRIu64 " runs again after the buffers that it must keep equal changed",
                    p->call);
@@ -166,7 +170,7 @@ static void note_write(planner *p, const vkt_access *access)
         return;
     const vkt_mirror *mirror = vkt_mirror_of(p->replay->mirrors, access->resource);
     buffer_write w = {access->resource, access->offset, access->offset + access->size,
-               access->use == VKT_USE_STORAGE && mirror && mirror->serves[1]};
+                      access->use == VKT_USE_STORAGE && mirror && mirror->serves[1]};
     VKT_EACH (known, p->writes)
         if (known->buffer == w.buffer && known->begin == w.begin && known->end == w.end &&
             known->is_to_mirror == w.is_to_mirror)

@@ -78,7 +78,7 @@ static node node_of(const vkt_tenant *tenant, uint32_t index, const vkt_memory_t
         .is_linear = tenant->flags & VKT_TENANT_LINEAR,
         .is_dedicated = tenant->flags & VKT_TENANT_DEDICATED,
         .is_touched = (tenant->flags & (VKT_TENANT_MAPPED | VKT_TENANT_FILLED)) ||
- !(tenant->flags & VKT_TENANT_RIGID),
+                      !(tenant->flags & VKT_TENANT_RIGID),
     };
 }
 

@@ -140,7 +140,8 @@ static void lay_out(vkt_replay *replay, uint64_t buffer, vkt_mirror *mirror)
     }
     if (mirror->size > UINT32_MAX) /* dynamic offsets have 32 bits */
         VKT_REPORT(replay, OBSTACLE, "limit", "buffer offset alignment",
-                   "aligned copies of the ranges of buffer %" PRIu64 " would take over 4 GiB", buffer);
+                   "aligned copies of the ranges of buffer %" PRIu64 " would take over 4 GiB",
+                   buffer);
 }
 
 bool vkt_mirrors_plan(vkt_replay *replay)
@@ -222,7 +223,7 @@ bool vkt_mirror_each_copy(const vkt_mirror *mirror, uint64_t begin, uint64_t end
             uint64_t from = VKT_MAX(begin, range->begin), to = VKT_MIN(end, range->end);
             if (from < to &&
                 !visit(context,
-                            (VkBufferCopy){from, range->value + (from - range->begin), to - from}))
+                       (VkBufferCopy){from, range->value + (from - range->begin), to - from}))
                 return false;
         }
     }
@@ -297,7 +298,8 @@ typedef struct refresh {
 static bool record_copy(void *context, VkBufferCopy copy)
 {
     const refresh *r = context;
-    r->from->device->vk.vkCmdCopyBuffer(r->commands->handle, r->from->handle, r->to->handle, 1, &copy);
+    r->from->device->vk.vkCmdCopyBuffer(r->commands->handle, r->from->handle, r->to->handle, 1,
+                                        &copy);
     return true;
 }
 

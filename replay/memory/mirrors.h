@@ -30,8 +30,8 @@ typedef struct vkt_mirrors {
     uint64_t alignment; /* suits every kind of descriptor */
 } vkt_mirrors;
 
-/* Sets replay->mirrors, or leaves it NULL where no buffer needs one. Reads the trace only where this
- * device is stricter than the captured one. */
+/* Sets replay->mirrors, or leaves it NULL where no buffer needs one. Reads the trace only where
+ * this device is stricter than the captured one. */
 bool vkt_mirrors_plan(vkt_replay *replay);
 void vkt_mirrors_destroy(vkt_mirrors *mirrors);
 

@@ -114,7 +114,8 @@ static void allocate_sets(vkt_offsets *offsets, void *arguments)
         vkt_map *pool = vkt_map_get(&offsets->pools, pool_id);
         if (!pool)
             vkt_map_put(&offsets->pools, pool_id, pool = VKT_NEW(vkt_map));
-        descriptor_set *set = vkt_alloc(1, sizeof *set + layout->slot_count * sizeof(vkt_described));
+        descriptor_set *set =
+            vkt_alloc(1, sizeof *set + layout->slot_count * sizeof(vkt_described));
         set->layout = layout;
         vkt_map_put(&offsets->sets, id, set);
         vkt_map_put(pool, id, set);
@@ -148,8 +149,8 @@ static vkt_described *slot_of(const vkt_offsets *offsets, VkDescriptorSet id, ui
 {
     descriptor_set *set = vkt_map_get(&offsets->sets, VKT_ID(id));
     const dynamic_binding *found =
-        set ? bsearch(&(dynamic_binding){binding}, set->layout->bindings, set->layout->binding_count,
-                      sizeof *found, compare_bindings)
+        set ? bsearch(&(dynamic_binding){binding}, set->layout->bindings,
+                      set->layout->binding_count, sizeof *found, compare_bindings)
             : NULL;
     if (!found || found->first_slot + element >= set->layout->slot_count)
         return NULL;
@@ -163,9 +164,9 @@ static void write_buffer(const vkt_offsets *offsets, VkDescriptorSet set,
     VkDescriptorBufferInfo *info = (VkDescriptorBufferInfo *)&write->pBufferInfo[index];
     vkt_described range = {VKT_ID(info->buffer), info->offset, info->range, write->descriptorType};
     bool is_dynamic = vkt_descriptor_is_dynamic(write->descriptorType);
-    vkt_described *slot =
-        is_dynamic ? slot_of(offsets, set, write->dstBinding, (uint64_t)write->dstArrayElement + index)
-                   : NULL;
+    vkt_described *slot = is_dynamic ? slot_of(offsets, set, write->dstBinding,
+                                               (uint64_t)write->dstArrayElement + index)
+                                     : NULL;
     if (slot)
         *slot = range;
     if (use_range(offsets, &range))

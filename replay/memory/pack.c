@@ -82,7 +82,8 @@ static void pad(vkt_group *group, const vkt_memory_target *target)
 {
     VkMemoryPropertyFlags has = properties_of(target, group->type);
     uint64_t unit = 1;
-    if ((has & VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT) && !(has & VK_MEMORY_PROPERTY_HOST_COHERENT_BIT))
+    if ((has & VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT) &&
+        !(has & VK_MEMORY_PROPERTY_HOST_COHERENT_BIT))
         unit = target->atom_size;
     if (!is_linear(group) && (group->any_flags & VKT_TENANT_LINEAR))
         unit = VKT_MAX(unit, target->granularity);

@@ -32,11 +32,11 @@ enum vkt_tenant_flags {
 
 typedef struct vkt_tenant {
     uint64_t device, resource;
-    uint64_t memory;       /* 0 for what the program did not bind, as a swapchain image */
-    uint64_t offset, size; /* in the captured allocation */
-    uint64_t begin, end;   /* distinct times, at which it is bound and unbound */
-    uint64_t signature;    /* not 0, and equal, for images that read the same bytes alike */
-    VkMemoryRequirements needs;       /* here; the alignment is a power of two */
+    uint64_t memory;            /* 0 for what the program did not bind, as a swapchain image */
+    uint64_t offset, size;      /* in the captured allocation */
+    uint64_t begin, end;        /* distinct times, at which it is bound and unbound */
+    uint64_t signature;         /* not 0, and equal, for images that read the same bytes alike */
+    VkMemoryRequirements needs; /* here; the alignment is a power of two */
     VkMemoryPropertyFlags properties; /* of the captured memory */
     uint32_t flags;
 

@@ -1,6 +1,6 @@
 /* Sparse resources. An allocation that backs them is kept in one piece, so their binds keep their
- * offsets. That needs pages that are no larger than the captured ones; an image that the live device
- * lays out differently gets all its memory at once instead. */
+ * offsets. That needs pages that are no larger than the captured ones; an image that the live
+ * device lays out differently gets all its memory at once instead. */
 #pragma once
 
 #include "replay/memory/surveyor.h"

@@ -113,8 +113,8 @@ bool vkt_staging_write(vkt_replay *replay, const vkt_live_buffer *buffer, uint64
     return true;
 }
 
-bool vkt_staging_read(vkt_replay *replay, const vkt_live_buffer *buffer, uint64_t offset, void *data,
-                      uint64_t size)
+bool vkt_staging_read(vkt_replay *replay, const vkt_live_buffer *buffer, uint64_t offset,
+                      void *data, uint64_t size)
 {
     const vkt_staging *staging = staging_of(replay, vkt_device_of(buffer->device));
     for (uint64_t done = 0; staging && done < size; done += staging->size) {

@@ -60,7 +60,8 @@ static bool allocate_block(vkt_replay *replay, uint32_t index, const vkt_live *f
     if (!VKT_TRY(replay, device, vkAllocateMemory, device->live.handle, &info, NULL, &handle))
         return false;
 
-    VkMemoryPropertyFlags properties = replay->target->memory.memoryTypes[planned->type].propertyFlags;
+    VkMemoryPropertyFlags properties =
+        replay->target->memory.memoryTypes[planned->type].propertyFlags;
     block->device = device;
     block->handle = handle;
     block->is_coherent = properties & VK_MEMORY_PROPERTY_HOST_COHERENT_BIT;
@@ -83,7 +84,8 @@ static vkt_live_block *open_block(vkt_replay *replay, uint32_t index, const vkt_
 
 static vkt_allocation *allocation_of(const vkt_replay *replay, uint32_t index)
 {
-    return vkt_live_find(replay, VK_OBJECT_TYPE_DEVICE_MEMORY, vkt_tenant_at(replay, index)->memory);
+    return vkt_live_find(replay, VK_OBJECT_TYPE_DEVICE_MEMORY,
+                         vkt_tenant_at(replay, index)->memory);
 }
 
 static bool move_in(vkt_replay *replay, uint32_t index)
@@ -140,9 +142,9 @@ static bool bind_plane(vkt_replay *replay, vkt_resource_object *resource, VkImag
         return vkt_replay_fail(replay, VKT_BAD_INPUT,
                                "resource %" PRIu64 " is bound past the end of its memory",
                                resource->object.id);
-    const vkt_live_block *block =
-        check_needs(replay, resource, tenant) ? open_block(replay, number - 1, &resource->object)
-                                              : NULL;
+    const vkt_live_block *block = check_needs(replay, resource, tenant)
+                                      ? open_block(replay, number - 1, &resource->object)
+                                      : NULL;
     if (!block)
         return false;
     const vkt_device *device = resource->object.device;
@@ -153,8 +155,8 @@ static bool bind_plane(vkt_replay *replay, vkt_resource_object *resource, VkImag
     bool ok;
     if (resource->object.type == VK_OBJECT_TYPE_BUFFER)
         ok = resource->buffer.is_bound =
-            VKT_TRY(replay, device, vkBindBufferMemory, device->live.handle, resource->buffer.handle,
-                    block->handle, tenant->position);
+            VKT_TRY(replay, device, vkBindBufferMemory, device->live.handle,
+                    resource->buffer.handle, block->handle, tenant->position);
     else
         ok = resource->image.is_bound =
             plane ? VKT_TRY(replay, device, vkBindImageMemory2, device->live.handle, 1, &info)
@@ -238,7 +240,8 @@ static bool allocate_memory(vkt_replay *replay, vkt_record *record)
     const vkt_planned *planned = vkt_survey_resource(replay->survey, allocation->object.id);
     allocation->heirs = planned ? planned->heirs : 0;
     uint32_t whole = planned ? planned->tenants[0] : 0;
-    return !whole || (open_block(replay, whole - 1, &allocation->object) && move_in(replay, whole - 1));
+    return !whole ||
+           (open_block(replay, whole - 1, &allocation->object) && move_in(replay, whole - 1));
 }
 
 static bool free_memory(vkt_replay *replay, vkt_record *record)

@@ -11,7 +11,8 @@ typedef struct vkt_allocation {
     vkt_live object;
     uint64_t size;
     vkt_ranges tenants; /* that are bound now, by index in the plan */
-    /* Its bytes as the program knew them, while a later tenant or an address needs them; or NULL. */
+    /* Its bytes as the program knew them, while a later tenant or an address needs them; or NULL.
+     */
     uint8_t *shadow;
     uint32_t heirs;          /* that are still to be bound */
     vkt_intervals addresses; /* the words of `shadow` that were found to be device addresses */
@@ -73,7 +74,8 @@ bool vkt_host_write(vkt_replay *replay, vkt_record *record);
 /* NULL `data` writes zeroes. Reading leaves the gaps between a linear image's rows as they are. */
 bool vkt_tenant_write(vkt_replay *replay, uint32_t index, uint64_t offset, const void *data,
                       uint64_t size);
-bool vkt_tenant_read(vkt_replay *replay, uint32_t index, uint64_t offset, void *data, uint64_t size);
+bool vkt_tenant_read(vkt_replay *replay, uint32_t index, uint64_t offset, void *data,
+                     uint64_t size);
 
 /* Zeroes all of a tenant's live memory where that can be mapped. */
 bool vkt_tenant_clear(vkt_replay *replay, uint32_t index);

@@ -1,5 +1,5 @@
-/* Turns the bindings of a trace into the tenants of the memory plan, and finds out which of them the
- * host touches, and which take over bytes from before their time. */
+/* Turns the bindings of a trace into the tenants of the memory plan, and finds out which of them
+ * the host touches, and which take over bytes from before their time. */
 #include "replay/calls/calls.h"
 #include "replay/memory/mirrors.h"
 #include "replay/memory/ranges.h"
@@ -27,7 +27,8 @@ static vkt_tenant *tenant_at(const vkt_surveyor *surveyor, size_t index)
 
 static allocation *allocation_of(const vkt_surveyor *surveyor, uint64_t id)
 {
-    const vkt_object *memory = vkt_objects_find(surveyor->objects, VK_OBJECT_TYPE_DEVICE_MEMORY, id);
+    const vkt_object *memory =
+        vkt_objects_find(surveyor->objects, VK_OBJECT_TYPE_DEVICE_MEMORY, id);
     return memory ? memory->user : NULL;
 }
 
@@ -85,7 +86,8 @@ static void add_linear(allocation *memory, const vkt_tenant *tenant, uint32_t in
 
 vkt_tenant *vkt_surveyor_whole(vkt_surveyor *surveyor, uint64_t id)
 {
-    const vkt_memory *memory = vkt_objects_find(surveyor->objects, VK_OBJECT_TYPE_DEVICE_MEMORY, id);
+    const vkt_memory *memory =
+        vkt_objects_find(surveyor->objects, VK_OBJECT_TYPE_DEVICE_MEMORY, id);
     if (!memory || !memory->object.user)
         return NULL;
     allocation *state = memory->object.user;
@@ -131,7 +133,8 @@ static void on_bound(void *context, vkt_resource *resource, const vkt_binding *b
     vkt_surveyor *surveyor = context;
     allocation *memory = allocation_of(surveyor, binding->memory);
     uint32_t slot = vkt_plane_slot(binding->plane);
-    vkt_tenant tenant = {.memory = binding->memory, .offset = binding->offset, .size = binding->size};
+    vkt_tenant tenant = {
+        .memory = binding->memory, .offset = binding->offset, .size = binding->size};
     if (!memory || resource->is_sparse ||
         vkt_surveyor_planned(surveyor, resource->object.id)->tenants[slot] ||
         !vkt_surveyor_measure(surveyor, resource, binding->plane, &tenant))
@@ -164,7 +167,8 @@ static void on_unbound(void *context, vkt_resource *resource, const vkt_binding 
 {
     vkt_surveyor *surveyor = context;
     const vkt_planned *planned = vkt_survey_resource(surveyor->survey, resource->object.id);
-    uint32_t number = planned && !resource->is_sparse ? planned->tenants[vkt_plane_slot(binding->plane)] : 0;
+    uint32_t number =
+        planned && !resource->is_sparse ? planned->tenants[vkt_plane_slot(binding->plane)] : 0;
     if (!number)
         return;
     end_tenant(surveyor, number);
@@ -230,7 +234,8 @@ static void add_allocation(vkt_surveyor *surveyor, const vkt_args_vkAllocateMemo
 {
     vkt_memory *memory =
         vkt_objects_find(surveyor->objects, VK_OBJECT_TYPE_DEVICE_MEMORY, VKT_ID(*args->pMemory));
-    const vkt_surveyed_device *device = vkt_map_get(&surveyor->survey->devices, VKT_ID(args->device));
+    const vkt_surveyed_device *device =
+        vkt_map_get(&surveyor->survey->devices, VKT_ID(args->device));
     if (!memory || memory->object.user || !device || !device->probe)
         return;
     uint64_t physical = VKT_ID(VKT_ARGS(device->creation, vkCreateDevice)->physicalDevice);

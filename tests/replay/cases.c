@@ -22,9 +22,9 @@
 static uint32_t finest_step(const kit *k)
 {
     const VkPhysicalDeviceLimits *limits = &k->properties.limits;
-    return VKT_MAX(VKT_MAX(limits->minUniformBufferOffsetAlignment, 16),
-                   VKT_MAX(limits->minStorageBufferOffsetAlignment,
-                           limits->minTexelBufferOffsetAlignment));
+    return VKT_MAX(
+        VKT_MAX(limits->minUniformBufferOffsetAlignment, 16),
+        VKT_MAX(limits->minStorageBufferOffsetAlignment, limits->minTexelBufferOffsetAlignment));
 }
 
 static kit_buffer *buffer_of(kit *k, const char *name, VkDeviceSize size, kit_memory_kind memory)
@@ -144,19 +144,21 @@ static void offsets_drawn_to(kit *k)
     kit_buffer *counts = buffer_of(k, "counts", 4 * finest_step(k), KIT_DEVICE);
     kit_image *target =
         kit_image_create(k, &(kit_image_params){.usage = VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT});
-    kit_pipeline *pipeline = kit_pipeline_create(
-        k, &(kit_pipeline_params){.vertex = KIT_SHADER(cover_vert),
-                                  .fragment = KIT_SHADER(count_frag),
-                                  .binding_count = 1,
-                                  .bindings = {STORAGE},
-                                  .color_format = target->format});
+    kit_pipeline *pipeline =
+        kit_pipeline_create(k, &(kit_pipeline_params){.vertex = KIT_SHADER(cover_vert),
+                                                      .fragment = KIT_SHADER(count_frag),
+                                                      .binding_count = 1,
+                                                      .bindings = {STORAGE},
+                                                      .color_format = target->format});
     VkCommandBuffer cmd = kit_begin(k, k->graphics);
     update(cmd, counts, 0, counts->size, 1);
-    kit_transition(cmd, target, VK_IMAGE_LAYOUT_UNDEFINED, VK_IMAGE_LAYOUT_COLOR_ATTACHMENT_OPTIMAL);
+    kit_transition(cmd, target, VK_IMAGE_LAYOUT_UNDEFINED,
+                   VK_IMAGE_LAYOUT_COLOR_ATTACHMENT_OPTIMAL);
     kit_begin_rendering(k, cmd, target, NULL);
     kit_viewport(cmd, target);
     for (uint32_t i = 1; i < 3; i++) {
-        kit_bind(cmd, pipeline, kit_set(k, pipeline, &(kit_descriptor){counts, i * finest_step(k), 4}));
+        kit_bind(cmd, pipeline,
+                 kit_set(k, pipeline, &(kit_descriptor){counts, i * finest_step(k), 4}));
         vkCmdDraw(cmd, 3, i, 0, 0);
     }
     vkCmdEndRendering(cmd);
@@ -172,7 +174,8 @@ static void offsets_of_rivals(kit *k)
                                                       .bindings = {STORAGE, STORAGE}});
     VkCommandBuffer cmd = kit_begin(k, k->graphics);
     update(cmd, data, 0, data->size, 1);
-    kit_bind(cmd, pipeline, kit_set(k, pipeline, (kit_descriptor[]){{data}, {data, finest_step(k)}}));
+    kit_bind(cmd, pipeline,
+             kit_set(k, pipeline, (kit_descriptor[]){{data}, {data, finest_step(k)}}));
     dispatch(cmd);
     kit_run(k, k->graphics, cmd);
     kit_report_buffer(k, data);
@@ -189,7 +192,8 @@ static void close_aliases(kit *k)
     needs.size += 2 * needs.alignment;
     VkDeviceMemory memory = kit_allocate(k, needs, KIT_DEVICE, NULL);
     for (size_t i = 0; i < 2; i++)
-        KIT_CHECK(vkBindBufferMemory(k->device, buffers[i]->handle, memory, 2 * i * needs.alignment));
+        KIT_CHECK(
+            vkBindBufferMemory(k->device, buffers[i]->handle, memory, 2 * i * needs.alignment));
     VkCommandBuffer cmd = kit_begin(k, k->graphics);
     update(cmd, buffers[0], 0, 4096, 1);
     update(cmd, buffers[1], 2048, 2048, 2);
@@ -213,8 +217,9 @@ static void close_aliases(kit *k)
  * the buffer does not use. The bytes just past the image matter. */
 static void image_in_a_heap_buffer(kit *k)
 {
-    kit_image *image = kit_image_create(
-        k, &(kit_image_params){"image", 64, 64, .usage = VK_IMAGE_USAGE_SAMPLED_BIT, .memory = KIT_UNBOUND});
+    kit_image *image = kit_image_create(k, &(kit_image_params){"image", 64, 64,
+                                                               .usage = VK_IMAGE_USAGE_SAMPLED_BIT,
+                                                               .memory = KIT_UNBOUND});
     VkDeviceSize past = kit_align(image->needs.size, k->properties.limits.bufferImageGranularity);
     kit_buffer *heap = buffer_of(k, "heap", past + 8192, KIT_UNBOUND);
     VkMemoryRequirements needs = heap->needs;
@@ -241,12 +246,15 @@ static void image_in_a_heap_buffer(kit *k)
 static void reused_address(kit *k)
 {
     kit_buffer *table = buffer_of(k, "table", 8, KIT_HOST);
-    kit_pipeline *pipeline = kit_pipeline_create(
-        k, &(kit_pipeline_params){KIT_SHADER(follow_vk12_comp), .binding_count = 1, .bindings = {STORAGE}});
-    kit_buffer_params params = {"target", 256, KIT_UNBOUND, VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT};
+    kit_pipeline *pipeline =
+        kit_pipeline_create(k, &(kit_pipeline_params){KIT_SHADER(follow_vk12_comp),
+                                                      .binding_count = 1, .bindings = {STORAGE}});
+    kit_buffer_params params = {"target", 256, KIT_UNBOUND,
+                                VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT};
     VkMemoryAllocateFlagsInfo flags = {VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_FLAGS_INFO, NULL,
                                        VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_BIT};
-    VkDeviceMemory memory = kit_allocate(k, kit_buffer_create(k, &params)->needs, KIT_DEVICE, &flags);
+    VkDeviceMemory memory =
+        kit_allocate(k, kit_buffer_create(k, &params)->needs, KIT_DEVICE, &flags);
     for (uint32_t round = 0; round < 2; round++) {
         buffer_of(k, "other", 256, KIT_DEVICE);
         kit_buffer *target = kit_buffer_create(k, &params);

@@ -19,7 +19,8 @@ static uint64_t next_random(damage *d)
 
 static bool change_at_random(void *context, const vkt_visit *visit)
 {
-    static const uint64_t extremes[] = {0, 3, 1 << 20, UINT32_MAX, UINT64_C(1) << 43, UINT64_MAX - 7};
+    static const uint64_t extremes[] = {
+        0, 3, 1 << 20, UINT32_MAX, UINT64_C(1) << 43, UINT64_MAX - 7};
     damage *d = context;
     bool is_number = visit->type->kind == VKT_KIND_UNSIGNED || visit->type->kind == VKT_KIND_HANDLE;
     if (!is_number || (visit->member->flags & VKT_MEMBER_COUNT) || next_random(d) % 150)
