@@ -63,10 +63,10 @@ static void record_batch(void *context, const vkt_live_commands *commands)
                                      &step->transition);
         } else if (step->kind == COPY_TO_BUFFER) {
             vk->vkCmdPipelineBarrier(commands->handle, all, all, 0, 1, &order, 0, NULL, 0, NULL);
-            vk->vkCmdCopyBuffer(commands->handle, self->staging.buffer, step->buffer, 1,
+            vk->vkCmdCopyBuffer(commands->handle, self->staging.buffer.handle, step->buffer, 1,
                                 &step->bytes);
         } else {
-            vk->vkCmdCopyBufferToImage(commands->handle, self->staging.buffer, step->image,
+            vk->vkCmdCopyBufferToImage(commands->handle, self->staging.buffer.handle, step->image,
                                        VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL, 1, &step->texels);
         }
     }
@@ -85,7 +85,8 @@ static bool prepare(vkt_restore *self, const vkt_live_device *device, uint32_t o
 {
     vkt_live_queue queue = vkt_replay_family_queue(device, owner);
     self->staged = (self->staged + STAGING_ALIGNMENT - 1) / STAGING_ALIGNMENT * STAGING_ALIGNMENT;
-    bool has_room = self->staging.device == device && self->staged + size <= self->staging.size;
+    bool has_room =
+        self->staging.device == device && self->staged + size <= self->staging.buffer.size;
     if ((queue.handle != self->queue.handle || (size && !has_room)) && !flush(self))
         return false;
     self->queue = queue;
@@ -186,7 +187,7 @@ static bool restore_bytes(vkt_restore *self, const vkt_args_vktBufferContents *n
     if (!prepare(self, buffer->device, owner_at(noted_of(self, VKT_ID(note->buffer)), note->offset),
                  size))
         return false;
-    uint8_t *bytes = memset(self->staging.bytes + self->staged, 0, lead);
+    uint8_t *bytes = memset((uint8_t *)self->staging.buffer.bytes + self->staged, 0, lead);
     memcpy(bytes + lead, note->pData, note->dataSize);
     vkt_replay_relocate(self->replay, bytes, size, false);
     VKT_PUSH(self->batch,
@@ -268,7 +269,7 @@ static bool restore_texels(vkt_restore *self, const vkt_live_image *image,
         owner = VK_QUEUE_FAMILY_IGNORED;
     if (!prepare(self, image->device, owner, size))
         return false;
-    uint8_t *bytes = self->staging.bytes + self->staged;
+    uint8_t *bytes = (uint8_t *)self->staging.buffer.bytes + self->staged;
     if (at.aspectMask == VK_IMAGE_ASPECT_DEPTH_BIT && note->format != image->info.format)
         convert_depths(bytes, image->info.format, note->pData, note->format,
                        (size_t)note->extent.width * note->extent.height * note->extent.depth);
@@ -308,7 +309,7 @@ static bool restore_sample(vkt_restore *self, const vkt_live_image *image, const
 {
     if (!flush(self) || !prepare(self, image->device, VK_QUEUE_FAMILY_IGNORED, note->dataSize))
         return false;
-    memcpy(self->staging.bytes, note->pData, note->dataSize);
+    memcpy(self->staging.buffer.bytes, note->pData, note->dataSize);
     move_layer(self, image, state, note->subresource.arrayLayer, true);
     if (!flush(self) || !vkt_samples_restore(self->replay, image, note, &self->staging))
         return false;

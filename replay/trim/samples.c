@@ -48,6 +48,7 @@ typedef struct drawing {
     const vkt_args_vktImageContents *note;
     const vkt_dispatch *vk;
     VkDevice device;
+    vkt_error *error;
     uint32_t color_count; /* only the last is attached; 0 for depth and stencil */
     VkImageView view;
     VkRenderPass pass;
@@ -60,13 +61,16 @@ typedef struct drawing {
     VkPipeline pipeline;
 } drawing;
 
+#define MAKE(draw, command, ...)                                                                   \
+    VKT_SCRATCH_CALL((draw)->image->device, (draw)->error, command, __VA_ARGS__)
+
 static VkRect2D area_of(const drawing *draw)
 {
     const vkt_args_vktImageContents *note = draw->note;
     return (VkRect2D){{note->offset.x, note->offset.y}, {note->extent.width, note->extent.height}};
 }
 
-static VkResult create_target(drawing *draw)
+static bool create_target(drawing *draw)
 {
     const VkImageCreateInfo *image = &draw->image->info;
     VkImageViewCreateInfo view = {
@@ -90,9 +94,8 @@ static VkResult create_target(drawing *draw)
     };
     VkRenderPassCreateInfo pass = {VK_STRUCTURE_TYPE_RENDER_PASS_CREATE_INFO, .attachmentCount = 1,
                                    &attachment, 1, &subpass};
-    VkResult result = draw->vk->vkCreateImageView(draw->device, &view, NULL, &draw->view);
-    if (result == VK_SUCCESS)
-        result = draw->vk->vkCreateRenderPass(draw->device, &pass, NULL, &draw->pass);
+    bool ok = MAKE(draw, vkCreateImageView, &view, NULL, &draw->view);
+    ok = ok && MAKE(draw, vkCreateRenderPass, &pass, NULL, &draw->pass);
     VkFramebufferCreateInfo framebuffer = {VK_STRUCTURE_TYPE_FRAMEBUFFER_CREATE_INFO,
                                            .renderPass = draw->pass,
                                            1,
@@ -100,13 +103,11 @@ static VkResult create_target(drawing *draw)
                                            image->extent.width,
                                            image->extent.height,
                                            1};
-    if (result == VK_SUCCESS)
-        result =
-            draw->vk->vkCreateFramebuffer(draw->device, &framebuffer, NULL, &draw->framebuffer);
-    return result;
+    ok = ok && MAKE(draw, vkCreateFramebuffer, &framebuffer, NULL, &draw->framebuffer);
+    return ok;
 }
 
-static VkResult create_set(drawing *draw, const vkt_staging *staging)
+static bool create_set(drawing *draw, const vkt_staging *staging)
 {
     const VkDescriptorType type = VK_DESCRIPTOR_TYPE_STORAGE_BUFFER;
     VkDescriptorSetLayoutBinding binding = {0, type, 1, VK_SHADER_STAGE_FRAGMENT_BIT};
@@ -114,23 +115,20 @@ static VkResult create_set(drawing *draw, const vkt_staging *staging)
                                               .bindingCount = 1, &binding};
     VkDescriptorPoolCreateInfo pool = {VK_STRUCTURE_TYPE_DESCRIPTOR_POOL_CREATE_INFO, .maxSets = 1,
                                        1, &(VkDescriptorPoolSize){type, 1}};
-    VkResult result =
-        draw->vk->vkCreateDescriptorSetLayout(draw->device, &layout, NULL, &draw->set_layout);
-    if (result == VK_SUCCESS)
-        result = draw->vk->vkCreateDescriptorPool(draw->device, &pool, NULL, &draw->pool);
+    bool ok = MAKE(draw, vkCreateDescriptorSetLayout, &layout, NULL, &draw->set_layout);
+    ok = ok && MAKE(draw, vkCreateDescriptorPool, &pool, NULL, &draw->pool);
     VkDescriptorSetAllocateInfo set = {VK_STRUCTURE_TYPE_DESCRIPTOR_SET_ALLOCATE_INFO, NULL,
                                        draw->pool, 1, &draw->set_layout};
-    if (result == VK_SUCCESS)
-        result = draw->vk->vkAllocateDescriptorSets(draw->device, &set, &draw->set);
-    VkDescriptorBufferInfo values = {staging->buffer, 0, draw->note->dataSize};
+    ok = ok && MAKE(draw, vkAllocateDescriptorSets, &set, &draw->set);
+    VkDescriptorBufferInfo values = {staging->buffer.handle, 0, draw->note->dataSize};
     VkWriteDescriptorSet write = {VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET, .dstSet = draw->set,
                                   .descriptorCount = 1, type, .pBufferInfo = &values};
-    if (result == VK_SUCCESS)
+    if (ok)
         draw->vk->vkUpdateDescriptorSets(draw->device, 1, &write, 0, NULL);
-    return result;
+    return ok;
 }
 
-static VkResult create_shaders(drawing *draw)
+static bool create_shaders(drawing *draw)
 {
     VkPushConstantRange constants = {VK_SHADER_STAGE_FRAGMENT_BIT, 0, sizeof(box_constants)};
     VkPipelineLayoutCreateInfo layout = {VK_STRUCTURE_TYPE_PIPELINE_LAYOUT_CREATE_INFO,
@@ -141,16 +139,13 @@ static VkResult create_shaders(drawing *draw)
     VkShaderModuleCreateInfo fragment = {VK_STRUCTURE_TYPE_SHADER_MODULE_CREATE_INFO,
                                          .codeSize = sizeof restore_samples_frag,
                                          restore_samples_frag};
-    VkResult result =
-        draw->vk->vkCreatePipelineLayout(draw->device, &layout, NULL, &draw->pipeline_layout);
-    if (result == VK_SUCCESS)
-        result = draw->vk->vkCreateShaderModule(draw->device, &vertex, NULL, &draw->vertex);
-    if (result == VK_SUCCESS)
-        result = draw->vk->vkCreateShaderModule(draw->device, &fragment, NULL, &draw->fragment);
-    return result;
+    bool ok = MAKE(draw, vkCreatePipelineLayout, &layout, NULL, &draw->pipeline_layout);
+    ok = ok && MAKE(draw, vkCreateShaderModule, &vertex, NULL, &draw->vertex);
+    ok = ok && MAKE(draw, vkCreateShaderModule, &fragment, NULL, &draw->fragment);
+    return ok;
 }
 
-static VkResult create_pipeline(drawing *draw)
+static bool create_pipeline(drawing *draw)
 {
     VkImageAspectFlags aspect = draw->note->subresource.aspectMask;
     VkRect2D area = area_of(draw);
@@ -193,8 +188,7 @@ static VkResult create_pipeline(drawing *draw)
         .renderPass = draw->pass,
     };
 #undef STATE
-    return draw->vk->vkCreateGraphicsPipelines(draw->device, VK_NULL_HANDLE, 1, &info, NULL,
-                                               &draw->pipeline);
+    return MAKE(draw, vkCreateGraphicsPipelines, VK_NULL_HANDLE, 1, &info, NULL, &draw->pipeline);
 }
 
 /* Stencil cannot be written by a shader, so it is zeroed and then set one bit at a time. */
@@ -245,15 +239,14 @@ static void destroy(const drawing *draw)
 bool vkt_samples_restore(vkt_replay *replay, const vkt_live_image *image,
                          const vkt_args_vktImageContents *note, const vkt_staging *staging)
 {
-    drawing draw = {image, note, &image->device->vk, image->device->handle};
+    drawing draw = {image, note, &image->device->vk, image->device->handle,
+                    vkt_replay_error(replay)};
     if (note->subresource.aspectMask == VK_IMAGE_ASPECT_COLOR_BIT)
         draw.color_count = note->format == VALUE_FORMATS[2]   ? 3
                            : note->format == VALUE_FORMATS[1] ? 2
                                                               : 1;
-    bool ok = vkt_check_made(replay, create_target(&draw), "a framebuffer") &&
-              vkt_check_made(replay, create_set(&draw, staging), "a descriptor set") &&
-              vkt_check_made(replay, create_shaders(&draw), "shaders") &&
-              vkt_check_made(replay, create_pipeline(&draw), "a pipeline") &&
+    bool ok = create_target(&draw) && create_set(&draw, staging) && create_shaders(&draw) &&
+              create_pipeline(&draw) &&
               vkt_replay_run_commands(replay, image->device->queue, record_drawing, &draw);
     destroy(&draw);
     return ok;

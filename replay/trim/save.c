@@ -96,13 +96,13 @@ static bool save_bytes(saver *self, const vkt_tracked *tracked, const vkt_live_b
         size = VKT_MIN(bytes.end - at, PIECE_SIZE - at % PIECE_SIZE);
         if (!vkt_staging_reserve(&self->staging, self->replay, buffer->device, PIECE_SIZE))
             return false;
-        buffer_copy copy = {buffer->handle, self->staging.buffer, {at, at % 8, size}};
+        buffer_copy copy = {buffer->handle, self->staging.buffer.handle, {at, at % 8, size}};
         if (!vkt_replay_run_commands(self->replay, queue, record_buffer_copy, &copy))
             return false;
-        memset(self->staging.bytes, 0, at % 8);
-        vkt_replay_relocate(self->replay, self->staging.bytes, at % 8 + size, true);
+        memset(self->staging.buffer.bytes, 0, at % 8);
+        vkt_replay_relocate(self->replay, self->staging.buffer.bytes, at % 8 + size, true);
         if (!VKT_WRITE(self->writer, vktBufferContents, VKT_HANDLE(VkBuffer, tracked->id), at, size,
-                       self->staging.bytes + at % 8))
+                       (uint8_t *)self->staging.buffer.bytes + at % 8))
             return false;
     }
     return true;

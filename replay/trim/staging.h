@@ -1,24 +1,33 @@
-/* A mapped, coherent buffer on a live device, through which contents are saved and restored. */
+/* The buffer through which contents are saved and restored. It grows, and moves between devices. */
 #pragma once
 
-#include "replay/observer.h"
+#include "replay/readback/scratch.h"
 
 /* {0} has no buffer. */
 typedef struct vkt_staging {
     const vkt_live_device *device;
-    VkBuffer buffer;
-    VkDeviceMemory memory;
-    uint8_t *bytes;
-    size_t size;
+    vkt_scratch_buffer buffer;
 } vkt_staging;
 
-/* Makes sure of at least `size` bytes on `device`; what it held is lost where it has to change.
- * Failures are recorded in vkt_replay_error. */
-bool vkt_staging_reserve(vkt_staging *staging, vkt_replay *replay, const vkt_live_device *device,
-                         size_t size);
-
 /* Call it before the device closes. */
-void vkt_staging_free(vkt_staging *staging);
+static inline void vkt_staging_free(vkt_staging *staging)
+{
+    if (staging->device)
+        vkt_scratch_buffer_destroy(&staging->buffer, staging->device);
+    *staging = (vkt_staging){0};
+}
 
-/* Returns whether `result` is VK_SUCCESS, and else records that `what` could not be made. */
-bool vkt_check_made(vkt_replay *replay, VkResult result, const char *what);
+/* Makes sure of at least `size` bytes on `device`; what it held is lost where it has to change. */
+static inline bool vkt_staging_reserve(vkt_staging *staging, vkt_replay *replay,
+                                       const vkt_live_device *device, size_t size)
+{
+    if (staging->device == device && staging->buffer.size >= size)
+        return true;
+    vkt_staging_free(staging);
+    staging->device = device;
+    return vkt_scratch_buffer_create(&staging->buffer, device, size,
+                                     VK_BUFFER_USAGE_TRANSFER_SRC_BIT |
+                                         VK_BUFFER_USAGE_TRANSFER_DST_BIT |
+                                         VK_BUFFER_USAGE_STORAGE_BUFFER_BIT,
+                                     vkt_replay_error(replay));
+}
