@@ -1,6 +1,6 @@
 file(GLOB sources CONFIGURE_DEPENDS *.c)
 add_executable(vktrail ${sources})
-foreach(library vkt_replay vkt_analyze vkt_model vkt_format)
+foreach(library vkt_launch vkt_replay vkt_analyze vkt_model vkt_format)
   if(TARGET ${library})
     target_link_libraries(vktrail PRIVATE ${library})
   endif()

@@ -23,18 +23,20 @@ enum {
 
 typedef enum id_kind {
     ID_OTHER,
-    ID_ARRAY_TYPE,  /* or a pointer to one */
-    ID_OPAQUE_TYPE, /* an image or a sampler */
-    ID_CONSTANT,    /* `value` is its low word */
-    ID_FUNCTION,    /* `flags` has SEEN once it is scanned */
-    ID_PARAMETER,   /* `flags` is what the function does with it */
-    ID_VARIABLE,    /* a descriptor: `value` is its set */
-    ID_DERIVED,     /* a pointer or an image that comes from `root` */
+    ID_ARRAY_TYPE,   /* or a pointer to one */
+    ID_OPAQUE_TYPE,  /* an image or a sampler */
+    ID_ADDRESS_TYPE, /* a pointer by device address */
+    ID_CONSTANT,     /* `value` is its low word */
+    ID_FUNCTION,     /* `flags` has SEEN once it is scanned */
+    ID_PARAMETER,    /* `flags` is what the function does with it */
+    ID_VARIABLE,     /* a descriptor: `value` is its set */
+    ID_DERIVED,      /* a pointer or an image that comes from `root` */
 } id_kind;
 
 typedef struct id_info {
     id_kind kind;
     bool is_array; /* it is still the whole array of descriptors */
+    bool is_address;
     uint32_t value, binding, flags;
     uint32_t root, element;
     uint32_t start; /* of a function, in words */
@@ -82,8 +84,9 @@ static void add_use(vkt_shader_interface *interface, vkt_descriptor_use use)
             return;
         }
     }
-    if (interface->descriptors.count < MAX_USES)
-        VKT_PUSH(interface->descriptors, use);
+    if (interface->descriptors.count < MAX_USES &&
+        VKT_TRY_RESERVE(interface->descriptors, interface->descriptors.count + 1))
+        interface->descriptors.items[interface->descriptors.count++] = use;
     else
         interface->is_unknown = true;
 }
@@ -104,6 +107,8 @@ static uint32_t literal(const uint32_t *instruction, uint32_t index)
 static void touch(scanner *scan, const id_info *id, uint32_t flags)
 {
     id_info *root = &scan->ids[id->root];
+    if (id->is_address && (flags & (WRITE | VKT_ACCESS_MAYBE)) == WRITE)
+        scan->interface->writes_addresses = true;
     if (root->kind == ID_PARAMETER)
         root->flags |= flags | SEEN;
     else if (root->kind == ID_VARIABLE)
@@ -238,6 +243,8 @@ static void scan_function(scanner *scan, id_info *function, int depth)
         if (opcode == SpvOpFunctionEnd || (opcode == SpvOpFunction && at != start))
             return;
         scan_instruction(scan, scan->code + at, depth);
+        if (operand(scan, scan->code + at, 1)->kind == ID_ADDRESS_TYPE)
+            operand(scan, scan->code + at, 2)->is_address = true;
     }
 }
 
@@ -265,6 +272,10 @@ static void declare(scanner *scan, size_t at)
             operand(scan, instruction, 1)->binding = literal(instruction, 3);
         break;
     case SpvOpTypePointer:
+        if (literal(instruction, 2) == SpvStorageClassPhysicalStorageBuffer) {
+            operand(scan, instruction, 1)->kind = ID_ADDRESS_TYPE;
+            break;
+        }
         if (operand(scan, instruction, 3)->kind != ID_ARRAY_TYPE)
             break;
         /* fall through */
@@ -305,19 +316,49 @@ static bool is_entry_point(const uint32_t *instruction, SpvExecutionModel model,
            memcmp(instruction + 3, name, length) == 0;
 }
 
-/* Also proves that every instruction lies inside the code. Returns the entry point, or NULL. */
-static id_info *declare_all(scanner *scan, SpvExecutionModel model, const char *name)
+/* Also proves that every instruction lies inside the code. */
+static bool declare_all(scanner *scan)
 {
-    id_info *entry = NULL;
     for (size_t at = HEADER_WORDS, words; at < scan->words; at += words) {
         words = scan->code[at] >> SpvWordCountShift;
         if (!words || words > scan->words - at)
-            return NULL;
+            return false;
         declare(scan, at);
-        if (is_entry_point(scan->code + at, model, name))
-            entry = operand(scan, scan->code + at, 2);
     }
-    return entry && entry != scan->ids && entry->kind == ID_FUNCTION ? entry : NULL;
+    return true;
+}
+
+/* All of them where `name` is NULL. Returns whether there was one. */
+static bool scan_entry_points(scanner *scan, SpvExecutionModel model, const char *name)
+{
+    bool found = false;
+    for (size_t at = HEADER_WORDS; at < scan->words; at += scan->code[at] >> SpvWordCountShift) {
+        const uint32_t *instruction = scan->code + at;
+        uint32_t opcode = instruction[0] & SpvOpCodeMask;
+        if (opcode == SpvOpFunction)
+            break;
+        if (name ? !is_entry_point(instruction, model, name) : opcode != SpvOpEntryPoint)
+            continue;
+        id_info *entry = operand(scan, instruction, 2);
+        if (entry->kind == ID_FUNCTION) {
+            scan_function(scan, entry, 0);
+            found = true;
+        }
+    }
+    return found;
+}
+
+static void scan_code(scanner scan, SpvExecutionModel model, const char *name)
+{
+    const uint32_t *code = scan.code;
+    if (code && scan.words >= HEADER_WORDS && scan.words <= UINT32_MAX / sizeof *code &&
+        code[0] == SpvMagicNumber && code[3] && code[3] <= MAX_ID_BOUND) {
+        scan.bound = code[3];
+        scan.ids = calloc(scan.bound, sizeof *scan.ids);
+    }
+    if (!scan.ids || !declare_all(&scan) || !scan_entry_points(&scan, model, name))
+        scan.interface->is_unknown = true;
+    free(scan.ids);
 }
 
 void vkt_shader_scan(vkt_shader_interface *interface, const uint32_t *code, size_t size,
@@ -326,25 +367,18 @@ void vkt_shader_scan(vkt_shader_interface *interface, const uint32_t *code, size
     size_t row = 0;
     while (row < VKT_COUNT(STAGES) && STAGES[row].shader != stage)
         row++;
-    if (row == VKT_COUNT(STAGES) || !code || !name || size < HEADER_WORDS * sizeof *code ||
-        size > UINT32_MAX || code[0] != SpvMagicNumber || !code[3] || code[3] > MAX_ID_BOUND) {
+    if (row == VKT_COUNT(STAGES) || !name)
         interface->is_unknown = true;
-        return;
-    }
-    scanner scan = {
-        .code = code,
-        .words = size / sizeof *code,
-        .ids = vkt_alloc(code[3], sizeof *scan.ids),
-        .bound = code[3],
-        .stage = STAGES[row].pipeline,
-        .interface = interface,
-    };
-    id_info *entry = declare_all(&scan, STAGES[row].model, name);
-    if (entry)
-        scan_function(&scan, entry, 0);
     else
-        interface->is_unknown = true;
-    free(scan.ids);
+        scan_code((scanner){code, size / sizeof *code, .stage = STAGES[row].pipeline,
+                            .interface = interface},
+                  STAGES[row].model, name);
+}
+
+void vkt_shader_scan_module(vkt_shader_interface *interface, const uint32_t *code, size_t size)
+{
+    scan_code((scanner){code, size / sizeof *code, .interface = interface}, SpvExecutionModelMax,
+              NULL);
 }
 
 void vkt_shader_interface_merge(vkt_shader_interface *interface, const vkt_shader_interface *other)
@@ -352,5 +386,6 @@ void vkt_shader_interface_merge(vkt_shader_interface *interface, const vkt_shade
     VKT_EACH (use, other->descriptors)
         add_use(interface, *use);
     interface->uses_addresses |= other->uses_addresses;
+    interface->writes_addresses |= other->writes_addresses;
     interface->is_unknown |= other->is_unknown;
 }

@@ -1,0 +1,190 @@
+#include "capture/hooks.h"
+
+#include "capture/work/commands.h"
+#include "capture/work/pipelines.h"
+#include "capture/work/views.h"
+#include "model/effects.h"
+
+#include <string.h>
+
+static const vkt_layer_module *const modules[] = {
+    &vkt_hiding_module,   &vkt_mapping_module,    &vkt_resource_module,  &vkt_view_module,
+    &vkt_commands_module, &vkt_descriptor_module, &vkt_template_module,  &vkt_pipeline_module,
+    &vkt_queue_module,    &vkt_present_module,    &vkt_host_copy_module, &vkt_bind_point_module,
+};
+
+/* Besides destroys: another thread can see the effect of these before they return. */
+static const vkt_command staged_commands[] = {
+    VKT_CMD_vkQueueSubmit,     VKT_CMD_vkQueueSubmit2,    VKT_CMD_vkQueueBindSparse,
+    VKT_CMD_vkQueuePresentKHR, VKT_CMD_vkSignalSemaphore, VKT_CMD_vkSetEvent,
+    VKT_CMD_vkResetEvent,      VKT_CMD_vkResetFences,     VKT_CMD_vkResetQueryPool,
+};
+
+enum {
+    MAX_KINDS = 32
+};
+
+vkt_behavior vkt_behaviors[VKT_COMMAND_LIMIT];
+static vkt_live_kind kinds[MAX_KINDS];
+static _Atomic uint64_t last_id;
+
+static bool starts_with(const char *text, const char *prefix)
+{
+    return !strncmp(text, prefix, strlen(prefix));
+}
+
+static void learn_from_registry(vkt_command command)
+{
+    vkt_behavior *behavior = &vkt_behaviors[command];
+    const char *name = vkt_commands[command].name;
+    const vkt_type *args = vkt_args_types[command];
+    bool destroys = starts_with(name, "vkDestroy") || starts_with(name, "vkFree");
+    for (uint32_t i = 0; i < args->count; i++) {
+        const vkt_member *member = &args->members[i];
+        if (!member->type || member->type->kind != VKT_KIND_HANDLE)
+            continue;
+        if (member->flags & VKT_MEMBER_OUTPUT)
+            behavior->outputs = member;
+        else if (destroys)
+            behavior->destroyed = member;
+    }
+    behavior->creates = starts_with(name, "vkCreate") || starts_with(name, "vkAllocate");
+    behavior->is_query = starts_with(name, "vkGet") || starts_with(name, "vkEnumerate");
+    behavior->is_staged = destroys;
+    if (vkt_commands[command].flags & VKT_IS_RECORDED && !behavior->hook.recorded)
+        behavior->hook.recorded = vkt_commands_default_hook(command).recorded;
+}
+
+static void add_hook(const vkt_hook *hook)
+{
+    vkt_hook *merged = &vkt_behaviors[hook->command].hook;
+    merged->before = hook->before ? hook->before : merged->before;
+    merged->invoke = hook->invoke ? hook->invoke : merged->invoke;
+    merged->after = hook->after ? hook->after : merged->after;
+    merged->recorded = hook->recorded ? hook->recorded : merged->recorded;
+    merged->runs_on_failure |= hook->runs_on_failure;
+}
+
+static void prepare(void)
+{
+    size_t kind_count = 0;
+    for (size_t i = 0; i < VKT_COUNT(modules); i++) {
+        for (const vkt_hook *hook = modules[i]->hooks; hook && hook->command; hook++)
+            add_hook(hook);
+        for (const vkt_live_kind *kind = modules[i]->kinds; kind && kind->size; kind++)
+            kinds[kind_count++] = *kind;
+    }
+    for (uint32_t id = 1; id < VKT_COMMAND_LIMIT; id++)
+        if (vkt_commands[id].command == id && !(vkt_commands[id].flags & VKT_IS_NOTE))
+            learn_from_registry(id);
+    for (size_t i = 0; i < VKT_COUNT(staged_commands); i++)
+        vkt_behaviors[staged_commands[i]].is_staged = true;
+}
+
+void vkt_behaviors_prepare(void)
+{
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, prepare);
+}
+
+/* All zero for a type of which only the id is kept. */
+static const vkt_live_kind *kind_of(VkObjectType type)
+{
+    const vkt_live_kind *kind = kinds;
+    while (kind->size && kind->type != type)
+        kind++;
+    return kind;
+}
+
+static vkt_live *add(vkt_scope *scope, vkt_live identity, bool supersedes)
+{
+    vkt_live *object = calloc(1, VKT_MAX(kind_of(identity.type)->size, sizeof(vkt_live)));
+    if (!vkt_session_check_memory(object))
+        return NULL;
+    *object = identity;
+    object->id = ++last_id;
+    if (vkt_session_check_memory(vkt_table_add(&scope->objects, object, supersedes)))
+        return object;
+    free(object);
+    return NULL;
+}
+
+vkt_live *vkt_live_create(vkt_scope *scope, VkObjectType type, uint64_t handle, vkt_live *parent)
+{
+    return add(scope, (vkt_live){.handle = handle, .type = type, .parent = parent}, false);
+}
+
+vkt_live *vkt_live_obtain(vkt_scope *scope, VkObjectType type, uint64_t handle, vkt_live *parent)
+{
+    /* A new swapchain may take over the images of the one that it retires. */
+    vkt_live *object = vkt_table_find(&scope->objects, type, handle).object;
+    if (object && object->parent == parent)
+        return object;
+    add(scope, (vkt_live){.handle = handle, .type = type, .parent = parent}, object != NULL);
+    /* Where two threads ask for a queue at once, both must name the same one. */
+    return vkt_table_find(&scope->objects, type, handle).object;
+}
+
+void vkt_live_release_list(vkt_scope *scope, vkt_live *list)
+{
+    for (vkt_live *object = list, *next; object; object = next) {
+        next = object->twin;
+        const vkt_live_kind *kind = kind_of(object->type);
+        if (kind->release)
+            kind->release(scope, object);
+        free(object);
+    }
+}
+
+void vkt_live_release_children(vkt_scope *scope, vkt_live *parent)
+{
+    vkt_live_release_list(scope, vkt_table_take_children(&scope->objects, parent));
+}
+
+void *vkt_call_created(const vkt_call *call, uint64_t handle)
+{
+    vkt_caller *caller = call->caller;
+    if (caller->next_named == caller->named.count ||
+        caller->named.items[caller->next_named]->handle != handle)
+        return NULL;
+    return caller->named.items[caller->next_named++];
+}
+
+static uint64_t id_in_instance(vkt_scope *scope, VkObjectType type, uint64_t handle)
+{
+    /* These are never created, but found within the results of queries. */
+    bool is_found = type == VK_OBJECT_TYPE_PHYSICAL_DEVICE || type == VK_OBJECT_TYPE_DISPLAY_KHR ||
+                    type == VK_OBJECT_TYPE_DISPLAY_MODE_KHR;
+    if (scope->device || !is_found)
+        return vkt_table_find(&scope->instance->scope.objects, type, handle).id;
+    const vkt_live *object = vkt_live_obtain(scope, type, handle, NULL);
+    return object ? object->id : 0;
+}
+
+static uint64_t id_of(void *context, VkObjectType type, uint64_t handle)
+{
+    vkt_scope *scope = ((vkt_caller *)context)->scope;
+    uint64_t id = vkt_table_find(&scope->objects, type, handle).id;
+    return id ? id : id_in_instance(scope, type, handle);
+}
+
+static bool is_secondary(void *context, VkCommandBuffer buffer)
+{
+    const vkt_live_commands *commands =
+        VKT_LIVE(((vkt_caller *)context)->scope, COMMAND_BUFFER, buffer);
+    return commands && commands->is_secondary;
+}
+
+static uint32_t subpass_uses(void *context, VkRenderPass pass, uint32_t subpass)
+{
+    return vkt_render_pass_uses(((vkt_caller *)context)->scope, pass, subpass);
+}
+
+static uint32_t library_traits(void *context, VkPipeline library)
+{
+    const vkt_live_pipeline *pipeline = VKT_LIVE(((vkt_caller *)context)->scope, PIPELINE, library);
+    return pipeline ? pipeline->traits : 0;
+}
+
+const vkt_encoder_hooks vkt_layer_encoder_hooks = {id_of, is_secondary, subpass_uses,
+                                                   library_traits};

@@ -1,0 +1,69 @@
+/* What the layer does for a command or a type of object, beyond recording it.
+ *
+ * Each module of the layer lists its hooks and its kinds of object in a vkt_layer_module. To follow
+ * a new command, add a row there; the entry point itself is generated. */
+#pragma once
+
+#include "capture/call.h"
+
+typedef void (*vkt_hook_function)(vkt_call *call);
+struct vkt_live_commands;
+
+typedef struct vkt_hook {
+    vkt_command command;
+    vkt_hook_function before; /* nothing is recorded yet */
+    vkt_hook_function invoke; /* in place of vkt_call_invoke */
+    vkt_hook_function after;  /* it has succeeded and is recorded; its new objects exist */
+    bool runs_on_failure;     /* the command has outputs, and `after` runs, whatever the result */
+    /* For vkCmd*, in place of the others. */
+    void (*recorded)(struct vkt_live_commands *commands, vkt_command command, const void *args);
+} vkt_hook;
+
+/* Objects of a type are `size` zeroed bytes that start with a vkt_live. */
+typedef struct vkt_live_kind {
+    VkObjectType type;
+    size_t size;
+    void (*release)(vkt_scope *scope, void *object); /* before the driver destroys it; or NULL */
+} vkt_live_kind;
+
+/* Each list ends with {0}, or is NULL. Modules that hook one command use different members. */
+typedef struct vkt_layer_module {
+    const vkt_hook *hooks;
+    const vkt_live_kind *kinds;
+} vkt_layer_module;
+
+extern const vkt_layer_module vkt_hiding_module, vkt_mapping_module, vkt_resource_module,
+    vkt_view_module, vkt_commands_module, vkt_bind_point_module, vkt_descriptor_module,
+    vkt_template_module, vkt_pipeline_module, vkt_queue_module, vkt_present_module,
+    vkt_host_copy_module;
+
+/* All that is known about a command, from the modules and from vk.xml. */
+typedef struct vkt_behavior {
+    vkt_hook hook;
+    const vkt_member *outputs;   /* the handles that it returns, */
+    const vkt_member *destroyed; /* or those that it destroys */
+    bool creates;                /* its outputs are new objects, not ones that existed already */
+    bool is_staged;              /* recorded before the driver's call */
+    bool is_query;
+} vkt_behavior;
+
+/* By vkt_command. Filled by vkt_behaviors_prepare, which any thread may call at any time. */
+extern vkt_behavior vkt_behaviors[VKT_COMMAND_LIMIT];
+void vkt_behaviors_prepare(void);
+
+/* Their context is a vkt_caller. */
+extern const vkt_encoder_hooks vkt_layer_encoder_hooks;
+
+/* Adds an object with a new id. NULL where memory runs out. */
+vkt_live *vkt_live_create(vkt_scope *scope, VkObjectType type, uint64_t handle, vkt_live *parent);
+
+/* The same, unless it is there already: for queues, swapchain images and physical devices. */
+vkt_live *vkt_live_obtain(vkt_scope *scope, VkObjectType type, uint64_t handle, vkt_live *parent);
+
+/* Frees objects that have left the table, a list through `twin`. */
+void vkt_live_release_list(vkt_scope *scope, vkt_live *list);
+void vkt_live_release_children(vkt_scope *scope, vkt_live *parent);
+
+/* For an `after` hook: the object behind an output, or NULL. Ask once for each, in order. */
+#define VKT_CREATED(call, handle) vkt_call_created(call, VKT_ID(handle))
+void *vkt_call_created(const vkt_call *call, uint64_t handle);

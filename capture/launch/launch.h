@@ -1,0 +1,29 @@
+/* Runs a program under the layer. For the vktrail command, not for the layer. */
+#pragma once
+
+#include "base/memory.h"
+#include "capture/launch/hotkey.h"
+
+#include <stdint.h>
+
+typedef struct vkt_launch_params {
+    char **command;   /* ends with NULL */
+    const char *path; /* of the first trace; absolute */
+    bool checksums;
+    uint64_t last_frame; /* recording ends with it; 0 for no limit */
+    const char *target;  /* a file for VKTRAIL_TARGET, or NULL */
+    vkt_hotkey *hotkey;  /* marks the running traces; or NULL */
+} vkt_launch_params;
+
+typedef VKT_ARRAY(char *) vkt_paths;
+void vkt_paths_free(vkt_paths *paths);
+
+typedef struct vkt_launch_result {
+    int status;        /* the program's; 128 + N for signal N */
+    vkt_paths traces;  /* in the order in which their processes created a device */
+    bool has_failures; /* a process could not start its trace, and has said why */
+} vkt_launch_result;
+
+/* Waits for the program, and passes on the signals that are sent to this process alone. Where the
+ * program cannot be started it fails with the status that a shell gives: 127 or 126. */
+bool vkt_launch(const vkt_launch_params *params, vkt_launch_result *result, vkt_error *error);

@@ -1,0 +1,198 @@
+#include "capture/memory/resources.h"
+
+#include "capture/hooks.h"
+#include "capture/memory/checksums.h"
+
+static vkt_interval memory_range(const vkt_live_binding *binding)
+{
+    return (vkt_interval){binding->memory_offset,
+                          vkt_end_of(binding->memory_offset, binding->end - binding->begin)};
+}
+
+static bool is_linear_image(const vkt_live_resource *resource)
+{
+    return resource->layouts.count > 0;
+}
+
+static void add_binding(vkt_live_resource *resource, vkt_live_binding binding)
+{
+    vkt_live_binding *place = VKT_TRY_APPEND(resource->bindings);
+    if (!place)
+        return;
+    *place = binding;
+    vkt_live_allocation *allocation = vkt_allocation_retain(binding.allocation);
+    vkt_interval range = memory_range(&binding);
+    vkt_allocation_bind(allocation, range.begin, range.end, resource->tiling);
+    if (is_linear_image(resource))
+        VKT_TRY_PUSH(allocation->images, range);
+    if (resource->has_address && !resource->addressed_link) {
+        resource->addressed_link = &allocation->device->addressed;
+        resource->next_addressed = allocation->device->addressed;
+        if (resource->next_addressed)
+            resource->next_addressed->addressed_link = &resource->next_addressed;
+        allocation->device->addressed = resource;
+    }
+}
+
+static void drop_binding(vkt_live_resource *resource, vkt_live_binding binding)
+{
+    vkt_live_allocation *allocation = binding.allocation;
+    vkt_interval range = memory_range(&binding);
+    vkt_allocation_unbind(allocation, range.begin, range.end, resource->tiling);
+    vkt_checksums_forget(allocation, resource, range.begin, range.end);
+    for (size_t i = 0; is_linear_image(resource) && i < allocation->images.count; i++) {
+        vkt_interval *image = &allocation->images.items[i];
+        if (image->begin == range.begin && image->end == range.end) {
+            *image = allocation->images.items[--allocation->images.count];
+            break;
+        }
+    }
+    vkt_allocation_release(allocation);
+}
+
+static void release_resource(vkt_scope *scope, void *object)
+{
+    /* The lock also waits for a submit that has just found it behind a stale descriptor. */
+    vkt_live_resource *resource = object;
+    pthread_mutex_lock(&scope->device->lock);
+    VKT_EACH (binding, resource->bindings)
+        drop_binding(resource, *binding);
+    if (resource->addressed_link) {
+        *resource->addressed_link = resource->next_addressed;
+        if (resource->next_addressed)
+            resource->next_addressed->addressed_link = resource->addressed_link;
+    }
+    pthread_mutex_unlock(&scope->device->lock);
+    VKT_ARRAY_FREE(resource->bindings);
+    VKT_ARRAY_FREE(resource->layouts);
+}
+
+static void bind(vkt_call *call, vkt_live_resource *resource, VkDeviceMemory memory,
+                 VkDeviceSize offset, uint32_t plane)
+{
+    vkt_live_allocation *allocation = vkt_allocation_of(call->scope, memory);
+    if (!resource || !allocation)
+        return;
+    pthread_mutex_lock(&call->device->lock);
+    resource->home = resource->bindings.count ? NULL : allocation;
+    resource->is_followed = resource->tiling != VKT_OPTIMAL;
+    add_binding(resource, (vkt_live_binding){allocation, offset, 0, resource->sizes[plane], plane});
+    pthread_mutex_unlock(&call->device->lock);
+}
+
+static vkt_live_binding part_of(vkt_live_binding binding, uint64_t begin, uint64_t end)
+{
+    return (vkt_live_binding){binding.allocation, binding.memory_offset + (begin - binding.begin),
+                              begin, end};
+}
+
+static void bind_pages(vkt_scope *scope, vkt_live_resource *buffer, const VkSparseMemoryBind *pages)
+{
+    uint64_t begin = pages->resourceOffset, end = vkt_end_of(begin, pages->size);
+    for (size_t i = buffer->bindings.count; i-- > 0;) {
+        vkt_live_binding old = buffer->bindings.items[i];
+        if (old.end <= begin || old.begin >= end)
+            continue;
+        buffer->bindings.items[i] = buffer->bindings.items[--buffer->bindings.count];
+        if (old.begin < begin)
+            add_binding(buffer, part_of(old, old.begin, begin));
+        if (old.end > end)
+            add_binding(buffer, part_of(old, end, old.end));
+        drop_binding(buffer, old);
+    }
+    vkt_live_allocation *allocation = vkt_allocation_of(scope, pages->memory);
+    end = VKT_MIN(end, buffer->sizes[0]);
+    if (allocation && begin < end)
+        add_binding(buffer, (vkt_live_binding){allocation, pages->memoryOffset, begin, end});
+}
+
+void vkt_resources_bind_sparse(vkt_scope *scope, const VkBindSparseInfo *info)
+{
+    for (uint32_t i = 0; i < info->bufferBindCount; i++) {
+        const VkSparseBufferMemoryBindInfo *binds = &info->pBufferBinds[i];
+        vkt_live_resource *buffer = VKT_LIVE(scope, BUFFER, binds->buffer);
+        for (uint32_t j = 0; buffer && j < binds->bindCount; j++)
+            bind_pages(scope, buffer, &binds->pBinds[j]);
+    }
+}
+
+void vkt_resources_look_at_images(vkt_live_allocation *allocation, vkt_caller *caller,
+                                  uint64_t begin, uint64_t end)
+{
+    VKT_EACH (image, allocation->images)
+        vkt_allocation_scan(allocation, caller, VKT_MAX(begin, image->begin),
+                            VKT_MIN(end, image->end), VKT_SCAN_LOOK);
+    if (!allocation->is_mixed)
+        return;
+    VKT_EACH_RUN (run, &allocation->state, begin, end)
+        if (vkt_bytes_are_mixed(run.value))
+            vkt_allocation_scan(allocation, caller, run.begin, run.end, VKT_SCAN_LOOK);
+}
+
+static void after_create_buffer(vkt_call *call)
+{
+    const vkt_args_vkCreateBuffer *args = call->args;
+    vkt_live_resource *buffer = VKT_CREATED(call, *args->pBuffer);
+    if (buffer)
+        vkt_buffer_describe(call, buffer, args->pCreateInfo);
+}
+
+static void after_create_image(vkt_call *call)
+{
+    const vkt_args_vkCreateImage *args = call->args;
+    vkt_live_resource *image = VKT_CREATED(call, *args->pImage);
+    if (image)
+        vkt_image_describe(call, image, args->pCreateInfo);
+}
+
+static void after_bind_buffer(vkt_call *call)
+{
+    const vkt_args_vkBindBufferMemory *args = call->args;
+    bind(call, VKT_LIVE(call->scope, BUFFER, args->buffer), args->memory, args->memoryOffset, 0);
+}
+
+static void after_bind_image(vkt_call *call)
+{
+    const vkt_args_vkBindImageMemory *args = call->args;
+    bind(call, VKT_LIVE(call->scope, IMAGE, args->image), args->memory, args->memoryOffset, 0);
+}
+
+static void after_bind_buffers(vkt_call *call)
+{
+    const vkt_args_vkBindBufferMemory2 *args = call->args;
+    for (uint32_t i = 0; i < args->bindInfoCount; i++) {
+        const VkBindBufferMemoryInfo *info = &args->pBindInfos[i];
+        bind(call, VKT_LIVE(call->scope, BUFFER, info->buffer), info->memory, info->memoryOffset,
+             0);
+    }
+}
+
+static void after_bind_images(vkt_call *call)
+{
+    const vkt_args_vkBindImageMemory2 *args = call->args;
+    for (uint32_t i = 0; i < args->bindInfoCount; i++) {
+        const VkBindImageMemoryInfo *info = &args->pBindInfos[i];
+        const VkBindImagePlaneMemoryInfo *of_plane =
+            vkt_chain_find(info->pNext, VK_STRUCTURE_TYPE_BIND_IMAGE_PLANE_MEMORY_INFO);
+        bind(call, VKT_LIVE(call->scope, IMAGE, info->image), info->memory, info->memoryOffset,
+             of_plane ? vkt_plane_of(of_plane->planeAspect) : 0);
+    }
+}
+
+static const vkt_hook hooks[] = {
+    {VKT_CMD_vkCreateBuffer, .after = after_create_buffer},
+    {VKT_CMD_vkCreateImage, .after = after_create_image},
+    {VKT_CMD_vkBindBufferMemory, .after = after_bind_buffer},
+    {VKT_CMD_vkBindImageMemory, .after = after_bind_image},
+    {VKT_CMD_vkBindBufferMemory2, .after = after_bind_buffers},
+    {VKT_CMD_vkBindImageMemory2, .after = after_bind_images},
+    {0},
+};
+
+static const vkt_live_kind kinds[] = {
+    {VK_OBJECT_TYPE_BUFFER, sizeof(vkt_live_resource), release_resource},
+    {VK_OBJECT_TYPE_IMAGE, sizeof(vkt_live_resource), release_resource},
+    {0},
+};
+
+const vkt_layer_module vkt_resource_module = {hooks, kinds};

@@ -1,0 +1,213 @@
+#include "capture/table.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    FIRST_CAPACITY = 256
+};
+
+static vkt_slots *create_slots(size_t capacity)
+{
+    size_t size = sizeof(vkt_slots) + capacity * sizeof(vkt_slot);
+    vkt_slots *slots = aligned_alloc(_Alignof(vkt_slots), size);
+    if (slots) {
+        memset(slots, 0, size);
+        slots->mask = capacity - 1;
+    }
+    return slots;
+}
+
+bool vkt_table_init(vkt_table *table)
+{
+    pthread_mutex_init(&table->lock, NULL);
+    table->slots = create_slots(FIRST_CAPACITY);
+    return table->slots != NULL;
+}
+
+void vkt_table_free(vkt_table *table)
+{
+    for (vkt_slots *slots = table->slots, *older; slots; slots = older) {
+        older = slots->outgrown;
+        free(slots);
+    }
+    pthread_mutex_destroy(&table->lock);
+}
+
+/* The handle goes last, so that filling a free slot needs no new version. */
+static void fill(vkt_slot *slot, vkt_live *object)
+{
+    atomic_store_explicit(&slot->id, object->id, memory_order_release);
+    atomic_store_explicit(&slot->object, object, memory_order_release);
+    atomic_store_explicit(&slot->type, (uint32_t)object->type, memory_order_release);
+    atomic_store_explicit(&slot->handle, object->handle, memory_order_release);
+}
+
+static void step_version(vkt_table *table)
+{
+    atomic_store_explicit(&table->version, table->version + 1, memory_order_release);
+}
+
+static bool grow(vkt_table *table)
+{
+    vkt_slots *old = table->slots;
+    vkt_slots *slots = create_slots(2 * (old->mask + 1));
+    if (!slots)
+        return false;
+    for (size_t at = 0; at <= old->mask; at++) {
+        vkt_live *object = old->at[at].object;
+        bool is_match;
+        if (old->at[at].handle)
+            fill(vkt_slots_probe(slots, object->type, object->handle, &is_match), object);
+    }
+    slots->outgrown = old;
+    table->slots = slots;
+    return true;
+}
+
+static void link_to_parent(vkt_live *object)
+{
+    if (!object->parent)
+        return;
+    object->next_sibling = object->parent->first_child;
+    if (object->next_sibling)
+        object->next_sibling->previous_sibling = object;
+    object->parent->first_child = object;
+}
+
+static void unlink_from_parent(vkt_live *object)
+{
+    if (object->next_sibling)
+        object->next_sibling->previous_sibling = object->previous_sibling;
+    if (object->previous_sibling)
+        object->previous_sibling->next_sibling = object->next_sibling;
+    else if (object->parent)
+        object->parent->first_child = object->next_sibling;
+}
+
+/* Twins are listed as the one that is found, then the others from newest to oldest. */
+static void insert(vkt_table *table, vkt_live *object, bool supersedes)
+{
+    bool is_match;
+    vkt_slot *slot = vkt_slots_probe(table->slots, object->type, object->handle, &is_match);
+    vkt_live *first = slot->object;
+    if (!is_match) {
+        fill(slot, object);
+        table->count++;
+    } else if (supersedes) {
+        object->twin = first;
+        step_version(table);
+        fill(slot, object);
+        step_version(table);
+    } else {
+        object->twin = first->twin;
+        first->twin = object;
+    }
+    link_to_parent(object);
+}
+
+bool vkt_table_add(vkt_table *table, vkt_live *object, bool supersedes)
+{
+    pthread_mutex_lock(&table->lock);
+    bool has_room = table->count < table->slots->mask / 2 || grow(table);
+    if (has_room)
+        insert(table, object, supersedes);
+    pthread_mutex_unlock(&table->lock);
+    return has_room;
+}
+
+/* Moves later slots back into the gap, so that no probe ends early. */
+static void close_gap(vkt_slots *slots, size_t gap)
+{
+    for (size_t at = (gap + 1) & slots->mask; slots->at[at].handle; at = (at + 1) & slots->mask) {
+        vkt_slot *slot = &slots->at[at];
+        size_t home = vkt_slots_home(slots, (VkObjectType)slot->type, slot->handle);
+        if (((at - home) & slots->mask) >= ((at - gap) & slots->mask)) {
+            fill(&slots->at[gap], slot->object);
+            gap = at;
+        }
+    }
+    atomic_store_explicit(&slots->at[gap].handle, 0, memory_order_release);
+}
+
+static void remove_object(vkt_table *table, vkt_live *object)
+{
+    bool is_match;
+    vkt_slots *slots = table->slots;
+    vkt_slot *slot = vkt_slots_probe(slots, object->type, object->handle, &is_match);
+    vkt_live *before = slot->object;
+    if (before != object) {
+        while (before->twin != object)
+            before = before->twin;
+        before->twin = object->twin;
+    } else {
+        step_version(table);
+        if (object->twin) {
+            fill(slot, object->twin);
+        } else {
+            close_gap(slots, (size_t)(slot - slots->at));
+            table->count--;
+        }
+        step_version(table);
+    }
+    object->twin = NULL;
+    unlink_from_parent(object);
+}
+
+vkt_live *vkt_table_take(vkt_table *table, VkObjectType type, uint64_t handle)
+{
+    pthread_mutex_lock(&table->lock);
+    bool is_match;
+    vkt_slot *slot = vkt_slots_probe(table->slots, type, handle, &is_match);
+    vkt_live *object = is_match ? slot->object : NULL;
+    if (object) {
+        object = object->twin ? object->twin : object;
+        remove_object(table, object);
+    }
+    pthread_mutex_unlock(&table->lock);
+    return object;
+}
+
+vkt_live *vkt_table_take_children(vkt_table *table, vkt_live *parent)
+{
+    vkt_live *taken = NULL;
+    pthread_mutex_lock(&table->lock);
+    while (parent->first_child) {
+        vkt_live *child = parent->first_child;
+        remove_object(table, child);
+        child->twin = taken;
+        taken = child;
+    }
+    pthread_mutex_unlock(&table->lock);
+    return taken;
+}
+
+vkt_live *vkt_table_drain(vkt_table *table)
+{
+    vkt_live *taken = NULL;
+    pthread_mutex_lock(&table->lock);
+    vkt_slots *slots = table->slots;
+    for (size_t at = 0; slots && at <= slots->mask; at++) {
+        if (!slots->at[at].handle)
+            continue;
+        vkt_live *first = slots->at[at].object, *last = first;
+        while (last->twin)
+            last = last->twin;
+        last->twin = taken;
+        taken = first;
+        slots->at[at].handle = 0;
+    }
+    table->count = 0;
+    pthread_mutex_unlock(&table->lock);
+    return taken;
+}
+
+vkt_found vkt_table_find_locking(vkt_table *table, VkObjectType type, uint64_t handle)
+{
+    pthread_mutex_lock(&table->lock);
+    bool is_match;
+    vkt_slot *slot = vkt_slots_probe(table->slots, type, handle, &is_match);
+    vkt_found found = is_match ? (vkt_found){slot->id, slot->object} : (vkt_found){0};
+    pthread_mutex_unlock(&table->lock);
+    return found;
+}

@@ -1,0 +1,105 @@
+/* The live objects of one instance or device, by type and handle. Any thread may use a table, and
+ * looking up takes no lock and writes nothing.
+ *
+ * A driver may give equal handles to objects of different types, and one handle to several objects
+ * that are alike ("Object Model": non-dispatchable handles need not be unique). Such twins each
+ * have an id. A lookup finds the oldest and destroying takes the newest, so the one that is in use
+ * goes last. */
+#pragma once
+
+#include "format/vulkan.h"
+
+#include <pthread.h>
+#include <stdatomic.h>
+#include <stdbool.h>
+
+/* The first member of whatever is kept about an object. */
+typedef struct vkt_live {
+    uint64_t handle, id;
+    VkObjectType type;
+    /* Under the table's lock. Children end with their parent: a pool's, a swapchain's. */
+    struct vkt_live *twin, *parent, *first_child, *next_sibling, *previous_sibling;
+} vkt_live;
+
+typedef struct vkt_slot {
+    _Alignas(32) _Atomic uint64_t handle; /* 0 where the slot is free */
+    _Atomic uint64_t id;
+    _Atomic(vkt_live *) object;
+    _Atomic uint32_t type;
+} vkt_slot;
+
+typedef struct vkt_slots {
+    size_t mask;
+    struct vkt_slots *outgrown; /* kept for the readers that are still in it */
+    vkt_slot at[];
+} vkt_slots;
+
+typedef struct vkt_table {
+    _Atomic(vkt_slots *) slots;
+    _Atomic uint32_t version; /* odd while slots are being moved */
+    char apart[64];           /* keeps what writers use off the readers' cache line */
+    pthread_mutex_t lock;
+    size_t count;
+} vkt_table;
+
+/* `id` is safe to compare even where another thread is destroying the object. */
+typedef struct vkt_found {
+    uint64_t id;
+    vkt_live *object;
+} vkt_found;
+
+/* False where memory runs out. */
+bool vkt_table_init(vkt_table *table);
+
+/* Removes all objects, and returns them as a list through `twin`. */
+vkt_live *vkt_table_drain(vkt_table *table);
+void vkt_table_free(vkt_table *table);
+
+/* `object` has its handle, id, type and parent. It goes behind its twins, or with `supersedes` in
+ * front of them. False where memory runs out. */
+bool vkt_table_add(vkt_table *table, vkt_live *object, bool supersedes);
+
+/* Removes and returns the newest object with this handle, or NULL. It keeps its children. */
+vkt_live *vkt_table_take(vkt_table *table, VkObjectType type, uint64_t handle);
+
+/* Removes the children of `parent`, and returns them as a list through `twin`. */
+vkt_live *vkt_table_take_children(vkt_table *table, vkt_live *parent);
+
+vkt_found vkt_table_find_locking(vkt_table *table, VkObjectType type, uint64_t handle);
+
+static inline size_t vkt_slots_home(const vkt_slots *slots, VkObjectType type, uint64_t handle)
+{
+    uint64_t mixed = (handle ^ handle >> 29 ^ (uint64_t)type << 24) * 0x9E3779B97F4A7C15u;
+    return (size_t)(mixed >> 36) & slots->mask;
+}
+
+/* The slot of the handle, or the free one where it would go. */
+static inline vkt_slot *vkt_slots_probe(vkt_slots *slots, VkObjectType type, uint64_t handle,
+                                        bool *is_match)
+{
+    for (size_t at = vkt_slots_home(slots, type, handle);; at = (at + 1) & slots->mask) {
+        vkt_slot *slot = &slots->at[at];
+        uint64_t held = atomic_load_explicit(&slot->handle, memory_order_acquire);
+        *is_match = held != 0;
+        if (!held || (held == handle &&
+                      atomic_load_explicit(&slot->type, memory_order_acquire) == (uint32_t)type))
+            return slot;
+    }
+}
+
+/* All zero where no object has the handle, which may be garbage. */
+static inline vkt_found vkt_table_find(vkt_table *table, VkObjectType type, uint64_t handle)
+{
+    uint32_t version = atomic_load_explicit(&table->version, memory_order_acquire);
+    vkt_slots *slots = atomic_load_explicit(&table->slots, memory_order_acquire);
+    vkt_found found = {0};
+    bool is_match;
+    vkt_slot *slot = vkt_slots_probe(slots, type, handle, &is_match);
+    if (is_match) {
+        found.id = atomic_load_explicit(&slot->id, memory_order_acquire);
+        found.object = atomic_load_explicit(&slot->object, memory_order_acquire);
+    }
+    if (atomic_load_explicit(&table->version, memory_order_relaxed) != (version & ~1u))
+        return vkt_table_find_locking(table, type, handle);
+    return found;
+}

@@ -1,0 +1,289 @@
+#include "capture/work/commands.h"
+
+#include "capture/work/descriptors.h"
+#include "capture/work/views.h"
+#include "model/effects.h"
+
+#include <string.h>
+
+enum {
+    /* Comparing a gap between two reads costs less than keeping them apart, up to here. */
+    READ_GAP = 1024,
+    /* Past this, writes to a buffer that the host has never mapped are kept as one range. */
+    EXACT_REACHES = 64,
+    ATTACHMENT_ACCESS = VKT_REACH_READ | VKT_REACH_MAY_WRITE,
+};
+
+_Alignas(64) _Atomic uint32_t vkt_commands_epoch;
+
+vkt_caller *vkt_commands_find(VkCommandBuffer buffer)
+{
+    vkt_scope *scope = vkt_scope_of(buffer);
+    if (scope->generation != vkt_session_generation())
+        return NULL;
+    vkt_caller *caller = vkt_session_caller();
+    vkt_live_commands *commands = VKT_LIVE(scope, COMMAND_BUFFER, buffer);
+    if (!caller || !commands || caller->is_in_call)
+        return NULL;
+    if (commands->caller_number != caller->number)
+        vkt_recorder_tick(caller->out);
+    commands->caller_number = caller->number;
+    caller->last_handle = buffer;
+    caller->last_commands = commands;
+    caller->last_epoch = vkt_commands_epoch;
+    return caller;
+}
+
+static uint32_t *recent_of(vkt_live_commands *commands, const vkt_reach *reach)
+{
+    return &commands->recent[(reach->ref.id * 2 + !!(reach->access & VKT_REACH_WRITES)) %
+                             VKT_RECENT_REACHES];
+}
+
+vkt_reach *vkt_commands_recall(vkt_live_commands *commands, const vkt_reach *reach)
+{
+    uint32_t at = *recent_of(commands, reach);
+    if (at < commands->first_mergeable || at >= commands->reaches.count)
+        return NULL;
+    vkt_reach *earlier = &commands->reaches.items[at];
+    return earlier->ref.id == reach->ref.id && earlier->access == reach->access ? earlier : NULL;
+}
+
+vkt_reach *vkt_commands_append(vkt_live_commands *commands, const vkt_reach *reach)
+{
+    *recent_of(commands, reach) = (uint32_t)commands->reaches.count;
+    vkt_reach *place = VKT_TRY_APPEND(commands->reaches);
+    if (place)
+        *place = *reach;
+    return place;
+}
+
+/* `is_loose` lets the range grow over any gap. */
+static void add(vkt_live_commands *commands, const vkt_reach *reach, bool is_loose)
+{
+    if (!reach->ref.id)
+        return;
+    vkt_reach *earlier = vkt_commands_recall(commands, reach);
+    uint64_t gap = is_loose ? UINT64_MAX : reach->access & VKT_REACH_WRITES ? 0 : READ_GAP;
+    if (earlier && earlier->extra == reach->extra &&
+        reach->begin <= vkt_end_of(earlier->end, gap) &&
+        earlier->begin <= vkt_end_of(reach->end, gap)) {
+        earlier->begin = VKT_MIN(earlier->begin, reach->begin);
+        earlier->end = VKT_MAX(earlier->end, reach->end);
+    } else {
+        vkt_commands_append(commands, reach);
+    }
+}
+
+typedef struct follower {
+    vkt_live_commands *commands;
+    uint8_t extra_access;
+} follower;
+
+static const vkt_image_shape *on_image_shape(void *context, uint64_t handle)
+{
+    const vkt_live_resource *image =
+        VKT_LIVE(((follower *)context)->commands->scope, IMAGE, handle);
+    return image && image->shape.mips ? &image->shape : NULL;
+}
+
+static uint8_t access_of(const vkt_access *access)
+{
+    if (!(access->flags & VKT_ACCESS_WRITE))
+        return VKT_REACH_READ;
+    bool is_exact = !access->is_image && !access->rows.row_bytes &&
+                    (access->flags & (VKT_ACCESS_WHOLE | VKT_ACCESS_BOUND)) == VKT_ACCESS_WHOLE;
+    if (is_exact)
+        return VKT_REACH_OVERWRITE;
+    return VKT_REACH_MAY_WRITE | (access->is_image ? VKT_REACH_LOOK : VKT_REACH_READ);
+}
+
+static void on_access(void *context, const vkt_access *access)
+{
+    const follower *f = context;
+    vkt_live_commands *commands = f->commands;
+    VkObjectType type = access->is_image ? VK_OBJECT_TYPE_IMAGE : VK_OBJECT_TYPE_BUFFER;
+    const vkt_live_resource *resource =
+        (void *)vkt_table_find(&commands->scope->objects, type, access->resource).object;
+    if (!resource || !resource->is_followed)
+        return;
+    uint8_t flags = access_of(access) | f->extra_access;
+    bool is_loose = commands->reaches.count >= EXACT_REACHES && resource->home &&
+                    !atomic_load_explicit(&resource->home->is_exposed, memory_order_relaxed);
+    if (is_loose && flags & VKT_REACH_OVERWRITE)
+        flags = VKT_REACH_READ | VKT_REACH_MAY_WRITE | f->extra_access;
+    vkt_reach reach = vkt_reach_of(resource, access->offset, access->size, flags);
+    add(commands, &reach, is_loose);
+}
+
+/* The host's writes to a linear image must be in the trace before it changes its layout. */
+static void on_barrier(void *context, const vkt_barrier *barrier)
+{
+    vkt_live_commands *commands = ((follower *)context)->commands;
+    if (barrier->kind != VKT_BARRIER_IMAGE)
+        return;
+    bool keeps = barrier->old_layout == VK_IMAGE_LAYOUT_PREINITIALIZED;
+    vkt_reach reach = vkt_reach_of(VKT_LIVE(commands->scope, IMAGE, barrier->resource), 0, 0,
+                                   keeps ? VKT_REACH_READ : VKT_REACH_LOOK);
+    add(commands, &reach, false);
+}
+
+static void on_reference(void *context, VkObjectType type, uint64_t handle)
+{
+    vkt_live_commands *commands = ((follower *)context)->commands;
+    const vkt_live *object = vkt_table_find(&commands->scope->objects, type, handle).object;
+    if (!object)
+        return;
+    if (type == VK_OBJECT_TYPE_COMMAND_BUFFER) {
+        vkt_commands_append(commands,
+                            &(vkt_reach){vkt_ref_of(object), .kind = VKT_REACH_SECONDARY});
+    } else if (type == VK_OBJECT_TYPE_IMAGE_VIEW) {
+        vkt_reach reach = vkt_image_view_reach(commands->scope, VKT_HANDLE(VkImageView, handle),
+                                               ATTACHMENT_ACCESS);
+        add(commands, &reach, false);
+    } else if (type == VK_OBJECT_TYPE_FRAMEBUFFER) {
+        VKT_EACH (attachment, ((const vkt_live_framebuffer *)object)->followed) {
+            vkt_reach reach = *attachment;
+            reach.access = ATTACHMENT_ACCESS;
+            add(commands, &reach, false);
+        }
+    }
+}
+
+static void on_push_descriptor(void *context, const VkWriteDescriptorSet *write)
+{
+    vkt_live_commands *commands = ((follower *)context)->commands;
+    for (uint32_t i = 0; i < write->descriptorCount; i++) {
+        vkt_reach reach = vkt_descriptor_reach(commands->scope, write, i);
+        /* A later element may have run over into another binding. */
+        if (reach.access & VKT_REACH_MAY_WRITE && i == 0) {
+            reach.access |= VKT_REACH_PUSHED;
+            reach.extra = write->dstBinding;
+        }
+        add(commands, &reach, false);
+    }
+}
+
+void vkt_commands_follow(vkt_live_commands *commands, vkt_command command, const void *args)
+{
+    static const vkt_effect_sink sink = {.image_shape = on_image_shape,
+                                         .access = on_access,
+                                         .barrier = on_barrier,
+                                         .reference = on_reference,
+                                         .push_descriptor = on_push_descriptor};
+    bool is_unstable = command == VKT_CMD_vkCmdCopyQueryPoolResults;
+    vkt_effects_of(command, args, &sink,
+                   &(follower){commands, is_unstable ? VKT_REACH_UNSTABLE : 0});
+}
+
+static void follow_barriers(vkt_live_commands *commands, vkt_command command, const void *args)
+{
+    if (atomic_load_explicit(&commands->scope->device->has_linear_images, memory_order_relaxed))
+        vkt_commands_follow(commands, command, args);
+}
+
+static void follow_plain_draw(vkt_live_commands *commands, vkt_command command, const void *args)
+{
+    (void)command, (void)args;
+    if (commands->points[VK_PIPELINE_BIND_POINT_GRAPHICS].has_changed)
+        vkt_commands_run_shaders(commands, VK_PIPELINE_BIND_POINT_GRAPHICS);
+}
+
+static void follow_work(vkt_live_commands *commands, vkt_command command, const void *args)
+{
+    bool is_compute = vkt_command_work(command) == VKT_WORK_DISPATCH;
+    vkt_commands_run_shaders(commands, is_compute ? VK_PIPELINE_BIND_POINT_COMPUTE
+                                                  : VK_PIPELINE_BIND_POINT_GRAPHICS);
+    vkt_commands_follow(commands, command, args);
+}
+
+vkt_hook vkt_commands_default_hook(vkt_command command)
+{
+    vkt_work work = vkt_command_work(command);
+    bool has_effects = vkt_command_has_effects(command);
+    if (work == VKT_WORK_NONE)
+        return (vkt_hook){command, .recorded = has_effects ? vkt_commands_follow : NULL};
+    bool is_plain_draw = work != VKT_WORK_DISPATCH && !has_effects;
+    return (vkt_hook){command, .recorded = is_plain_draw ? follow_plain_draw : follow_work};
+}
+
+/* The first parameters of both versions of each command are the same. */
+static void follow_wait_events(vkt_live_commands *commands, vkt_command command, const void *args)
+{
+    const vkt_args_vkCmdWaitEvents *wait = args;
+    for (uint32_t i = 0; i < wait->eventCount; i++)
+        vkt_commands_add_event(commands, VKT_REACH_WAIT_EVENT, wait->pEvents[i]);
+    follow_barriers(commands, command, args);
+}
+
+static void follow_event(vkt_live_commands *commands, vkt_command command, const void *args)
+{
+    bool sets = command == VKT_CMD_vkCmdSetEvent || command == VKT_CMD_vkCmdSetEvent2;
+    vkt_commands_add_event(commands, sets ? VKT_REACH_SET_EVENT : VKT_REACH_RESET_EVENT,
+                           ((const vkt_args_vkCmdSetEvent *)args)->event);
+}
+
+static void before_allocate(vkt_call *call)
+{
+    const vkt_args_vkAllocateCommandBuffers *args = call->args;
+    call->parent = VKT_LIVE(call->scope, COMMAND_POOL, args->pAllocateInfo->commandPool);
+}
+
+static void after_allocate(vkt_call *call)
+{
+    const vkt_args_vkAllocateCommandBuffers *args = call->args;
+    for (uint32_t i = 0; i < args->pAllocateInfo->commandBufferCount; i++) {
+        vkt_live_commands *commands = VKT_CREATED(call, args->pCommandBuffers[i]);
+        if (commands) {
+            commands->scope = call->scope;
+            commands->is_secondary =
+                args->pAllocateInfo->level == VK_COMMAND_BUFFER_LEVEL_SECONDARY;
+        }
+    }
+}
+
+static void after_begin(vkt_call *call)
+{
+    vkt_live_commands *commands =
+        VKT_LIVE(call->scope, COMMAND_BUFFER, VKT_ARGS(call, vkBeginCommandBuffer)->commandBuffer);
+    if (!commands)
+        return;
+    commands->caller_number = call->caller->number;
+    commands->reaches.count = commands->bounds.count = 0;
+    commands->written_bindings = commands->addresses = commands->first_mergeable = 0;
+    memset(commands->points, 0, sizeof commands->points);
+}
+
+void vkt_commands_clear(vkt_live_commands *commands)
+{
+    VKT_ARRAY_FREE(commands->reaches);
+    VKT_ARRAY_FREE(commands->bounds);
+}
+
+static void release_commands(vkt_scope *scope, void *object)
+{
+    (void)scope;
+    vkt_commands_epoch++;
+    vkt_commands_clear(object);
+}
+
+static const vkt_hook hooks[] = {
+    {VKT_CMD_vkAllocateCommandBuffers, .before = before_allocate, .after = after_allocate},
+    {VKT_CMD_vkBeginCommandBuffer, .after = after_begin},
+    {VKT_CMD_vkCmdPipelineBarrier, .recorded = follow_barriers},
+    {VKT_CMD_vkCmdPipelineBarrier2, .recorded = follow_barriers},
+    {VKT_CMD_vkCmdWaitEvents, .recorded = follow_wait_events},
+    {VKT_CMD_vkCmdWaitEvents2, .recorded = follow_wait_events},
+    {VKT_CMD_vkCmdSetEvent, .recorded = follow_event},
+    {VKT_CMD_vkCmdSetEvent2, .recorded = follow_event},
+    {VKT_CMD_vkCmdResetEvent, .recorded = follow_event},
+    {VKT_CMD_vkCmdResetEvent2, .recorded = follow_event},
+    {0},
+};
+
+static const vkt_live_kind kinds[] = {
+    {VK_OBJECT_TYPE_COMMAND_BUFFER, sizeof(vkt_live_commands), release_commands},
+    {0},
+};
+
+const vkt_layer_module vkt_commands_module = {hooks, kinds};

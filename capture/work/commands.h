@@ -1,0 +1,88 @@
+/* Command buffers, and the way of a vkCmd* through the layer. That way takes no lock and writes
+ * only to its own thread and its own command buffer. */
+#pragma once
+
+#include "capture/hooks.h"
+#include "capture/work/reach.h"
+
+enum {
+    VKT_RECENT_REACHES = 128
+};
+
+/* The graphics or the compute bind point. */
+typedef struct vkt_bind_point {
+    vkt_shader_writes writes;         /* of the shaders that are bound */
+    uint32_t sets[VKT_FOLLOWED_SETS]; /* for each set that is bound, its place in `reaches` + 1 */
+    bool has_changed;                 /* since the last draw or dispatch */
+} vkt_bind_point;
+
+typedef struct vkt_live_commands {
+    vkt_live base;
+    vkt_scope *scope;
+    uint32_t caller_number; /* of the thread that recorded last */
+    bool is_secondary;
+
+    VKT_ARRAY(vkt_reach) reaches; /* in order, as far as events part them */
+    VKT_ARRAY(vkt_offset_bounds) bounds;
+    uint64_t written_bindings; /* of any set, by any shader */
+    uint8_t addresses;         /* as in vkt_shader_writes */
+
+    /* While recording. A reach is merged with an earlier one that is found through `recent`. */
+    vkt_bind_point points[2];
+    uint32_t first_mergeable;
+    uint32_t recent[VKT_RECENT_REACHES];
+} vkt_live_commands;
+
+/* Counts freed command buffers, which is when a thread must forget its last one. */
+extern _Atomic uint32_t vkt_commands_epoch;
+
+vkt_caller *vkt_commands_find(VkCommandBuffer buffer);
+
+/* Starts a vkCmd*. NULL where it is not to be recorded. */
+static inline vkt_caller *vkt_commands_enter(VkCommandBuffer buffer, uint32_t spelling)
+{
+    vkt_caller *caller = vkt_this_caller;
+    if (!caller || caller->last_handle != buffer ||
+        caller->last_epoch != atomic_load_explicit(&vkt_commands_epoch, memory_order_relaxed) ||
+        caller->last_commands->caller_number != caller->number) {
+        caller = vkt_commands_find(buffer);
+        if (!caller)
+            return NULL;
+    }
+    caller->scope = caller->last_commands->scope;
+    caller->out->encoder.self_id = caller->last_commands->base.id;
+    vkt_recorder_enter(caller->out, spelling);
+    return caller;
+}
+
+/* Ends a vkCmd* that has been encoded. */
+static inline void vkt_commands_leave(vkt_caller *caller, uint32_t spelling, vkt_command command,
+                                      const void *args)
+{
+    vkt_recorder_thread *out = caller->out;
+    bool has_loss = out->encoder.has_loss;
+    vkt_recorder_commit_recorded(out, spelling);
+    if (has_loss)
+        vkt_session_lose_struct(caller, out->encoder.lost);
+    if (vkt_behaviors[command].hook.recorded)
+        vkt_behaviors[command].hook.recorded(caller->last_commands, command, args);
+    vkt_recorder_leave(out);
+}
+
+/* For a vkCmd* that no module hooks: follows its effects, where it has any. */
+vkt_hook vkt_commands_default_hook(vkt_command command);
+
+/* Adds what a command reaches to `commands`, which may also be a zeroed one with a scope, for a
+ * command that the host runs. Release such a one with vkt_commands_clear. */
+void vkt_commands_follow(vkt_live_commands *commands, vkt_command command, const void *args);
+void vkt_commands_clear(vkt_live_commands *commands);
+
+/* The earlier reach that is like `reach` but for its range, or NULL; then append it, or not. */
+vkt_reach *vkt_commands_recall(vkt_live_commands *commands, const vkt_reach *reach);
+vkt_reach *vkt_commands_append(vkt_live_commands *commands, const vkt_reach *reach);
+
+/* At a draw or a dispatch: marks the bindings that its shaders write. */
+void vkt_commands_run_shaders(vkt_live_commands *commands, VkPipelineBindPoint point);
+
+/* Adds an event, after which work may run much later than the work before it. */
+void vkt_commands_add_event(vkt_live_commands *commands, vkt_reach_kind kind, VkEvent event);

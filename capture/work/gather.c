@@ -1,0 +1,230 @@
+/* Turns what command buffers reach into ranges of allocations, as things are bound at the submit.
+ */
+#include "capture/work/descriptors.h"
+#include "capture/work/steps.h"
+
+enum {
+    MAX_NESTING = 32
+};
+
+typedef struct gatherer {
+    vkt_live_device *device;
+    uint64_t number;
+    vkt_step *first, *step;
+    bool has_commands;
+    uint8_t addresses; /* what the shaders of this step do through device addresses */
+} gatherer;
+
+static void push_range(vkt_memory_ranges *ranges, vkt_memory_range range)
+{
+    vkt_memory_range *place = VKT_TRY_APPEND(*ranges);
+    if (place) {
+        *place = range;
+        vkt_allocation_retain(range.allocation);
+    }
+}
+
+static void add_range(vkt_step *step, vkt_memory_range range)
+{
+    range.end = VKT_MIN(range.end, range.allocation->size);
+    if (range.begin >= range.end)
+        return;
+    if (range.access & VKT_REACH_WRITES)
+        push_range(&step->writes, range);
+    uint8_t access = range.access & VKT_REACH_READ ? VKT_REACH_READ : range.access & VKT_REACH_LOOK;
+    if (access)
+        push_range(&step->reads,
+                   (vkt_memory_range){range.allocation, range.begin, range.end, access});
+}
+
+static void add_resource(vkt_step *step, const vkt_live_resource *resource, uint64_t begin,
+                         uint64_t end, uint8_t access)
+{
+    VKT_EACH (binding, resource->bindings) {
+        uint64_t from = VKT_MAX(begin, binding->begin), to = VKT_MIN(end, binding->end);
+        if (from < to)
+            add_range(step,
+                      (vkt_memory_range){binding->allocation,
+                                         binding->memory_offset + (from - binding->begin),
+                                         binding->memory_offset + (to - binding->begin), access,
+                                         resource->base.type, vkt_ref_of(&resource->base)});
+    }
+}
+
+static void add_reach(void *context, const vkt_reach *reach)
+{
+    const gatherer *g = context;
+    VkObjectType type =
+        reach->kind == VKT_REACH_IMAGE ? VK_OBJECT_TYPE_IMAGE : VK_OBJECT_TYPE_BUFFER;
+    const vkt_live_resource *resource = vkt_ref_resolve(&g->device->scope, type, reach->ref);
+    if (resource)
+        add_resource(g->step, resource, reach->begin, reach->end, reach->access);
+}
+
+/* An address can lead to any buffer that has one. Where other threads may be filling uncached
+ * memory, taking it as the device's would lose their writes; and the host does not read such
+ * memory, so shaders seldom write it. */
+static void add_addressed(gatherer *g)
+{
+    for (const vkt_live_resource *buffer = g->device->addressed; buffer;
+         buffer = buffer->next_addressed) {
+        bool is_upload = buffer->home && !buffer->home->is_cached && vkt_session_has_threads();
+        add_resource(g->step, buffer, 0, UINT64_MAX, is_upload ? VKT_REACH_READ : g->addresses);
+    }
+}
+
+/* Optimal images are not followed, so any work may write the bytes that one shares. */
+static void add_mixed(gatherer *g)
+{
+    for (vkt_live_allocation *mixed = g->device->mixed; mixed; mixed = mixed->next_mixed) {
+        if (!mixed->is_exposed)
+            continue;
+        VKT_EACH_RUN (run, &mixed->state, 0, mixed->size)
+            if (vkt_bytes_are_mixed(run.value))
+                add_range(g->step, (vkt_memory_range){mixed, run.begin, run.end,
+                                                      VKT_REACH_LOOK | VKT_REACH_MAY_WRITE});
+    }
+}
+
+static void end_step(gatherer *g)
+{
+    if (g->addresses)
+        add_addressed(g);
+    if (g->has_commands)
+        add_mixed(g);
+    g->addresses = 0;
+    g->has_commands = false;
+}
+
+/* Where memory runs out, the step before goes on. */
+static bool begin_step(gatherer *g)
+{
+    vkt_step *step = calloc(1, sizeof *step);
+    if (!vkt_session_check_memory(step))
+        return g->step != NULL;
+    if (g->step)
+        end_step(g);
+    *(g->step ? &g->step->next : &g->first) = step;
+    g->step = step;
+    return true;
+}
+
+static void wait_for_event(gatherer *g, const vkt_live_sync *event)
+{
+    if (event->submitted == g->number)
+        return;
+    const vkt_step *before = g->step;
+    begin_step(g);
+    VKT_TRY_PUSH(g->step->waits,
+                 (vkt_sync_point){VK_OBJECT_TYPE_EVENT, vkt_ref_of(&event->base), VKT_EVENT_SET});
+    /* What was bound before the wait can be read after it. */
+    if (before != g->step && event->promised != VKT_EVENT_SET)
+        VKT_EACH (range, before->reads)
+            push_range(&g->step->reads, *range);
+}
+
+static void add_event(gatherer *g, const vkt_reach *reach)
+{
+    vkt_live_sync *event = vkt_ref_resolve(&g->device->scope, VK_OBJECT_TYPE_EVENT, reach->ref);
+    if (!event)
+        return;
+    if (reach->kind == VKT_REACH_WAIT_EVENT) {
+        wait_for_event(g, event);
+        return;
+    }
+    bool sets = reach->kind == VKT_REACH_SET_EVENT;
+    event->submitted = sets ? g->number : 0;
+    VKT_TRY_PUSH(g->step->signals, (vkt_sync_point){VK_OBJECT_TYPE_EVENT, reach->ref,
+                                                    sets ? VKT_EVENT_SET : VKT_EVENT_UNSETTING});
+    /* The host may see the event, and use what was written, while later commands run. */
+    if (sets)
+        begin_step(g);
+}
+
+static void add_commands(gatherer *g, const vkt_live_commands *commands, int depth)
+{
+    vkt_scope *scope = &g->device->scope;
+    if (!commands || depth > MAX_NESTING)
+        return;
+    VKT_EACH (item, commands->reaches) {
+        vkt_reach reach = *item;
+        g->has_commands = true;
+        g->addresses |= commands->addresses;
+        if (reach.kind == VKT_REACH_SET) {
+            vkt_live_set *set = vkt_ref_resolve(scope, VK_OBJECT_TYPE_DESCRIPTOR_SET, reach.ref);
+            const vkt_offset_bounds *bounds = commands->bounds.items;
+            if (set)
+                vkt_set_visit(set, reach.begin, bounds ? bounds + reach.extra : NULL, add_reach, g);
+        } else if (reach.kind == VKT_REACH_SECONDARY) {
+            add_commands(g, vkt_ref_resolve(scope, VK_OBJECT_TYPE_COMMAND_BUFFER, reach.ref),
+                         depth + 1);
+        } else if (reach.kind >= VKT_REACH_WAIT_EVENT) {
+            add_event(g, &reach);
+        } else {
+            if (reach.access & VKT_REACH_PUSHED &&
+                !(commands->written_bindings & vkt_binding_bit(reach.extra)))
+                reach.access = VKT_REACH_READ;
+            add_reach(g, &reach);
+        }
+    }
+    g->has_commands = true;
+    g->addresses |= commands->addresses;
+}
+
+static void add_semaphore(gatherer *g, vkt_semaphore_use use, bool is_signal)
+{
+    vkt_live_sync *semaphore = VKT_LIVE(&g->device->scope, SEMAPHORE, use.semaphore);
+    if (!semaphore)
+        return;
+    semaphore->submitted += is_signal;
+    vkt_sync_point point = {VK_OBJECT_TYPE_SEMAPHORE, vkt_ref_of(&semaphore->base),
+                            semaphore->is_timeline ? use.value : semaphore->submitted};
+    if (is_signal)
+        VKT_TRY_PUSH(g->step->signals, point);
+    else
+        VKT_TRY_PUSH(g->step->waits, point);
+}
+
+static void add_batch(gatherer *g, const vkt_batch *batch)
+{
+    vkt_scope *scope = &g->device->scope;
+    for (uint32_t i = 0; i < batch->wait_count; i++)
+        add_semaphore(g, vkt_batch_wait(batch, i), false);
+    for (uint32_t i = 0; i < batch->command_buffer_count; i++)
+        add_commands(g, VKT_LIVE(scope, COMMAND_BUFFER, vkt_batch_command_buffer(batch, i)), 0);
+    if (batch->command == VKT_CMD_vkQueueBindSparse)
+        vkt_resources_bind_sparse(scope, batch->info);
+    for (uint32_t i = 0; i < batch->signal_count; i++)
+        add_semaphore(g, vkt_batch_signal(batch, i), true);
+}
+
+vkt_step *vkt_steps_of_submission(vkt_live_device *device, const vkt_submission *submission,
+                                  uint64_t number)
+{
+    gatherer g = {device, number};
+    if (!begin_step(&g))
+        return NULL;
+    for (uint32_t i = 0; i < submission->batch_count; i++) {
+        vkt_batch batch = vkt_submission_batch(submission, i);
+        if (i)
+            begin_step(&g);
+        add_batch(&g, &batch);
+    }
+    end_step(&g);
+    g.step->fence =
+        vkt_table_find(&device->scope.objects, VK_OBJECT_TYPE_FENCE, submission->fence).id;
+    return g.first;
+}
+
+vkt_step *vkt_step_of_host_command(vkt_live_device *device, vkt_command command, const void *args)
+{
+    gatherer g = {device};
+    vkt_live_commands commands = {.scope = &device->scope};
+    if (!begin_step(&g))
+        return NULL;
+    vkt_commands_follow(&commands, command, args);
+    add_commands(&g, &commands, 0);
+    end_step(&g);
+    vkt_commands_clear(&commands);
+    return g.first;
+}

@@ -1,0 +1,136 @@
+#include "capture/work/pipelines.h"
+
+#include "capture/hooks.h"
+#include "model/effects.h"
+#include "model/shader.h"
+
+#include <string.h>
+
+void vkt_shader_writes_merge(vkt_shader_writes *writes, const vkt_shader_writes *other)
+{
+    for (size_t i = 0; i < VKT_FOLLOWED_SETS; i++)
+        writes->bindings[i] |= other->bindings[i];
+    writes->addresses |= other->addresses;
+}
+
+/* Code that cannot be read, and NULL, may write anything. */
+static void add_code(vkt_shader_writes *writes, const uint32_t *code, size_t size)
+{
+    vkt_shader_interface interface = {0};
+    vkt_shader_scan_module(&interface, code, size);
+    VKT_EACH (use, interface.descriptors)
+        if (use->flags & VKT_ACCESS_WRITE)
+            writes->bindings[VKT_MIN(use->set, VKT_FOLLOWED_SETS - 1)] |=
+                vkt_binding_bit(use->binding);
+    if (interface.is_unknown)
+        memset(writes->bindings, 0xFF, sizeof writes->bindings);
+    if (interface.uses_addresses || interface.is_unknown)
+        writes->addresses |= VKT_REACH_READ;
+    if (interface.writes_addresses || interface.is_unknown)
+        writes->addresses |= VKT_REACH_MAY_WRITE;
+    VKT_ARRAY_FREE(interface.descriptors);
+}
+
+static void after_create_module(vkt_call *call)
+{
+    const vkt_args_vkCreateShaderModule *args = call->args;
+    vkt_live_pipeline *module = VKT_CREATED(call, *args->pShaderModule);
+    if (module)
+        add_code(&module->writes, args->pCreateInfo->pCode, args->pCreateInfo->codeSize);
+}
+
+static void add_stage(vkt_call *call, vkt_shader_writes *writes,
+                      const VkPipelineShaderStageCreateInfo *stage)
+{
+    const vkt_live_pipeline *module = VKT_LIVE(call->scope, SHADER_MODULE, stage->module);
+    const VkShaderModuleCreateInfo *code =
+        module ? NULL : vkt_chain_find(stage->pNext, VK_STRUCTURE_TYPE_SHADER_MODULE_CREATE_INFO);
+    if (module)
+        vkt_shader_writes_merge(writes, &module->writes);
+    else
+        add_code(writes, code ? code->pCode : NULL, code ? code->codeSize : 0);
+}
+
+static void after_create_compute(vkt_call *call)
+{
+    const vkt_args_vkCreateComputePipelines *args = call->args;
+    for (uint32_t i = 0; i < args->createInfoCount; i++) {
+        vkt_live_pipeline *pipeline = VKT_CREATED(call, args->pPipelines[i]);
+        if (pipeline)
+            add_stage(call, &pipeline->writes, &args->pCreateInfos[i].stage);
+    }
+}
+
+/* A library without shaders ignores pStages, as does a pipeline that only links libraries. */
+static bool has_stages(const VkGraphicsPipelineCreateInfo *info, bool links)
+{
+    const VkGraphicsPipelineLibraryCreateInfoEXT *parts =
+        vkt_chain_find(info->pNext, VK_STRUCTURE_TYPE_GRAPHICS_PIPELINE_LIBRARY_CREATE_INFO_EXT);
+    if (parts)
+        return parts->flags & (VK_GRAPHICS_PIPELINE_LIBRARY_PRE_RASTERIZATION_SHADERS_BIT_EXT |
+                               VK_GRAPHICS_PIPELINE_LIBRARY_FRAGMENT_SHADER_BIT_EXT);
+    return !links && !(info->flags & VK_PIPELINE_CREATE_LIBRARY_BIT_KHR);
+}
+
+static void describe_graphics(vkt_call *call, vkt_live_pipeline *pipeline,
+                              const VkGraphicsPipelineCreateInfo *info)
+{
+    pipeline->traits = vkt_pipeline_traits(&call->caller->out->encoder, info);
+    const VkPipelineLibraryCreateInfoKHR *links =
+        vkt_chain_find(info->pNext, VK_STRUCTURE_TYPE_PIPELINE_LIBRARY_CREATE_INFO_KHR);
+    for (uint32_t i = 0; links && i < links->libraryCount; i++) {
+        const vkt_live_pipeline *library = VKT_LIVE(call->scope, PIPELINE, links->pLibraries[i]);
+        if (library)
+            vkt_shader_writes_merge(&pipeline->writes, &library->writes);
+    }
+    if (has_stages(info, links && links->libraryCount))
+        for (uint32_t i = 0; i < info->stageCount; i++)
+            add_stage(call, &pipeline->writes, &info->pStages[i]);
+}
+
+static void after_create_graphics(vkt_call *call)
+{
+    const vkt_args_vkCreateGraphicsPipelines *args = call->args;
+    for (uint32_t i = 0; i < args->createInfoCount; i++) {
+        vkt_live_pipeline *pipeline = VKT_CREATED(call, args->pPipelines[i]);
+        if (pipeline)
+            describe_graphics(call, pipeline, &args->pCreateInfos[i]);
+    }
+}
+
+#ifdef VK_EXT_shader_object
+static void after_create_shaders(vkt_call *call)
+{
+    const vkt_args_vkCreateShadersEXT *args = call->args;
+    for (uint32_t i = 0; i < args->createInfoCount; i++) {
+        const VkShaderCreateInfoEXT *info = &args->pCreateInfos[i];
+        vkt_live_pipeline *shader = VKT_CREATED(call, args->pShaders[i]);
+        bool is_spirv = info->codeType == VK_SHADER_CODE_TYPE_SPIRV_EXT;
+        if (shader)
+            add_code(&shader->writes, is_spirv ? info->pCode : NULL, info->codeSize);
+        if (shader && !is_spirv)
+            vkt_session_lose(call->caller, "the source of shaders made from a driver's binary");
+    }
+}
+#endif
+
+static const vkt_hook hooks[] = {
+    {VKT_CMD_vkCreateShaderModule, .after = after_create_module},
+    {VKT_CMD_vkCreateComputePipelines, .after = after_create_compute, .runs_on_failure = true},
+    {VKT_CMD_vkCreateGraphicsPipelines, .after = after_create_graphics, .runs_on_failure = true},
+#ifdef VK_EXT_shader_object
+    {VKT_CMD_vkCreateShadersEXT, .after = after_create_shaders, .runs_on_failure = true},
+#endif
+    {0},
+};
+
+static const vkt_live_kind kinds[] = {
+    {VK_OBJECT_TYPE_SHADER_MODULE, sizeof(vkt_live_pipeline)},
+    {VK_OBJECT_TYPE_PIPELINE, sizeof(vkt_live_pipeline)},
+#ifdef VK_EXT_shader_object
+    {VK_OBJECT_TYPE_SHADER_EXT, sizeof(vkt_live_pipeline)},
+#endif
+    {0},
+};
+
+const vkt_layer_module vkt_pipeline_module = {hooks, kinds};

@@ -1,0 +1,13 @@
+/* Pipelines, shader modules and shader objects: what their shaders can write. */
+#pragma once
+
+#include "capture/work/reach.h"
+
+/* Also the object of a shader module and of a shader object. */
+typedef struct vkt_live_pipeline {
+    vkt_live base;
+    vkt_shader_writes writes;
+    uint32_t traits; /* vkt_pipeline_traits */
+} vkt_live_pipeline;
+
+void vkt_shader_writes_merge(vkt_shader_writes *writes, const vkt_shader_writes *other);

@@ -1,0 +1,235 @@
+#include "capture/work/queues.h"
+
+#include "capture/work/lanes.h"
+
+/* Long enough for any frame. Work that takes longer waits for something that the layer cannot see.
+ */
+#define OWN_WAIT_NANOSECONDS UINT64_C(10000000000)
+
+static void lock(vkt_call *call)
+{
+    pthread_mutex_lock(&call->device->lock);
+}
+
+static void unlock(vkt_call *call)
+{
+    vkt_lanes_note_checksums(call);
+    pthread_mutex_unlock(&call->device->lock);
+}
+
+static void after_get_queue(vkt_call *call)
+{
+    const vkt_args_vkGetDeviceQueue *args = call->args;
+    vkt_live_queue *queue = VKT_CREATED(call, *args->pQueue);
+    if (queue)
+        queue->family = args->queueFamilyIndex;
+}
+
+static void after_get_queue2(vkt_call *call)
+{
+    const vkt_args_vkGetDeviceQueue2 *args = call->args;
+    vkt_live_queue *queue = VKT_CREATED(call, *args->pQueue);
+    if (queue)
+        queue->family = args->pQueueInfo->queueFamilyIndex;
+}
+
+static void before_submit(vkt_call *call)
+{
+    vkt_submission submission;
+    vkt_submission_of(call->command, call->args, &submission);
+    if (call->command != VKT_CMD_vkQueueBindSparse)
+        vkt_session_before_frame_end(call->caller, false);
+    lock(call);
+    vkt_lane *lane = vkt_lanes_submit(call, &submission);
+    unlock(call);
+    vkt_live_queue *queue = VKT_LIVE(call->scope, QUEUE, submission.queue);
+    if (queue)
+        queue->submitted_to = lane;
+}
+
+/* The queue and its lane's fence are this thread's for the time of the program's submit. */
+static bool wait_for_lane(vkt_call *call, vkt_lane *lane)
+{
+    const vkt_dispatch *vk = &call->scope->vk;
+    VkDevice device = call->device->handle;
+    VkFenceCreateInfo info = {VK_STRUCTURE_TYPE_FENCE_CREATE_INFO};
+    VkFence fence = lane->fence;
+    if (!fence && vk->vkCreateFence(device, &info, NULL, &fence) != VK_SUCCESS)
+        return false;
+    lane->fence = fence;
+    return vk->vkQueueSubmit(lane->queue, 0, NULL, fence) == VK_SUCCESS &&
+           vk->vkWaitForFences(device, 1, &fence, VK_TRUE, OWN_WAIT_NANOSECONDS) == VK_SUCCESS &&
+           vk->vkResetFences(device, 1, &fence) == VK_SUCCESS;
+}
+
+/* A shader may write any part of what is bound to it, and the program any other part meanwhile.
+ * Afterwards nothing could tell whose bytes are whose, so the submit waits for such work. */
+static void after_submit(vkt_call *call)
+{
+    const vkt_live_queue *queue = VKT_LIVE(call->scope, QUEUE, *(VkQueue *)call->args);
+    vkt_lane *lane = queue ? queue->submitted_to : NULL;
+    if (!lane || lane->cannot_wait || vkt_settings_get()->no_wait || !vkt_session_is_recording())
+        return;
+    lock(call);
+    uint64_t serial = lane->sharing_serial && !lane->first_held ? lane->last->serial : 0;
+    unlock(call);
+    if (!serial)
+        return;
+    lane->cannot_wait = !wait_for_lane(call, lane);
+    if (lane->cannot_wait)
+        return;
+    lock(call);
+    vkt_lanes_complete(call, lane, serial, VKT_FINISHED);
+    unlock(call);
+}
+
+static void signal_from_host(vkt_call *call, vkt_live_sync *sync, uint64_t value)
+{
+    if (!sync)
+        return;
+    lock(call);
+    vkt_lanes_signal(call, sync, value);
+    unlock(call);
+}
+
+static void before_signal_semaphore(vkt_call *call)
+{
+    const VkSemaphoreSignalInfo *info = VKT_ARGS(call, vkSignalSemaphore)->pSignalInfo;
+    signal_from_host(call, VKT_LIVE(call->scope, SEMAPHORE, info->semaphore), info->value);
+}
+
+static void before_set_event(vkt_call *call)
+{
+    signal_from_host(call, VKT_LIVE(call->scope, EVENT, VKT_ARGS(call, vkSetEvent)->event),
+                     VKT_EVENT_SET);
+}
+
+static void before_reset_event(vkt_call *call)
+{
+    signal_from_host(call, VKT_LIVE(call->scope, EVENT, VKT_ARGS(call, vkResetEvent)->event),
+                     VKT_EVENT_UNSET);
+}
+
+static void after_create_semaphore(vkt_call *call)
+{
+    const vkt_args_vkCreateSemaphore *args = call->args;
+    const VkSemaphoreTypeCreateInfo *type =
+        vkt_chain_find(args->pCreateInfo->pNext, VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO);
+    vkt_live_sync *semaphore = VKT_CREATED(call, *args->pSemaphore);
+    if (semaphore && type && type->semaphoreType == VK_SEMAPHORE_TYPE_TIMELINE) {
+        semaphore->is_timeline = true;
+        semaphore->promised = semaphore->reached = type->initialValue;
+    }
+}
+
+/* Another thread may have found it behind a step just now. */
+static void release_sync(vkt_scope *scope, void *object)
+{
+    (void)object;
+    pthread_mutex_lock(&scope->device->lock);
+    pthread_mutex_unlock(&scope->device->lock);
+}
+
+static void after_wait_for_fences(vkt_call *call)
+{
+    const vkt_args_vkWaitForFences *args = call->args;
+    if (args->result != VK_SUCCESS)
+        return;
+    bool are_all_done = args->waitAll || args->fenceCount == 1;
+    lock(call);
+    for (uint32_t i = 0; i < args->fenceCount; i++)
+        if (are_all_done ||
+            call->scope->vk.vkGetFenceStatus(args->device, args->pFences[i]) == VK_SUCCESS)
+            vkt_lanes_complete_fence(call, args->pFences[i],
+                                     are_all_done ? VKT_SEEN : VKT_FINISHED);
+    unlock(call);
+}
+
+static void after_get_fence_status(vkt_call *call)
+{
+    if (*call->result != VK_SUCCESS)
+        return;
+    lock(call);
+    vkt_lanes_complete_fence(call, VKT_ARGS(call, vkGetFenceStatus)->fence, VKT_SEEN);
+    unlock(call);
+}
+
+static void complete_semaphore(vkt_call *call, VkSemaphore handle, uint64_t value,
+                               vkt_knowledge knowledge)
+{
+    const vkt_live *semaphore = VKT_LIVE(call->scope, SEMAPHORE, handle);
+    if (semaphore)
+        vkt_lanes_complete_semaphore(call, vkt_ref_of(semaphore), value, knowledge);
+}
+
+static void after_wait_semaphores(vkt_call *call)
+{
+    const vkt_args_vkWaitSemaphores *args = call->args;
+    const VkSemaphoreWaitInfo *info = args->pWaitInfo;
+    if (args->result != VK_SUCCESS)
+        return;
+    bool are_all_done = !(info->flags & VK_SEMAPHORE_WAIT_ANY_BIT) || info->semaphoreCount == 1;
+    lock(call);
+    for (uint32_t i = 0; i < info->semaphoreCount; i++) {
+        uint64_t value = info->pValues[i];
+        if (are_all_done || call->scope->vk.vkGetSemaphoreCounterValue(
+                                args->device, info->pSemaphores[i], &value) == VK_SUCCESS)
+            complete_semaphore(call, info->pSemaphores[i], value,
+                               are_all_done ? VKT_SEEN : VKT_FINISHED);
+    }
+    unlock(call);
+}
+
+static void after_get_counter(vkt_call *call)
+{
+    const vkt_args_vkGetSemaphoreCounterValue *args = call->args;
+    lock(call);
+    complete_semaphore(call, args->semaphore, *args->pValue, VKT_SEEN);
+    unlock(call);
+}
+
+static void after_get_event_status(vkt_call *call)
+{
+    if (*call->result != VK_EVENT_SET)
+        return;
+    lock(call);
+    vkt_lanes_complete_event(call, VKT_ARGS(call, vkGetEventStatus)->event);
+    unlock(call);
+}
+
+static void after_wait_idle(vkt_call *call)
+{
+    bool is_queue = call->command == VKT_CMD_vkQueueWaitIdle;
+    lock(call);
+    vkt_lanes_complete_queue(call, is_queue ? *(VkQueue *)call->args : VK_NULL_HANDLE);
+    unlock(call);
+}
+
+static const vkt_hook hooks[] = {
+    {VKT_CMD_vkGetDeviceQueue, .after = after_get_queue},
+    {VKT_CMD_vkGetDeviceQueue2, .after = after_get_queue2},
+    {VKT_CMD_vkQueueSubmit, .before = before_submit, .after = after_submit},
+    {VKT_CMD_vkQueueSubmit2, .before = before_submit, .after = after_submit},
+    {VKT_CMD_vkQueueBindSparse, .before = before_submit},
+    {VKT_CMD_vkCreateSemaphore, .after = after_create_semaphore},
+    {VKT_CMD_vkSignalSemaphore, .before = before_signal_semaphore},
+    {VKT_CMD_vkSetEvent, .before = before_set_event},
+    {VKT_CMD_vkResetEvent, .before = before_reset_event},
+    {VKT_CMD_vkWaitForFences, .after = after_wait_for_fences},
+    {VKT_CMD_vkGetFenceStatus, .after = after_get_fence_status},
+    {VKT_CMD_vkWaitSemaphores, .after = after_wait_semaphores},
+    {VKT_CMD_vkGetSemaphoreCounterValue, .after = after_get_counter},
+    {VKT_CMD_vkGetEventStatus, .after = after_get_event_status},
+    {VKT_CMD_vkQueueWaitIdle, .after = after_wait_idle},
+    {VKT_CMD_vkDeviceWaitIdle, .after = after_wait_idle},
+    {0},
+};
+
+static const vkt_live_kind kinds[] = {
+    {VK_OBJECT_TYPE_QUEUE, sizeof(vkt_live_queue)},
+    {VK_OBJECT_TYPE_SEMAPHORE, sizeof(vkt_live_sync), release_sync},
+    {VK_OBJECT_TYPE_EVENT, sizeof(vkt_live_sync), release_sync},
+    {0},
+};
+
+const vkt_layer_module vkt_queue_module = {hooks, kinds};
