@@ -115,6 +115,42 @@ static void note_imports(vkt_replay *replay, const vkt_record *record)
                    "the trace");
 }
 
+static bool is_capture_device(const vkt_replay *replay)
+{
+    const VkPhysicalDeviceProperties *live = &replay->target->properties;
+    VKT_MAP_EACH (entry, &replay->captured_facts) {
+        const VkPhysicalDeviceProperties *captured = &((const vkt_facts *)entry->value)->properties;
+        if (captured->vendorID != live->vendorID || captured->deviceID != live->deviceID ||
+            captured->driverVersion != live->driverVersion ||
+            memcmp(captured->pipelineCacheUUID, live->pipelineCacheUUID, VK_UUID_SIZE) != 0)
+            return false;
+    }
+    return true;
+}
+
+/* Bytes that only the capture device's driver can read. */
+static void note_opaque_data(vkt_replay *replay, const vkt_record *record)
+{
+    const char *what = NULL;
+#ifdef VK_EXT_host_image_copy
+    if (record->command == VKT_CMD_vkCopyMemoryToImageEXT &&
+        (VKT_ARGS(record, vkCopyMemoryToImageEXT)->pCopyMemoryToImageInfo->flags &
+         VK_HOST_IMAGE_COPY_MEMCPY_EXT))
+        what = "image data";
+#endif
+#ifdef VK_EXT_shader_object
+    const vkt_args_vkCreateShadersEXT *shaders = record->args;
+    if (record->command == VKT_CMD_vkCreateShadersEXT)
+        for (uint32_t i = 0; i < shaders->createInfoCount; i++)
+            if (shaders->pCreateInfos[i].codeType == VK_SHADER_CODE_TYPE_BINARY_EXT)
+                what = "shader code";
+#endif
+    (void)record;
+    if (what && !is_capture_device(replay))
+        VKT_REPORT(replay, OBSTACLE, "format", what,
+                   "%s is in the capture driver's own form, which no other can read", what);
+}
+
 static void visit(void *context, vkt_record *record)
 {
     survey_pass *pass = context;
@@ -126,6 +162,7 @@ static void visit(void *context, vkt_record *record)
     vkt_tenants_feed(surveyor, record);
     vkt_sparse_feed(surveyor, record);
     note_imports(surveyor->replay, record);
+    note_opaque_data(surveyor->replay, record);
     if (record->command == VKT_CMD_vkQueueBindSparse)
         note_sparse_queue(surveyor, VKT_ARGS(record, vkQueueBindSparse)->queue);
     if (record->command == VKT_CMD_vkDestroyDevice)
@@ -206,17 +243,6 @@ static void report_split(vkt_replay *replay, const vkt_split *split)
     replay->record = NULL;
 }
 
-static bool is_capture_device(const vkt_replay *replay)
-{
-    VKT_MAP_EACH (entry, &replay->captured_facts) {
-        const vkt_facts *facts = entry->value;
-        if (memcmp(&facts->memory, &replay->target->memory, sizeof facts->memory) != 0 ||
-            facts->properties.deviceID != replay->target->properties.deviceID)
-            return false;
-    }
-    return true;
-}
-
 static void report_memory(vkt_replay *replay)
 {
     const vkt_memory_plan *plan = &replay->survey->plan;
@@ -277,8 +303,9 @@ static void run_nothing(void *context, const vkt_scheduled_batch *batch)
 /* Leaves out what programs call most, and what has no bearing on memory or queues. */
 static void choose_records(bool wanted[VKT_COMMAND_LIMIT])
 {
-    static const char *const unwanted[] = {"Descriptor", "CommandBuffer", "Pipeline", "Shader",
-                                           "Query",      "Fence",         "Event",    "Sampler"};
+    static const char *const unwanted[] = {"Descriptor",   "CommandBuffer", "Pipeline",
+                                           "ShaderModule", "Query",         "Fence",
+                                           "Event",        "Sampler"};
     for (uint32_t command = 0; command < VKT_COMMAND_LIMIT; command++) {
         const char *name = vkt_commands[command].name;
         wanted[command] = name;

@@ -44,7 +44,7 @@ bool vkt_measure_buffer(vkt_replay *replay, const vkt_device *probe, const VkBuf
 uint32_t vkt_surveyor_add(vkt_surveyor *surveyor, vkt_tenant tenant, uint32_t slot);
 
 /* The tenant that keeps an allocation in one piece, which is made on first use. NULL on failure. */
-vkt_tenant *vkt_surveyor_whole(vkt_surveyor *surveyor, uint64_t memory);
+vkt_tenant *vkt_surveyor_whole(vkt_surveyor *surveyor, uint64_t id);
 
 /* Adds an item to the preflight, at the current record. */
 #define VKT_REPORT(replay, verdict, topic, subject, ...)                                           \

@@ -114,8 +114,8 @@ def test_the_window_shows_what_the_program_presented(tmp_path):
 
 def test_closing_the_window_ends_the_replay(tmp_path):
     cube = captured("vkcube")
-    report = replay(cube.trace, "--window", "--json", "--loop", 1000, display=True, witness=tmp_path,
-                    env={"VKT_WITNESS_CLOSE_AFTER": 2}).json
+    report = replay(cube.trace, "--window", "--json", "--loop", 1000, display=True,
+                    witness=tmp_path, env={"VKT_WITNESS_CLOSE_AFTER": 2}).json
     assert 2 <= report["frames"] < 100
 
 
