@@ -2,27 +2,14 @@
 
 #include "replay/calls/calls.h"
 
-#include <dlfcn.h>
 #include <string.h>
 #include <xcb/xcb.h>
 
 #define MAX_IMAGES 16
 #define MAX_FORMATS 128
 
-/* clang-format off */
-#define XCB_FUNCTIONS(X)                                                                           \
-    X(connect) X(connection_has_error) X(disconnect) X(get_setup) X(setup_roots_iterator)          \
-    X(screen_next) X(generate_id) X(create_window) X(configure_window) X(change_property)          \
-    X(intern_atom) X(intern_atom_reply) X(map_window) X(flush) X(poll_for_event)
-#define MEMBER(name) __typeof__(xcb_##name) *(name);
-#define LOAD(name) is_whole = is_whole && (*(void **)&window->xcb.name = dlsym(library, "xcb_" #name));
-/* clang-format on */
-
 struct vkt_window {
     vkt_replay *replay;
-    struct {
-        XCB_FUNCTIONS(MEMBER)
-    } xcb;
     xcb_connection_t *connection;
     int screen;
     xcb_window_t id;
@@ -38,9 +25,8 @@ struct vkt_window {
 
 static xcb_atom_t atom(const vkt_window *window, const char *name)
 {
-    xcb_intern_atom_reply_t *reply = window->xcb.intern_atom_reply(
-        window->connection, window->xcb.intern_atom(window->connection, 0, strlen(name), name),
-        NULL);
+    xcb_intern_atom_reply_t *reply = xcb_intern_atom_reply(
+        window->connection, xcb_intern_atom(window->connection, 0, strlen(name), name), NULL);
     xcb_atom_t value = reply ? reply->atom : XCB_ATOM_NONE;
     free(reply);
     return value;
@@ -50,22 +36,20 @@ static bool open_window(vkt_window *window, VkExtent2D extent)
 {
     static const char title[] = "vktrail replay";
     xcb_connection_t *connection = window->connection;
-    xcb_screen_iterator_t screens =
-        window->xcb.setup_roots_iterator(window->xcb.get_setup(connection));
+    xcb_screen_iterator_t screens = xcb_setup_roots_iterator(xcb_get_setup(connection));
     for (int i = 0; i < window->screen; i++)
-        window->xcb.screen_next(&screens);
-    window->id = window->xcb.generate_id(connection);
-    window->xcb.create_window(connection, XCB_COPY_FROM_PARENT, window->id, screens.data->root, 0,
-                              0, extent.width, extent.height, 0, XCB_WINDOW_CLASS_INPUT_OUTPUT,
-                              screens.data->root_visual, 0, NULL);
-    window->xcb.change_property(connection, XCB_PROP_MODE_REPLACE, window->id, XCB_ATOM_WM_NAME,
-                                XCB_ATOM_STRING, 8, sizeof title - 1, title);
+        xcb_screen_next(&screens);
+    window->id = xcb_generate_id(connection);
+    xcb_create_window(connection, XCB_COPY_FROM_PARENT, window->id, screens.data->root, 0, 0,
+                      extent.width, extent.height, 0, XCB_WINDOW_CLASS_INPUT_OUTPUT,
+                      screens.data->root_visual, 0, NULL);
+    xcb_change_property(connection, XCB_PROP_MODE_REPLACE, window->id, XCB_ATOM_WM_NAME,
+                        XCB_ATOM_STRING, 8, sizeof title - 1, title);
     window->close_request = atom(window, "WM_DELETE_WINDOW");
-    window->xcb.change_property(connection, XCB_PROP_MODE_REPLACE, window->id,
-                                atom(window, "WM_PROTOCOLS"), XCB_ATOM_ATOM, 32, 1,
-                                &window->close_request);
-    window->xcb.map_window(connection, window->id);
-    window->xcb.flush(connection);
+    xcb_change_property(connection, XCB_PROP_MODE_REPLACE, window->id, atom(window, "WM_PROTOCOLS"),
+                        XCB_ATOM_ATOM, 32, 1, &window->close_request);
+    xcb_map_window(connection, window->id);
+    xcb_flush(connection);
     VkXcbSurfaceCreateInfoKHR info = {VK_STRUCTURE_TYPE_XCB_SURFACE_CREATE_INFO_KHR,
                                       .connection = connection, .window = window->id};
     const vkt_gpus *gpus = window->replay->gpus;
@@ -77,8 +61,8 @@ static bool open_window(vkt_window *window, VkExtent2D extent)
 
 static bool is_closed(const vkt_window *window)
 {
-    bool closed = window->xcb.connection_has_error(window->connection);
-    for (xcb_generic_event_t *event; (event = window->xcb.poll_for_event(window->connection));) {
+    bool closed = xcb_connection_has_error(window->connection);
+    for (xcb_generic_event_t *event; (event = xcb_poll_for_event(window->connection));) {
         closed |= (event->response_type & 0x7F) == XCB_CLIENT_MESSAGE &&
                   ((xcb_client_message_event_t *)event)->data.data32[0] == window->close_request;
         free(event);
@@ -230,10 +214,10 @@ static bool fit_window(vkt_window *window, VkExtent2D extent)
     if (!window->id)
         return open_window(window, extent);
     drop_swapchain(window);
-    window->xcb.configure_window(window->connection, window->id,
-                                 XCB_CONFIG_WINDOW_WIDTH | XCB_CONFIG_WINDOW_HEIGHT,
-                                 (const uint32_t[]){extent.width, extent.height});
-    window->xcb.flush(window->connection);
+    xcb_configure_window(window->connection, window->id,
+                         XCB_CONFIG_WINDOW_WIDTH | XCB_CONFIG_WINDOW_HEIGHT,
+                         (const uint32_t[]){extent.width, extent.height});
+    xcb_flush(window->connection);
     return true;
 }
 
@@ -268,23 +252,13 @@ static void on_device_closing(void *context, vkt_replay *replay, const vkt_live_
         drop_swapchain(window);
 }
 
-static bool connect_to_display(vkt_window *window, vkt_error *error)
-{
-    void *library = dlopen("libxcb.so.1", RTLD_NOW | RTLD_LOCAL);
-    bool is_whole = library;
-    XCB_FUNCTIONS(LOAD)
-    if (!is_whole)
-        return vkt_fail(error, VKT_CANNOT_REPLAY, "a window needs libxcb: %s", dlerror());
-    window->connection = window->xcb.connect(NULL, &window->screen);
-    return !window->xcb.connection_has_error(window->connection) ||
-           vkt_fail(error, VKT_CANNOT_REPLAY, "cannot open a window: no X11 display answers");
-}
-
 vkt_window *vkt_window_create(vkt_replay *replay)
 {
     vkt_window *window = VKT_NEW(vkt_window);
     window->replay = replay;
-    if (!connect_to_display(window, replay->error)) {
+    window->connection = xcb_connect(NULL, &window->screen);
+    if (xcb_connection_has_error(window->connection)) {
+        vkt_fail(replay->error, VKT_CANNOT_REPLAY, "cannot open a window: no X11 display answers");
         vkt_window_destroy(window);
         return NULL;
     }
@@ -301,7 +275,6 @@ void vkt_window_destroy(vkt_window *window)
     const vkt_gpus *gpus = window->replay->gpus;
     if (window->surface)
         gpus->vk.vkDestroySurfaceKHR(gpus->instance, window->surface, NULL);
-    if (window->connection)
-        window->xcb.disconnect(window->connection);
+    xcb_disconnect(window->connection);
     free(window);
 }

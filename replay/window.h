@@ -1,5 +1,4 @@
-/* Shows what a replay presents in an X11 window, which Wayland desktops have too. libxcb is opened
- * at run time, so that replaying offscreen does not need it. */
+/* Shows what a replay presents in an X11 window, which Wayland desktops have too. */
 #pragma once
 
 #include "replay/observer.h"
