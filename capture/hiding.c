@@ -1,6 +1,7 @@
 #include "capture/hiding.h"
 
 #include "capture/hooks.h"
+#include "capture/target.h"
 
 #include <string.h>
 
@@ -15,6 +16,12 @@ bool vkt_is_hidden_extension(const char *name)
     return !extension || extension->hidden_because;
 }
 
+static bool is_shown(const char *name)
+{
+    return !vkt_is_hidden_extension(name) &&
+           (!vkt_extension_find(name)->is_for_device || vkt_target_has_extension(name));
+}
+
 VkResult vkt_list_shown_extensions(vkt_extension_lister list, const void *context, uint32_t *count,
                                    VkExtensionProperties *extensions)
 {
@@ -26,7 +33,7 @@ VkResult vkt_list_shown_extensions(vkt_extension_lister list, const void *contex
     result = all ? list(context, &total, all) : VK_ERROR_OUT_OF_HOST_MEMORY;
     if (result >= VK_SUCCESS) {
         for (uint32_t i = 0; i < total; i++)
-            if (!vkt_is_hidden_extension(all[i].extensionName))
+            if (is_shown(all[i].extensionName))
                 all[shown++] = all[i];
         *count = extensions ? VKT_MIN(*count, shown) : shown;
         if (extensions)
@@ -84,6 +91,7 @@ static void invoke_without_hidden_structs(vkt_call *call, void *head)
 static void get_features2(vkt_call *call)
 {
     invoke_without_hidden_structs(call, VKT_ARGS(call, vkGetPhysicalDeviceFeatures2)->pFeatures);
+    vkt_target_narrow(call);
 }
 
 static void get_properties(vkt_call *call)
@@ -92,6 +100,7 @@ static void get_properties(vkt_call *call)
         VKT_ARGS(call, vkGetPhysicalDeviceProperties)->pProperties;
     vkt_call_invoke(call);
     properties->apiVersion = vkt_hide_newer_version(properties->apiVersion);
+    vkt_target_narrow(call);
 }
 
 static void get_properties2(vkt_call *call)
@@ -100,6 +109,7 @@ static void get_properties2(vkt_call *call)
         VKT_ARGS(call, vkGetPhysicalDeviceProperties2)->pProperties;
     vkt_call_invoke(call);
     chain->properties.apiVersion = vkt_hide_newer_version(chain->properties.apiVersion);
+    vkt_target_narrow(call);
 }
 
 static const vkt_hook hooks[] = {

@@ -4,12 +4,15 @@
 #include "cli/command.h"
 #include "cli/terminal.h"
 #include "format/trace.h"
+#include "model/device/facts_file.h"
+#include "model/device/profile.h"
 #include "replay/trim/trim.h"
 
 #include <errno.h>
 #include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <unistd.h>
 
 #define DEFAULT_HOTKEY "F12"
@@ -167,10 +170,28 @@ static vkt_hotkey *open_hotkey(const vkt_arguments *arguments, const keeping *ke
     return hotkey;
 }
 
+/* Puts the profile's facts in a file without a name, which lasts until this process ends. */
+static bool share_target(const char *profile, vkt_name *path, vkt_error *error)
+{
+    vkt_facts facts = {0};
+    bool ok = vkt_profile_load(&facts, profile, error);
+    if (ok) {
+        int fd = memfd_create("vktrail-target", MFD_CLOEXEC);
+        snprintf(path->text, sizeof path->text, "/proc/%ld/fd/%d", (long)getpid(), fd);
+        ok = (fd >= 0 && vkt_facts_save(&facts, fd)) ||
+             vkt_fail(error, VKT_BAD_INPUT, "cannot pass on %s: %s", profile, strerror(errno));
+    }
+    vkt_facts_free(&facts);
+    return ok;
+}
+
 static int run(const vkt_arguments *arguments, vkt_error *error)
 {
     keeping keep = {0};
-    if (!parse_keeping(arguments, &keep, error))
+    const char *profile = vkt_arguments_text(arguments, "target");
+    vkt_name target;
+    if (!parse_keeping(arguments, &keep, error) ||
+        (profile && !share_target(profile, &target, error)))
         return VKT_BAD_INPUT;
     char *path = vkt_trace_path(vkt_arguments_text(arguments, "output"), arguments->operands[0]);
     if (!path)
@@ -180,6 +201,7 @@ static int run(const vkt_arguments *arguments, vkt_error *error)
         .path = path,
         .checksums = vkt_arguments_flag(arguments, "checksums"),
         .last_frame = keep.range.last == UINT64_MAX ? 0 : keep.range.last,
+        .target = profile ? target.text : NULL,
         .hotkey = open_hotkey(arguments, &keep),
     };
     vkt_launch_result result = {0};
@@ -197,6 +219,7 @@ static int run(const vkt_arguments *arguments, vkt_error *error)
 static const vkt_option options[] = {
     {"output", 'o', "TRACE", "Write this file instead of PROGRAM.vkt"},
     {"checksums", 0, NULL, "Record hashes of frames and readbacks, for replay --verify"},
+    {"target", 0, "PROFILE", "Show the program only what this other device offers too"},
     {"frames", 0, "A-B", "Keep only these frames, and the state that they start from"},
     {"last", 0, "N", "Keep only the N frames up to each mark, or else up to the end"},
     {"hotkey", 0, "KEY", "Mark when this key is pressed on X11; with --last it is " DEFAULT_HOTKEY,

@@ -5,7 +5,9 @@
 #include "model/device/note.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <string.h>
+#include <unistd.h>
 
 static const char heading[] = "vktrail " VKT_VERSION " device facts\n";
 
@@ -13,7 +15,7 @@ enum {
     MAX_FILE_SIZE = 4 << 20
 };
 
-bool vkt_facts_save(const vkt_facts *facts, FILE *stream)
+bool vkt_facts_save(const vkt_facts *facts, int fd)
 {
     vkt_arena arena = {0};
     vkt_encoder encoder = {0};
@@ -24,10 +26,9 @@ bool vkt_facts_save(const vkt_facts *facts, FILE *stream)
         vkt_encode(&encoder, VKT_CMD_vktDeviceFacts, &note);
         ok = !encoder.failed;
     }
-    if (ok) {
-        fputs(heading, stream);
-        fwrite(encoder.start, 1, (size_t)(encoder.at - encoder.start), stream);
-    }
+    ssize_t size = encoder.at - encoder.start;
+    ok = ok && write(fd, heading, strlen(heading)) > 0 &&
+         write(fd, encoder.start, (size_t)size) == size;
     vkt_encoder_free(&encoder);
     vkt_arena_free(&arena);
     return ok;
@@ -51,13 +52,15 @@ static bool decode(vkt_facts *facts, const uint8_t *bytes, size_t size, vkt_aren
 
 bool vkt_facts_load(vkt_facts *facts, const char *path, vkt_error *error)
 {
-    FILE *file = fopen(path, "rbe");
-    if (!file)
+    /* Once the launcher is gone, its path may name another's pipe: this neither waits nor takes. */
+    int fd = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK | O_NOCTTY);
+    if (fd < 0)
         return vkt_fail(error, VKT_BAD_INPUT, "cannot read %s: %s", path, strerror(errno));
     vkt_arena arena = {0};
     uint8_t *bytes = vkt_arena_try_alloc(&arena, MAX_FILE_SIZE);
-    bool ok = bytes && decode(facts, bytes, fread(bytes, 1, MAX_FILE_SIZE, file), &arena);
-    fclose(file);
+    ssize_t size = bytes ? pread(fd, bytes, MAX_FILE_SIZE, 0) : 0;
+    bool ok = size > 0 && decode(facts, bytes, (size_t)size, &arena);
+    close(fd);
     vkt_arena_free(&arena);
     return ok || vkt_fail(error, VKT_BAD_INPUT,
                           "%s was not written by this version of vktrail capture --target", path);

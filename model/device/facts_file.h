@@ -4,10 +4,8 @@
 
 #include "model/device/facts.h"
 
-#include <stdio.h>
-
-/* False where memory runs out; check `stream` for errors of writing. */
-bool vkt_facts_save(const vkt_facts *facts, FILE *stream);
+/* Sets errno where it fails. */
+bool vkt_facts_save(const vkt_facts *facts, int fd);
 
 /* Fills zeroed `facts`; release them with vkt_facts_free either way. */
 bool vkt_facts_load(vkt_facts *facts, const char *path, vkt_error *error);
