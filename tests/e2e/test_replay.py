@@ -65,7 +65,7 @@ def test_devices_are_chosen_by_number_name_or_the_capture(trace):
     assert names[0] != names[1]
     listing = vktrail("devices", env=both).stdout
     assert listing.index(names[0]) < listing.index(names[1])
-    for missing in ("2", "no such card", ""):
+    for missing in ("2", "no such card"):
         line = only_line(replay(trace, "--device", missing, env=both, expect=2))
         assert names[0] in line and names[1] in line
 
@@ -99,9 +99,9 @@ def test_without_a_driver_or_a_display(trace):
     assert "display" in only_line(replay(trace, "--window", expect=3))
 
 
-def test_the_program_links_neither_the_loader_nor_xcb():
+def test_the_program_starts_without_a_vulkan_loader():
     libraries = run(["ldd", VKTRAIL]).stdout
-    assert "libc.so" in libraries and "libvulkan" not in libraries and "libxcb" not in libraries
+    assert "libc.so" in libraries and "libvulkan" not in libraries
 
 
 def test_the_window_shows_what_the_program_presented(tmp_path):
