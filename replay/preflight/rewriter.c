@@ -108,6 +108,8 @@ static void plan_values(vkt_rewriter *rewriter, const vkt_type *type, type_plan 
 {
     plan->values = vkt_arena_alloc(&rewriter->arena, type->count, sizeof *plan->values);
     for (const vkt_enumerant *one = type->enumerants; one < type->enumerants + type->count; one++) {
+        if (one > type->enumerants && one[-1].value == one->value)
+            continue; /* an alias, whose origins the first name has too */
         value_plan value = {one, lack_of(rewriter->preflight, one->name, one->origins)};
         bool is_one_value = type->kind == VKT_KIND_ENUM || __builtin_popcountll(one->value) == 1;
         if (value.lack && is_one_value && !is_about_push_descriptors(one->name))
@@ -213,8 +215,9 @@ static const char *lacking_command(const vkt_preflight *preflight, vkt_command c
         const char *own = vkt_lacking_origin(preflight, row->origins);
         lack = own ? own : lack;
     }
-    if (!lack && is_about_push_descriptors(vkt_commands[command].name))
-        return vkt_lacking_feature(preflight, "pushDescriptor");
+    if (is_about_push_descriptors(vkt_commands[command].name) && !lack &&
+        vkt_preflight_emulates_push_descriptors(preflight))
+        return VK_KHR_PUSH_DESCRIPTOR_EXTENSION_NAME;
     return lack ? lack : lack_of(preflight, vkt_commands[command].name, NULL);
 }
 

@@ -149,6 +149,23 @@ static void an_extension_is_replaced_by_the_core(void **state)
     trial_end(t);
 }
 
+static void a_promoted_value_needs_no_extension(void **state)
+{
+    (void)state;
+    trial *t = trial_begin("VK_KHR_buffer_device_address bufferDeviceAddress VK_KHR_maintenance2",
+                           "bufferDeviceAddress");
+    CALL(t, vkCreateBuffer, DEVICE,
+         INFO(VkBufferCreateInfo, BUFFER_CREATE_INFO, .size = 4,
+              VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT),
+         .pBuffer = MADE(VkBuffer, 9));
+    CALL(t, vkCmdCopyImage, COMMANDS,
+         .srcImageLayout = VK_IMAGE_LAYOUT_DEPTH_READ_ONLY_STENCIL_ATTACHMENT_OPTIMAL);
+    trial_run(t);
+    trial_expect_counts(t, 0, 0);
+    assert_false(vkt_preflight_rewrites_calls(t->preflight));
+    trial_end(t);
+}
+
 static void the_core_is_replaced_by_extensions(void **state)
 {
     (void)state;
@@ -285,6 +302,7 @@ int main(void)
         cmocka_unit_test(a_call_that_failed_needs_nothing),
         cmocka_unit_test(what_a_trace_cannot_show_is_a_caution),
         cmocka_unit_test(an_extension_is_replaced_by_the_core),
+        cmocka_unit_test(a_promoted_value_needs_no_extension),
         cmocka_unit_test(the_core_is_replaced_by_extensions),
         cmocka_unit_test(a_struct_is_dropped_only_where_it_changes_nothing),
         cmocka_unit_test(flags_that_only_permit_are_dropped_and_stages_widen),
