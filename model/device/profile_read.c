@@ -286,6 +286,27 @@ static bool read_root(vkt_json_file *file, const vkt_json_place *root)
     return vkt_json_each_member(file, &loading_of(file)->blocks, read_block);
 }
 
+/* vulkaninfo 1.3.239 leaves out these two formats, though their features promise this much. */
+static void add_promised_formats(vkt_facts *facts)
+{
+    static const struct {
+        const char *feature;
+        VkFormat format;
+    } promises[] = {
+        {"formatA4R4G4B4", VK_FORMAT_A4R4G4B4_UNORM_PACK16},
+        {"formatA4B4G4R4", VK_FORMAT_A4B4G4R4_UNORM_PACK16},
+    };
+    for (size_t i = 0; i < VKT_COUNT(promises); i++) {
+        vkt_format_support support = vkt_facts_format(facts, promises[i].format);
+        support.optimal |= VK_FORMAT_FEATURE_SAMPLED_IMAGE_BIT | VK_FORMAT_FEATURE_BLIT_SRC_BIT |
+                           VK_FORMAT_FEATURE_SAMPLED_IMAGE_FILTER_LINEAR_BIT |
+                           VK_FORMAT_FEATURE_TRANSFER_SRC_BIT | VK_FORMAT_FEATURE_TRANSFER_DST_BIT;
+        if (vkt_names_has(&facts->features, promises[i].feature) &&
+            !vkt_facts_try_put_format(facts, support))
+            vkt_out_of_memory();
+    }
+}
+
 bool vkt_profile_parse(vkt_facts *facts, const char *name, const char *text, vkt_error *error)
 {
     vkt_json_place root = {.value = vkt_json_parse(name, text, error)};
@@ -298,6 +319,7 @@ bool vkt_profile_parse(vkt_facts *facts, const char *name, const char *text, vkt
         ok = vkt_json_mistake(&file, &profile.profiles,
                               "the profile does not give its \"api-version\"");
     facts->partial = !facts->properties.deviceName[0] || !facts->formats.count;
+    add_promised_formats(facts);
     if (!facts->properties.deviceName[0])
         snprintf(facts->properties.deviceName, sizeof facts->properties.deviceName, "%s", name);
     json_object_put(root.value);

@@ -1,12 +1,15 @@
 """vktrail devices, replay --check with profiles, and capture --target."""
 
 import json
+import re
+from pathlib import Path
 
 import pytest
 from harness import (REAL_PROGRAMS, VKTRAIL, assert_same_image, capture, captured, program, replay,
                      run, shared, vktrail)
 
-ROADMAP = "/usr/share/vulkan/registry/profiles/VP_KHR_roadmap_2022.json"
+PROFILES = Path("/usr/share/vulkan/registry/profiles")
+LATER_FORMATS = r"FORMAT_(A4|A8_|A1B)|PLANE|X\d_|_422_|SFLOAT_BLOCK|_(IMG|NV)$"
 
 
 def vulkaninfo(folder, *launcher, **options):
@@ -36,9 +39,9 @@ def limits(device):
 
 
 def optimal_features(device):
-    """Each (format, feature), under the names that every version of the headers has."""
-    return {(name.removesuffix("_EXT"), bit.removesuffix("_KHR").removesuffix("_EXT"))
-            for name, support in device["formats"].items()
+    """Each (format, feature) of Vulkan 1.0's formats, which every vulkaninfo lists."""
+    return {(name, bit.removesuffix("_KHR").removesuffix("_EXT"))
+            for name, support in device["formats"].items() if not re.search(LATER_FORMATS, name)
             for bit in support["VkFormatProperties"]["optimalTilingFeatures"]}
 
 
@@ -111,7 +114,7 @@ def test_an_edited_profile_as_windows_saves_it(encoding, tmp_path):
 
 
 def test_a_profile_of_requirements_says_what_it_leaves_open():
-    verdicts = check(captured("vkcube").trace, ROADMAP)
+    verdicts = check(captured("vkcube").trace, min(PROFILES.glob("VP_KHR_roadmap*.json")))
     assert subjects(verdicts["cautions"]) == {"profile"}
 
 
@@ -131,7 +134,8 @@ def test_a_target_shows_only_what_both_devices_offer(tmp_path):
                        profile_of("swiftshader"), "--")
     assert {"VK_KHR_swapchain", "VK_KHR_maintenance1"} <= set(shown["extensions"])
     assert not {"VK_KHR_push_descriptor", "VK_EXT_transform_feedback"} & set(shown["extensions"])
-    assert features(shown) <= features(own) & features(other)
+    assert features(shown) - features(other) <= {"texelBufferAlignment"}  # which 1.3 implies
+    assert features(shown) < features(own)
     assert {"independentBlend", "dynamicRendering"} <= features(shown)
     assert optimal_features(shown) == optimal_features(own) & optimal_features(other)
     for name, choose in ("maxImageDimension3D", min), ("minUniformBufferOffsetAlignment", max):

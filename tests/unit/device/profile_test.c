@@ -158,6 +158,16 @@ static void taking_something_away_in_one_of_its_places_is_enough(void **state)
     vkt_facts_free(&facts);
 }
 
+static void a_format_that_a_feature_promises_need_not_be_listed(void **state)
+{
+    (void)state;
+    vkt_facts facts = parsed_block("\"features\": {\"A\": {\"formatA4R4G4B4\": true}}");
+    assert_true(vkt_facts_format(&facts, VK_FORMAT_A4R4G4B4_UNORM_PACK16).optimal &
+                VK_FORMAT_FEATURE_SAMPLED_IMAGE_BIT);
+    assert_int_equal(facts.formats.count, 1);
+    vkt_facts_free(&facts);
+}
+
 static void a_mistake_is_reported_with_its_line(void **state)
 {
     (void)state;
@@ -230,6 +240,7 @@ int main(void)
         cmocka_unit_test(names_may_be_in_any_case_and_values_in_quotes),
         cmocka_unit_test(a_profile_has_its_blocks_and_its_bases_but_no_choices),
         cmocka_unit_test(taking_something_away_in_one_of_its_places_is_enough),
+        cmocka_unit_test(a_format_that_a_feature_promises_need_not_be_listed),
         cmocka_unit_test(a_mistake_is_reported_with_its_line),
         cmocka_unit_test(a_changed_byte_gives_facts_or_a_message),
     };
