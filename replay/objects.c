@@ -63,12 +63,21 @@ void *vkt_live_need(vkt_replay *replay, VkObjectType type, uint64_t id)
     return object;
 }
 
+static __attribute__((noinline)) uint64_t look_up_handle(vkt_replay *replay, VkObjectType type,
+                                                         uint64_t id)
+{
+    vkt_live *object = replay->recent[id % VKT_RECENT_OBJECTS] = vkt_live_need(replay, type, id);
+    if (!replay->subject)
+        replay->subject = object;
+    return object ? object->handle : 0;
+}
+
 uint64_t vkt_live_handle(void *context, VkObjectType type, uint64_t id)
 {
     vkt_replay *replay = context;
-    vkt_live *object = vkt_live_need(replay, type, id);
-    if (!object)
-        return 0;
+    vkt_live *object = replay->recent[id % VKT_RECENT_OBJECTS];
+    if (!object || object->id != id || object->type != type)
+        return look_up_handle(replay, type, id);
     if (!replay->subject)
         replay->subject = object;
     return object->handle;
@@ -135,6 +144,7 @@ void vkt_live_destroy(vkt_replay *replay, vkt_live *object)
     if (object->next)
         object->next->previous = object->previous;
     vkt_map_remove(&replay->objects, object->id);
+    replay->recent[object->id % VKT_RECENT_OBJECTS] = NULL;
     free(object);
 }
 

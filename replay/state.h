@@ -79,6 +79,10 @@ typedef struct vkt_handler {
     bool takes_ids;
 } vkt_handler;
 
+enum {
+    VKT_RECENT_OBJECTS = 4096
+};
+
 struct vkt_replay {
     /* For one record. */
     vkt_record *record;
@@ -87,6 +91,7 @@ struct vkt_replay {
 
     /* For one run. */
     vkt_map objects;
+    vkt_live *recent[VKT_RECENT_OBJECTS]; /* by the low bits of their ids, to spare the map */
     vkt_live root;
     struct vkt_store *store;
     struct vkt_addresses *addresses; /* NULL where the trace takes none */
