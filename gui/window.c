@@ -77,8 +77,9 @@ static void show_titles(VktWindow *self, const vkt_load *load)
     g_autofree char *second = load->paths[1] ? g_filename_display_basename(load->paths[1]) : NULL;
     g_autofree char *title = g_strjoin(" → ", first, second, NULL);
     uint64_t frames = MAX(info->last_frame + 1, info->first_frame) - info->first_frame;
+    g_autofree char *program = g_path_get_basename(*info->program ? info->program : "unknown");
     g_autofree char *subtitle =
-        g_strjoin(" · ", info->program, info->device, vkt_words_count(frames, "frame").text,
+        g_strjoin(" · ", program, info->device, vkt_words_count(frames, "frame").text,
                   vkt_words_count(info->calls, "call").text, NULL);
     gtk_window_set_title(GTK_WINDOW(self), title);
     vkt_label_set(self->subtitle, subtitle);

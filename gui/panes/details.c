@@ -21,7 +21,7 @@ static void show_selection(VktDetails *self, const VktSession *session)
     g_autofree char *subtitle = NULL;
     if (resource) {
         subtitle = g_strdup_printf("%s · %s", vkt_words_shape(resource).text,
-                                   vkt_text_size(resource->size).text);
+                                   vkt_words_size(resource).text);
         vkt_inspect_resource(&sheet, session->document, resource);
     } else if (memory) {
         subtitle = g_strconcat("Allocation · ", vkt_text_size(memory->size).text, NULL);

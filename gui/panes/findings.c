@@ -58,6 +58,7 @@ static void fill_row(void *context, GtkWidget *row, unsigned position)
         return;
     const char *severity = vkt_words_severity(vkt_column(finding, 0));
     const vkt_resource *resource = vkt_document_resource(document, vkt_column(finding, 2));
+    g_autofree char *message = vkt_words_message(vkt_db_text(finding, 4));
     g_autofree char *when =
         g_strdup_printf("%s from frame %s", vkt_words_count(vkt_column(finding, 6), "time").text,
                         vkt_words_number(vkt_column(finding, 5)).text);
@@ -65,7 +66,7 @@ static void fill_row(void *context, GtkWidget *row, unsigned position)
     vkt_widget_set_style(vkt_row_child(row, COLUMN_SEVERITY), "badge", severity);
     vkt_row_set_text(row, COLUMN_KIND, vkt_db_text(finding, 1));
     vkt_row_set_text(row, COLUMN_OBJECT, resource ? resource->name : vkt_db_text(finding, 3));
-    vkt_row_set_text(row, COLUMN_MESSAGE, vkt_db_text(finding, 4));
+    vkt_row_set_text(row, COLUMN_MESSAGE, message);
     vkt_row_set_text(row, COLUMN_WHEN, when);
     vkt_link_set_target(vkt_row_child(row, COLUMN_CAUSE),
                         vkt_column(finding, 7) ? self->ids.items[position] : 0);

@@ -26,7 +26,8 @@ static GtkWidget *new_card(vkt_document *document, sqlite3_stmt *row)
     vkt_widget_set_style(card, "finding", severity);
     g_autofree char *title = g_strdup_printf("%s: %s", severity, vkt_db_text(row, 2));
     gtk_box_append(GTK_BOX(card), vkt_sheet_text(title, "strong"));
-    gtk_box_append(GTK_BOX(card), vkt_sheet_text(vkt_db_text(row, 3), NULL));
+    g_autofree char *message = vkt_words_message(vkt_db_text(row, 3));
+    gtk_box_append(GTK_BOX(card), vkt_sheet_text(message, NULL));
     if (*vkt_db_text(row, 4))
         gtk_box_append(GTK_BOX(card), vkt_sheet_text(vkt_db_text(row, 4), "small"));
 

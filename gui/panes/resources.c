@@ -43,7 +43,8 @@ static void fill_row(void *context, GtkWidget *row, unsigned position)
                      resource               ? vkt_words_shape(resource).text
                      : memory->peak_aliased ? "Allocation with aliases"
                                             : "Allocation");
-    vkt_row_set_text(lower, 1, vkt_text_size(resource ? resource->size : memory->size).text);
+    vkt_row_set_text(lower, 1,
+                     resource ? vkt_words_size(resource).text : vkt_text_size(memory->size).text);
 
     GtkWidget *badge = vkt_row_child(upper, 1);
     vkt_severity worst = resource ? vkt_worst_severity(resource->findings) : VKT_SEVERITY_COUNT;

@@ -242,6 +242,7 @@ static void load_resources(vkt_document *document)
             .mips = column_within(row, 14, 1, VKT_MAX_MIPS),
             .layers = column_within(row, 15, 1, MAX_LAYERS),
             .is_cube = vkt_column(row, 16),
+            .is_of_swapchain = vkt_column(row, 17),
         };
         VKT_PUSH(document->resources, resource);
     }

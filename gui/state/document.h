@@ -36,7 +36,7 @@ typedef struct vkt_resource {
     uint32_t width, height, depth, samples;
     uint32_t aspects, mips, layers; /* what has a state of its own; counts are at least 1 */
     uint32_t findings[VKT_SEVERITY_COUNT];
-    bool is_image, is_cube;
+    bool is_image, is_cube, is_of_swapchain;
 } vkt_resource;
 
 typedef struct vkt_allocation {

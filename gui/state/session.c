@@ -2,8 +2,11 @@
 
 #include "gui/state/lanes.h"
 
+#include <math.h>
+
 enum {
     MIN_SPAN = 4,
+    MIN_SURROUNDINGS = 48,
     FRAMES_IN_SIGHT = 8, /* beyond this, a finding is too small to see, and the view zooms in */
 };
 
@@ -151,6 +154,28 @@ void vkt_session_choose_finding(VktSession *self, uint64_t finding)
     vkt_session_emit(self, VKT_CHANGED_FINDING);
 }
 
+/* The cursor's frame; or, of a frame that loads a level, about as much as an ordinary one has. */
+static void show_surroundings(VktSession *self, uint64_t other_seq)
+{
+    const vkt_document *document = self->document;
+    size_t frame = vkt_document_frame_at(document, (double)self->seq);
+    size_t ordinary = document->frames.count * 3 / 4;
+    double first = (double)vkt_document_frame_start(document, frame);
+    double end = (double)vkt_document_frame_start(document, frame + 1);
+    double seq = (double)self->seq, other = (double)other_seq;
+    if (other < first || other >= end)
+        other = seq;
+    double length = (double)(vkt_document_frame_start(document, ordinary + 1) -
+                             vkt_document_frame_start(document, ordinary));
+    length = MAX(MAX(length, MIN_SURROUNDINGS), 1.5 * fabs(seq - other));
+    if (end - first < 1.5 * length) {
+        vkt_session_show_frames(self, frame, frame);
+        return;
+    }
+    first = CLAMP((seq + other - length) / 2, first, end - length);
+    vkt_session_set_span(self, (vkt_span){first, first + length});
+}
+
 void vkt_session_show_finding(VktSession *self, uint64_t finding, bool cause)
 {
     vkt_document *document = self->document;
@@ -161,6 +186,7 @@ void vkt_session_show_finding(VktSession *self, uint64_t finding, bool cause)
     if (!vkt_document_row(document, row))
         return;
     uint64_t seq = vkt_column(row, cause ? 2 : 0), call = vkt_column(row, cause ? 3 : 1);
+    uint64_t other_seq = vkt_column(row, cause ? 0 : 2);
     const vkt_resource *resource = vkt_document_resource(document, vkt_column(row, 4));
     vkt_event_range range = vkt_column_range(row, 5);
 
@@ -169,9 +195,8 @@ void vkt_session_show_finding(VktSession *self, uint64_t finding, bool cause)
     vkt_session_move_to_call(self, call, seq);
     size_t frames =
         vkt_document_frame_at(document, before.end) - vkt_document_frame_at(document, before.first);
-    size_t frame = vkt_document_frame_at(document, (double)self->seq);
     if (frames > FRAMES_IN_SIGHT || before.first != self->span.first)
-        vkt_session_show_frames(self, frame, frame);
+        show_surroundings(self, other_seq);
     if (cause)
         vkt_session_show_page(self, "calls");
     vkt_session_choose_finding(self, finding);

@@ -140,6 +140,12 @@ vkt_range_text vkt_words_shape(const vkt_resource *resource)
     return words;
 }
 
+vkt_short_text vkt_words_size(const vkt_resource *resource)
+{
+    return resource->is_of_swapchain ? (vkt_short_text){"swapchain"}
+                                     : vkt_text_size(resource->size);
+}
+
 char *vkt_words_flags(const char *flags)
 {
     static const char *const noise[] = {
@@ -153,6 +159,13 @@ char *vkt_words_flags(const char *flags)
     for (size_t i = 0; i < VKT_COUNT(noise); i++)
         g_string_replace(words, noise[i], "", 0);
     g_string_replace(words, "|", ", ", 0);
+    return g_string_free(words, FALSE);
+}
+
+char *vkt_words_message(const char *message)
+{
+    GString *words = g_string_new(message);
+    g_string_replace(words, "VK_IMAGE_LAYOUT_", "", 0);
     return g_string_free(words, FALSE);
 }
 

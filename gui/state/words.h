@@ -35,8 +35,14 @@ vkt_range_text vkt_words_range(const vkt_resource *resource, const vkt_event_ran
 /* "512×512 · R8G8B8A8_UNORM" */
 vkt_range_text vkt_words_shape(const vkt_resource *resource);
 
+/* "4.0 MiB"; "swapchain" for an image whose size only the driver knows. */
+vkt_short_text vkt_words_size(const vkt_resource *resource);
+
 /* The words of flags that are joined by '|', without their prefix and _BIT. */
 char *vkt_words_flags(const char *flags);
+
+/* A finding's message, with the layouts in it shortened. */
+char *vkt_words_message(const char *message);
 
 /* What happened, on one line: "TRANSFER_DST → SHADER_READ_ONLY (mip 2)". */
 char *vkt_words_event(vkt_document *document, const vkt_event *event);

@@ -47,6 +47,18 @@ vkt_canvas vkt_canvas_begin(GtkWidget *widget)
     return canvas;
 }
 
+GdkTexture *vkt_texture_of_surface(cairo_surface_t *surface)
+{
+    cairo_surface_flush(surface);
+    int rows = cairo_image_surface_get_height(surface);
+    size_t row_bytes = (size_t)cairo_image_surface_get_stride(surface);
+    g_autoptr(GBytes) bytes =
+        g_bytes_new_with_free_func(cairo_image_surface_get_data(surface), rows * row_bytes,
+                                   (GDestroyNotify)cairo_surface_destroy, surface);
+    return gdk_memory_texture_new(cairo_image_surface_get_width(surface), rows, GDK_MEMORY_DEFAULT,
+                                  bytes, row_bytes);
+}
+
 /* A GPU uploads a texture as it is, but the Cairo renderer would convert each of its pixels. */
 static void append_bitmap(const vkt_canvas *canvas, GtkSnapshot *snapshot)
 {
@@ -60,13 +72,7 @@ static void append_bitmap(const vkt_canvas *canvas, GtkSnapshot *snapshot)
         cairo_destroy(cr);
         return;
     }
-    int rows = (int)canvas->height * canvas->scale;
-    size_t row_bytes = canvas->stride * sizeof *canvas->pixels;
-    g_autoptr(GBytes) bytes = g_bytes_new_with_free_func(canvas->pixels, rows * row_bytes,
-                                                         (GDestroyNotify)cairo_surface_destroy,
-                                                         cairo_surface_reference(surface));
-    g_autoptr(GdkTexture) texture =
-        gdk_memory_texture_new(canvas->stride, rows, GDK_MEMORY_DEFAULT, bytes, row_bytes);
+    g_autoptr(GdkTexture) texture = vkt_texture_of_surface(cairo_surface_reference(surface));
     gtk_snapshot_append_texture(snapshot, texture, &bounds);
 }
 

@@ -1,7 +1,8 @@
 /* Drawing for the widgets that paint themselves. Main thread only.
  *
  * A timeline has tens of thousands of small rectangles, far too many for a render node each. So
- * shapes go straight into one bitmap at the display's scale, and only text lies on top as nodes. */
+ * shapes go straight into one bitmap at the display's scale, and text and marks lie on it as nodes.
+ */
 #pragma once
 
 #include "gui/widgets/palette.h"
@@ -27,6 +28,9 @@ typedef struct vkt_canvas {
 /* For a widget's snapshot function. The canvas starts filled with the theme's background. */
 vkt_canvas vkt_canvas_begin(GtkWidget *widget);
 void vkt_canvas_end(vkt_canvas *canvas, GtkSnapshot *snapshot);
+
+/* Takes over `surface`, an ARGB32 image, and copies nothing. */
+GdkTexture *vkt_texture_of_surface(cairo_surface_t *surface);
 
 /* Replaces the clip. */
 void vkt_canvas_clip(vkt_canvas *canvas, vkt_box box);

@@ -27,7 +27,7 @@ static const struct shape {
                          .corners = {{-6, -4}, {6, -4}, {0, 4}}},
 };
 
-static cairo_surface_t *new_stamp(const vkt_theme *theme, vkt_mark mark, int scale)
+static GdkTexture *new_stamp(const vkt_theme *theme, vkt_mark mark, int scale)
 {
     const struct shape *shape = &shapes[mark];
     int size = VKT_MARK_SIZE * scale;
@@ -56,13 +56,13 @@ static cairo_surface_t *new_stamp(const vkt_theme *theme, vkt_mark mark, int sca
     cairo_set_line_width(cr, 1.6);
     cairo_stroke(cr);
     cairo_destroy(cr);
-    return stamp;
+    return vkt_texture_of_surface(stamp);
 }
 
 void vkt_canvas_mark(const vkt_canvas *canvas, double centre_x, double centre_y, vkt_mark mark)
 {
     static struct stamp {
-        cairo_surface_t *surface;
+        GdkTexture *texture;
         const vkt_theme *theme;
         int scale;
     } stamps[VKT_MARK_COUNT];
@@ -70,11 +70,12 @@ void vkt_canvas_mark(const vkt_canvas *canvas, double centre_x, double centre_y,
         return;
     struct stamp *stamp = &stamps[mark];
     if (stamp->theme != canvas->theme || stamp->scale != canvas->scale) {
-        g_clear_pointer(&stamp->surface, cairo_surface_destroy);
+        g_clear_object(&stamp->texture);
         *stamp = (struct stamp){new_stamp(canvas->theme, mark, canvas->scale), canvas->theme,
                                 canvas->scale};
     }
-    cairo_set_source_surface(canvas->cairo, stamp->surface, round(centre_x) - VKT_MARK_SIZE / 2.0,
-                             round(centre_y) - VKT_MARK_SIZE / 2.0);
-    cairo_paint(canvas->cairo);
+    graphene_rect_t bounds =
+        GRAPHENE_RECT_INIT(round(centre_x) - VKT_MARK_SIZE / 2.0,
+                           round(centre_y) - VKT_MARK_SIZE / 2.0, VKT_MARK_SIZE, VKT_MARK_SIZE);
+    gtk_snapshot_append_texture(canvas->texts, stamp->texture, &bounds);
 }

@@ -11,7 +11,7 @@ GtkWidget *vkt_link_new(const char *text, const char *action, uint64_t target)
         gtk_label_set_ellipsize(GTK_LABEL(label), PANGO_ELLIPSIZE_END);
     gtk_widget_set_css_classes(link, (const char *[]){"flat", "jump", NULL});
     gtk_widget_set_halign(link, GTK_ALIGN_START);
-    gtk_widget_set_valign(link, GTK_ALIGN_BASELINE);
+    gtk_widget_set_valign(link, GTK_ALIGN_CENTER);
     /* Following a link often replaces it, and the keys must go on working. */
     gtk_widget_set_focus_on_click(link, FALSE);
     vkt_link_set_target(link, target);
