@@ -46,15 +46,15 @@ def test_every_case_is_in_a_list():
       for name in ON_NEW_LAVAPIPE + WITH_NEW_HEADERS),
 ])
 def test_three_ways(name, gpu, tmp_path):
-    # Validation layer 1.3.239 follows ignored pointers of pipelines itself.
-    validation = "current" if name == "ignored-in-pipelines" else "debian"
+    # Validation layer 1.3.239 itself misjudges which state of a pipeline is ignored.
+    validation = "current" if name in ("ignored-in-pipelines", "pipeline-libraries") else "debian"
     alone = run(case_command(name), gpu=gpu, validation=validation)
     assert alone.validation_errors <= RETRACTED, alone.stdout
 
     captured = capture_cases(tmp_path / "case.vkt", [name], "--checksums", gpu=gpu)
     assert captured.results == labelled_results(alone)
 
-    output, results = captured.replay("--verify", gpu=gpu, validation="debian")
+    output, results = captured.replay("--verify", gpu=gpu, validation=validation)
     assert results == captured.results
     assert output.validation_errors <= alone.validation_errors, output.stdout
 

@@ -1,7 +1,7 @@
 """Mapped memory, under each way of finding the host's writes, and on memory like a real GPU's."""
 
 import pytest
-from harness import run
+from harness import replay, run
 from harness.cases import capture_cases, case_command, labelled_results
 
 HOST_WRITES = ["read-into-mapping", "persistent-map", "map-at-offset", "map-churn", "non-coherent",
@@ -42,5 +42,5 @@ def test_the_devices_writes_are_not_recorded_as_the_hosts(gpu, dirty_pages, tmp_
 
 def test_verify_names_the_resource_that_came_out_differently(tmp_path):
     captured = capture_cases(tmp_path / "shared.vkt", ["shared-page"], "--checksums")
-    output, _ = captured.replay("--verify", env=MISCOMPUTE, expect=1)
+    output = replay(captured.trace, "--verify", witness=tmp_path, env=MISCOMPUTE, expect=1)
     assert "pattern" in output.stdout + output.stderr

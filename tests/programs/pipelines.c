@@ -72,13 +72,8 @@ static void pipeline_libraries(void)
     VkPipelineLibraryCreateInfoKHR libraries = {VK_STRUCTURE_TYPE_PIPELINE_LIBRARY_CREATE_INFO_KHR,
                                                 NULL, 2,
                                                 (VkPipeline[]){linked.handle, back->handle}};
-    /* Validation layer 1.3.239 wants this state although the libraries have it. */
-    VkPipelineMultisampleStateCreateInfo multisample = {
-        VK_STRUCTURE_TYPE_PIPELINE_MULTISAMPLE_STATE_CREATE_INFO,
-        .rasterizationSamples = VK_SAMPLE_COUNT_1_BIT};
     VkGraphicsPipelineCreateInfo info = {VK_STRUCTURE_TYPE_GRAPHICS_PIPELINE_CREATE_INFO,
-                                         &libraries, .pMultisampleState = &multisample,
-                                         .layout = linked.layout, .renderPass = pass};
+                                         &libraries, .layout = linked.layout, .renderPass = pass};
     KIT_CHECK(vkCreateGraphicsPipelines(k->device, VK_NULL_HANDLE, 1, &info, NULL, &linked.handle));
     KIT_OWN(k, PIPELINE, linked.handle);
 
