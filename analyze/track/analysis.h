@@ -212,6 +212,12 @@ static inline uint64_t vkt_emit_mark(vkt_analysis *a, vkt_event_kind kind, uint6
     return vkt_emit(a, &event);
 }
 
+/* Whether the host can have written the resource's memory. */
+static inline bool vkt_was_mapped(const vkt_tracked *resource)
+{
+    return resource->placements.count && resource->placements.items[0]->allocation->was_mapped;
+}
+
 /* Whether an object goes because the program said so, not with its device or the trace's end. */
 static inline bool vkt_is_deliberate(const vkt_analysis *a)
 {

@@ -41,7 +41,7 @@ static bool has_unseen_writes(const vkt_analysis *a, const vkt_tracked *resource
 {
     if (resource->is_external || (resource->has_address && contents == VKT_CONTENTS_ALIASED))
         return true;
-    if (!resource->placements.count || !resource->placements.items[0]->allocation->was_mapped)
+    if (!vkt_was_mapped(resource))
         return false;
     /* Writing the bytes that memory holds already, such as its first zeroes, changes nothing. */
     if (resource->was_host_accessible && contents != VKT_CONTENTS_ALIASED &&

@@ -173,7 +173,7 @@ static void apply_on_host(vkt_analysis *a, const vkt_record *record)
 {
     switch (record->command) {
     case VKT_CMD_vktHostWrite:
-        vkt_track_host_write(a, record->args);
+        vkt_host_writes_apply(a, record->args);
         break;
     case VKT_CMD_vktResourceState:
         vkt_trimmed_state(a, record->args);

@@ -66,7 +66,7 @@ static bool has_accessible_alias(const vkt_extents *extents, const vkt_extent *e
     return false;
 }
 
-void vkt_track_host_write(vkt_analysis *a, const vkt_args_vktHostWrite *write)
+void vkt_host_writes_apply(vkt_analysis *a, const vkt_args_vktHostWrite *write)
 {
     const vkt_object *memory =
         vkt_objects_find(a->objects, VK_OBJECT_TYPE_DEVICE_MEMORY, VKT_ID(write->memory));

@@ -3,4 +3,4 @@
 
 #include "analyze/track/analysis.h"
 
-void vkt_track_host_write(vkt_analysis *a, const vkt_args_vktHostWrite *write);
+void vkt_host_writes_apply(vkt_analysis *a, const vkt_args_vktHostWrite *write);

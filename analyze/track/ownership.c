@@ -105,6 +105,19 @@ static void use_loosely(vkt_analysis *a, const vkt_resource_use *use, const vkt_
     }
 }
 
+/* A draw reads a buffer that only another family has written. Wherever in its range it reads, it
+ * finds nothing of its own, so the bytes that nobody owned count as lost too. */
+static void lose_unowned(vkt_analysis *a, const vkt_resource_use *use, const vkt_pieces *before)
+{
+    const vkt_tracked *resource = use->region.resource;
+    if (resource->is_image || use->reach == VKT_REACH_ALL || !(use->flags & VKT_ACCESS_READ) ||
+        vkt_was_mapped(resource))
+        return;
+    VKT_EACH (piece, *before)
+        if (piece->value)
+            vkt_contents_lose(a, &use->region, last_held(resource, piece->value), false);
+}
+
 void vkt_ownership_use(vkt_analysis *a, const vkt_resource_use *use)
 {
     vkt_tracked *resource = use->region.resource;
@@ -115,10 +128,12 @@ void vkt_ownership_use(vkt_analysis *a, const vkt_resource_use *use)
             own += piece->value == (uint64_t)a->queue->family + 1;
         bool is_loose = use->flags & VKT_ACCESS_MAYBE || (own && use->reach != VKT_REACH_ALL);
         bool replaces = use->flags & VKT_ACCESS_WHOLE && !(use->flags & VKT_ACCESS_READ);
-        if (own < pieces.count && is_loose)
+        if (own < pieces.count && is_loose) {
             use_loosely(a, use, &pieces);
-        else if (own < pieces.count)
+        } else if (own < pieces.count) {
             vkt_ownership_take(a, &use->region, !replaces);
+            lose_unowned(a, use, &pieces);
+        }
     }
     if (a->queue)
         resource->host_wrote_since_use = false;

@@ -51,9 +51,7 @@ void vkt_trimmed_state(vkt_analysis *a, const vkt_args_vktResourceState *state)
     if (state->ownerFamily != VK_QUEUE_FAMILY_IGNORED)
         vkt_ownership_assume_owner(&region, state->ownerFamily, seq);
     /* The host may have written it since its owner last used it. */
-    region.resource->host_wrote_since_use =
-        region.resource->placements.count &&
-        region.resource->placements.items[0]->allocation->was_mapped;
+    region.resource->host_wrote_since_use = vkt_was_mapped(region.resource);
     bool is_stale = is_image && state->flags & VKT_STATE_STALE_LAYOUT;
     if (event.contents == VKT_CONTENTS_ALIASED) {
         vkt_contents_overwrite(&region, seq, is_stale ? VKT_STALE_YES : VKT_STALE_NO);

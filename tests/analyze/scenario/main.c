@@ -101,7 +101,8 @@ thing *thing_named(scenario *s, const char *name)
     return found;
 }
 
-/* device [sync2] [window] [sparse] [ycbcr] [partial] [extension=NAME]: may be the first line. */
+/* device [sync2] [window] [sparse] [ycbcr] [indexing] [partial] [extension=NAME]: may be the first
+ * line. */
 static void open_device(scenario *s, const line *l)
 {
     bool sparse = option(l, "sparse", NULL);
@@ -109,7 +110,7 @@ static void open_device(scenario *s, const line *l)
         .extensions = {option(l, "extension", NULL)},
         .features = {.sparseBinding = sparse,
                      .sparseResidencyAliased = sparse,
-                     .shaderSampledImageArrayDynamicIndexing = true},
+                     .shaderSampledImageArrayDynamicIndexing = !!option(l, "indexing", NULL)},
         .features11 = {.multiview = true, .samplerYcbcrConversion = !!option(l, "ycbcr", NULL)},
         .features12 = {.timelineSemaphore = true,
                        .separateDepthStencilLayouts = true,
