@@ -151,22 +151,25 @@ void *vkt_call_created(const vkt_call *call, uint64_t handle)
     return caller->named.items[caller->next_named++];
 }
 
-static uint64_t id_in_instance(vkt_scope *scope, VkObjectType type, uint64_t handle)
+__attribute__((noinline)) static uint64_t id_by_search(vkt_scope *scope, VkObjectType type,
+                                                       uint64_t handle)
 {
     /* These are never created, but found within the results of queries. */
     bool is_found = type == VK_OBJECT_TYPE_PHYSICAL_DEVICE || type == VK_OBJECT_TYPE_DISPLAY_KHR ||
                     type == VK_OBJECT_TYPE_DISPLAY_MODE_KHR;
-    if (scope->device || !is_found)
-        return vkt_table_find(&scope->instance->scope.objects, type, handle).id;
-    const vkt_live *object = vkt_live_obtain(scope, type, handle, NULL);
-    return object ? object->id : 0;
+    if (is_found && !scope->device)
+        vkt_live_obtain(scope, type, handle, NULL);
+    uint64_t id = vkt_table_find(&scope->objects, type, handle).id;
+    return id ? id : vkt_table_find(&scope->instance->scope.objects, type, handle).id;
 }
 
 static uint64_t id_of(void *context, VkObjectType type, uint64_t handle)
 {
     vkt_scope *scope = ((vkt_caller *)context)->scope;
-    uint64_t id = vkt_table_find(&scope->objects, type, handle).id;
-    return id ? id : id_in_instance(scope, type, handle);
+    vkt_found found;
+    if (vkt_table_try_find(&scope->objects, type, handle, &found) && found.id)
+        return found.id;
+    return id_by_search(scope, type, handle);
 }
 
 static bool is_secondary(void *context, VkCommandBuffer buffer)

@@ -14,6 +14,7 @@ static vkt_slots *create_slots(size_t capacity)
     if (slots) {
         memset(slots, 0, size);
         slots->mask = capacity - 1;
+        slots->shift = (unsigned)__builtin_clzll(slots->mask);
     }
     return slots;
 }
@@ -56,9 +57,9 @@ static bool grow(vkt_table *table)
         return false;
     for (size_t at = 0; at <= old->mask; at++) {
         vkt_live *object = old->at[at].object;
-        bool is_match;
-        if (old->at[at].handle)
-            fill(vkt_slots_probe(slots, object->type, object->handle, &is_match), object);
+        vkt_slot *slot;
+        if (old->at[at].handle && !vkt_slots_probe(slots, object->type, object->handle, &slot))
+            fill(slot, object);
     }
     slots->outgrown = old;
     table->slots = slots;
@@ -88,8 +89,8 @@ static void unlink_from_parent(vkt_live *object)
 /* Twins are listed as the one that is found, then the others from newest to oldest. */
 static void insert(vkt_table *table, vkt_live *object, bool supersedes)
 {
-    bool is_match;
-    vkt_slot *slot = vkt_slots_probe(table->slots, object->type, object->handle, &is_match);
+    vkt_slot *slot;
+    bool is_match = vkt_slots_probe(table->slots, object->type, object->handle, &slot);
     vkt_live *first = slot->object;
     if (!is_match) {
         fill(slot, object);
@@ -132,9 +133,9 @@ static void close_gap(vkt_slots *slots, size_t gap)
 
 static void remove_object(vkt_table *table, vkt_live *object)
 {
-    bool is_match;
     vkt_slots *slots = table->slots;
-    vkt_slot *slot = vkt_slots_probe(slots, object->type, object->handle, &is_match);
+    vkt_slot *slot;
+    vkt_slots_probe(slots, object->type, object->handle, &slot);
     vkt_live *before = slot->object;
     if (before != object) {
         while (before->twin != object)
@@ -157,9 +158,8 @@ static void remove_object(vkt_table *table, vkt_live *object)
 vkt_live *vkt_table_take(vkt_table *table, VkObjectType type, uint64_t handle)
 {
     pthread_mutex_lock(&table->lock);
-    bool is_match;
-    vkt_slot *slot = vkt_slots_probe(table->slots, type, handle, &is_match);
-    vkt_live *object = is_match ? slot->object : NULL;
+    vkt_slot *slot;
+    vkt_live *object = vkt_slots_probe(table->slots, type, handle, &slot) ? slot->object : NULL;
     if (object) {
         object = object->twin ? object->twin : object;
         remove_object(table, object);
@@ -205,9 +205,8 @@ vkt_live *vkt_table_drain(vkt_table *table)
 vkt_found vkt_table_find_locking(vkt_table *table, VkObjectType type, uint64_t handle)
 {
     pthread_mutex_lock(&table->lock);
-    bool is_match;
-    vkt_slot *slot = vkt_slots_probe(table->slots, type, handle, &is_match);
-    vkt_found found = is_match ? (vkt_found){slot->id, slot->object} : (vkt_found){0};
+    vkt_found found;
+    vkt_table_try_find(table, type, handle, &found);
     pthread_mutex_unlock(&table->lock);
     return found;
 }

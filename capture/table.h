@@ -30,6 +30,7 @@ typedef struct vkt_slot {
 
 typedef struct vkt_slots {
     size_t mask;
+    unsigned shift;             /* takes a hash down to the bits of `mask` */
     struct vkt_slots *outgrown; /* kept for the readers that are still in it */
     vkt_slot at[];
 } vkt_slots;
@@ -67,39 +68,47 @@ vkt_live *vkt_table_take_children(vkt_table *table, vkt_live *parent);
 
 vkt_found vkt_table_find_locking(vkt_table *table, VkObjectType type, uint64_t handle);
 
-static inline size_t vkt_slots_home(const vkt_slots *slots, VkObjectType type, uint64_t handle)
+/* For what each vkCmd* runs through. */
+#define VKT_HOT static inline __attribute__((always_inline))
+
+VKT_HOT size_t vkt_slots_home(const vkt_slots *slots, VkObjectType type, uint64_t handle)
 {
-    uint64_t mixed = (handle ^ handle >> 29 ^ (uint64_t)type << 24) * 0x9E3779B97F4A7C15u;
-    return (size_t)(mixed >> 36) & slots->mask;
+    return (size_t)((handle + ((uint64_t)type << 32)) * 0x9E3779B97F4A7C15u >> slots->shift);
 }
 
-/* The slot of the handle, or the free one where it would go. */
-static inline vkt_slot *vkt_slots_probe(vkt_slots *slots, VkObjectType type, uint64_t handle,
-                                        bool *is_match)
+/* The slot of the handle, or else NULL; `free` is then where it would go. */
+VKT_HOT vkt_slot *vkt_slots_probe(vkt_slots *slots, VkObjectType type, uint64_t handle,
+                                  vkt_slot **free)
 {
     for (size_t at = vkt_slots_home(slots, type, handle);; at = (at + 1) & slots->mask) {
-        vkt_slot *slot = &slots->at[at];
+        vkt_slot *slot = *free = &slots->at[at];
         uint64_t held = atomic_load_explicit(&slot->handle, memory_order_acquire);
-        *is_match = held != 0;
-        if (!held || (held == handle &&
-                      atomic_load_explicit(&slot->type, memory_order_acquire) == (uint32_t)type))
+        if (!held)
+            return NULL;
+        if (held == handle &&
+            atomic_load_explicit(&slot->type, memory_order_acquire) == (uint32_t)type)
             return slot;
     }
 }
 
-/* All zero where no object has the handle, which may be garbage. */
-static inline vkt_found vkt_table_find(vkt_table *table, VkObjectType type, uint64_t handle)
+/* False where a writer was in the way. Otherwise `found` is as vkt_table_find gives it. */
+VKT_HOT bool vkt_table_try_find(vkt_table *table, VkObjectType type, uint64_t handle,
+                                vkt_found *found)
 {
     uint32_t version = atomic_load_explicit(&table->version, memory_order_acquire);
-    vkt_slots *slots = atomic_load_explicit(&table->slots, memory_order_acquire);
-    vkt_found found = {0};
-    bool is_match;
-    vkt_slot *slot = vkt_slots_probe(slots, type, handle, &is_match);
-    if (is_match) {
-        found.id = atomic_load_explicit(&slot->id, memory_order_acquire);
-        found.object = atomic_load_explicit(&slot->object, memory_order_acquire);
-    }
-    if (atomic_load_explicit(&table->version, memory_order_relaxed) != (version & ~1u))
-        return vkt_table_find_locking(table, type, handle);
-    return found;
+    vkt_slot *free,
+        *slot = vkt_slots_probe(atomic_load_explicit(&table->slots, memory_order_acquire), type,
+                                handle, &free);
+    found->id = slot ? atomic_load_explicit(&slot->id, memory_order_acquire) : 0;
+    found->object = slot ? atomic_load_explicit(&slot->object, memory_order_acquire) : NULL;
+    return atomic_load_explicit(&table->version, memory_order_relaxed) == (version & ~1u);
+}
+
+/* All zero where no object has the handle, which may be garbage. */
+VKT_HOT vkt_found vkt_table_find(vkt_table *table, VkObjectType type, uint64_t handle)
+{
+    vkt_found found;
+    if (__builtin_expect(vkt_table_try_find(table, type, handle, &found), 1))
+        return found;
+    return vkt_table_find_locking(table, type, handle);
 }

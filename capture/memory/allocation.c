@@ -224,14 +224,19 @@ static void invalidate_within(vkt_live_allocation *allocation, uint64_t begin, u
         device->scope.vk.vkInvalidateMappedMemoryRanges(device->handle, 1, &range);
 }
 
-void vkt_allocation_finish_write(vkt_live_allocation *allocation, uint64_t begin, uint64_t end,
-                                 bool is_exact)
+void vkt_allocation_mark_written(vkt_live_allocation *allocation, uint64_t begin, uint64_t end)
 {
-    add_writers(allocation, begin, end, -VKT_WRITER_RUNNING);
     VKT_EACH_RUN (run, &allocation->state, begin, end)
         if (has_linear(run.value))
             set_run(&allocation->state, run,
                     (run.value & ~(uint64_t)VKT_BYTES_LOOSE) | VKT_BYTES_DEVICE | VKT_BYTES_UNREAD);
+}
+
+void vkt_allocation_finish_write(vkt_live_allocation *allocation, uint64_t begin, uint64_t end,
+                                 bool is_exact)
+{
+    add_writers(allocation, begin, end, -VKT_WRITER_RUNNING);
+    vkt_allocation_mark_written(allocation, begin, end);
     if (is_exact && !allocation->is_coherent && allocation->is_exposed && !allocation->is_shared)
         invalidate_within(allocation, begin, end);
     refresh_mapped(allocation, begin, end);

@@ -103,5 +103,8 @@ void vkt_allocation_finish_write(vkt_live_allocation *allocation, uint64_t begin
                                  bool is_exact);
 void vkt_allocation_see_write(vkt_live_allocation *allocation, uint64_t begin, uint64_t end);
 
+/* In place of those three, while the host has no access. */
+void vkt_allocation_mark_written(vkt_live_allocation *allocation, uint64_t begin, uint64_t end);
+
 /* The program has made the device's writes to non-coherent memory visible to itself. */
 void vkt_allocation_invalidated(vkt_live_allocation *allocation, uint64_t begin, uint64_t end);

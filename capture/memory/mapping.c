@@ -6,6 +6,7 @@
 #include "capture/memory/checksums.h"
 #include "capture/memory/dirty_pages.h"
 #include "capture/memory/resources.h"
+#include "capture/work/lanes.h"
 
 #include <string.h>
 
@@ -108,6 +109,8 @@ static void map(vkt_call *call, VkDeviceMemory memory, VkDeviceSize offset, VkDe
     pthread_mutex_lock(&call->device->lock);
     *call->result = map_whole(allocation);
     if (*call->result == VK_SUCCESS) {
+        if (!allocation->is_exposed)
+            vkt_lanes_watch(allocation);
         vkt_allocation_expose(allocation, offset, vkt_end_of(offset, size));
         *data = allocation->address + offset;
     }

@@ -32,10 +32,11 @@ void vkt_commands_add_event(vkt_live_commands *commands, vkt_reach_kind kind, Vk
     if (!object)
         return;
     vkt_commands_append(commands, &(vkt_reach){vkt_ref_of(object), .kind = (uint8_t)kind});
+    commands->has_events = true;
     commands->first_mergeable = (uint32_t)commands->reaches.count;
     /* The sets stay bound, but what is written through them from here on is written later. */
     for (vkt_bind_point *bound = commands->points; bound < commands->points + 2; bound++) {
-        bound->has_changed = true;
+        bound->has_changed = bound->writes.is_any;
         for (uint32_t i = 0; i < VKT_FOLLOWED_SETS; i++) {
             if (!bound->sets[i])
                 continue;
@@ -46,21 +47,22 @@ void vkt_commands_add_event(vkt_live_commands *commands, vkt_reach_kind kind, Vk
     }
 }
 
-static vkt_reach *add_set(vkt_live_commands *commands, const vkt_live_set *set,
-                          const uint32_t *offsets)
+VKT_HOT vkt_reach *add_set(vkt_live_commands *commands, const vkt_live_set *set,
+                           const uint32_t *offsets)
 {
-    uint32_t count = vkt_set_dynamic_count(set);
-    vkt_reach reach = {vkt_set_ref(set), .extra = (uint32_t)commands->bounds.count,
-                       .kind = VKT_REACH_SET};
-    vkt_reach *earlier = vkt_commands_recall(commands, &reach);
+    uint32_t count = set->dynamic_count;
+    vkt_reach *earlier = vkt_commands_recall(commands, set->base.id, 0);
     for (uint32_t i = 0; earlier && i < count; i++) {
         vkt_offset_bounds *bounds = &commands->bounds.items[earlier->extra + i];
         bounds->least = VKT_MIN(bounds->least, offsets[i]);
         bounds->most = VKT_MAX(bounds->most, offsets[i]);
     }
-    if (earlier ||
-        !vkt_session_check_memory(VKT_TRY_RESERVE(commands->bounds, reach.extra + count)))
+    if (earlier)
         return earlier;
+    vkt_reach reach = {vkt_ref_of(&set->base), .extra = (uint32_t)commands->bounds.count,
+                       .kind = VKT_REACH_SET};
+    if (!vkt_session_check_memory(VKT_TRY_RESERVE(commands->bounds, reach.extra + count)))
+        return NULL;
     for (uint32_t i = 0; i < count; i++)
         commands->bounds.items[commands->bounds.count++] =
             (vkt_offset_bounds){offsets[i], offsets[i]};
@@ -71,10 +73,10 @@ static void bind_sets(vkt_live_commands *commands, const vkt_args_vkCmdBindDescr
 {
     vkt_bind_point *bound = point_of(commands, args->pipelineBindPoint);
     uint32_t used = 0;
-    bound->has_changed = true;
+    bound->has_changed = bound->writes.is_any;
     for (uint32_t i = 0; i < args->descriptorSetCount; i++) {
         const vkt_live_set *set = vkt_set_find(commands->scope, args->pDescriptorSets[i]);
-        uint32_t count = set ? vkt_set_dynamic_count(set) : 0;
+        uint32_t count = set ? set->dynamic_count : 0;
         if (!set || count > args->dynamicOffsetCount - used)
             continue;
         vkt_reach *reach = add_set(commands, set, count ? args->pDynamicOffsets + used : NULL);
@@ -117,9 +119,9 @@ static void follow_pipeline(vkt_live_commands *commands, vkt_command command, co
     const vkt_args_vkCmdBindPipeline *bind = args;
     const vkt_live_pipeline *pipeline = VKT_LIVE(commands->scope, PIPELINE, bind->pipeline);
     vkt_bind_point *bound = point_of(commands, bind->pipelineBindPoint);
-    if (pipeline)
+    if (pipeline && (pipeline->writes.is_any || bound->writes.is_any))
         bound->writes = pipeline->writes;
-    bound->has_changed = true;
+    bound->has_changed = bound->writes.is_any;
 }
 
 #ifdef VK_EXT_shader_object
@@ -136,7 +138,7 @@ static void follow_shaders(vkt_live_commands *commands, vkt_command command, con
             bound->writes = (vkt_shader_writes){0};
         if (shader)
             vkt_shader_writes_merge(&bound->writes, &shader->writes);
-        bound->has_changed = true;
+        bound->has_changed = bound->writes.is_any;
     }
 }
 #endif

@@ -34,24 +34,10 @@ vkt_caller *vkt_commands_find(VkCommandBuffer buffer)
     return caller;
 }
 
-static uint32_t *recent_of(vkt_live_commands *commands, const vkt_reach *reach)
-{
-    return &commands->recent[(reach->ref.id * 2 + !!(reach->access & VKT_REACH_WRITES)) %
-                             VKT_RECENT_REACHES];
-}
-
-vkt_reach *vkt_commands_recall(vkt_live_commands *commands, const vkt_reach *reach)
-{
-    uint32_t at = *recent_of(commands, reach);
-    if (at < commands->first_mergeable || at >= commands->reaches.count)
-        return NULL;
-    vkt_reach *earlier = &commands->reaches.items[at];
-    return earlier->ref.id == reach->ref.id && earlier->access == reach->access ? earlier : NULL;
-}
-
 vkt_reach *vkt_commands_append(vkt_live_commands *commands, const vkt_reach *reach)
 {
-    *recent_of(commands, reach) = (uint32_t)commands->reaches.count;
+    *vkt_commands_recent(commands, reach->ref.id, reach->access) =
+        (uint32_t)commands->reaches.count;
     vkt_reach *place = VKT_TRY_APPEND(commands->reaches);
     if (place)
         *place = *reach;
@@ -63,7 +49,7 @@ static void add(vkt_live_commands *commands, const vkt_reach *reach, bool is_loo
 {
     if (!reach->ref.id)
         return;
-    vkt_reach *earlier = vkt_commands_recall(commands, reach);
+    vkt_reach *earlier = vkt_commands_recall(commands, reach->ref.id, reach->access);
     uint64_t gap = is_loose ? UINT64_MAX : reach->access & VKT_REACH_WRITES ? 0 : READ_GAP;
     if (earlier && earlier->extra == reach->extra &&
         reach->begin <= vkt_end_of(earlier->end, gap) &&
@@ -182,6 +168,37 @@ static void follow_barriers(vkt_live_commands *commands, vkt_command command, co
         vkt_commands_follow(commands, command, args);
 }
 
+/* To the end of the buffer. These come with nearly every draw, so they go around vkt_effects_of. */
+VKT_HOT void read_geometry(vkt_live_commands *commands, VkBuffer handle, VkDeviceSize offset)
+{
+    const vkt_live_resource *buffer = VKT_LIVE(commands->scope, BUFFER, handle);
+    if (!buffer || !buffer->is_followed)
+        return;
+    vkt_reach *earlier = vkt_commands_recall(commands, buffer->base.id, VKT_REACH_READ);
+    if (earlier && earlier->end == UINT64_MAX) {
+        earlier->begin = VKT_MIN(earlier->begin, offset);
+        return;
+    }
+    vkt_reach reach = vkt_reach_of(buffer, offset, VK_WHOLE_SIZE, VKT_REACH_READ);
+    vkt_commands_append(commands, &reach);
+}
+
+static void follow_vertex_buffers(vkt_live_commands *commands, vkt_command command,
+                                  const void *args)
+{
+    (void)command;
+    const vkt_args_vkCmdBindVertexBuffers *bind = args;
+    for (uint32_t i = 0; i < bind->bindingCount; i++)
+        read_geometry(commands, bind->pBuffers[i], bind->pOffsets[i]);
+}
+
+static void follow_index_buffer(vkt_live_commands *commands, vkt_command command, const void *args)
+{
+    (void)command;
+    const vkt_args_vkCmdBindIndexBuffer *bind = args;
+    read_geometry(commands, bind->buffer, bind->offset);
+}
+
 static void follow_plain_draw(vkt_live_commands *commands, vkt_command command, const void *args)
 {
     (void)command, (void)args;
@@ -251,6 +268,7 @@ static void after_begin(vkt_call *call)
     commands->caller_number = call->caller->number;
     commands->reaches.count = commands->bounds.count = 0;
     commands->written_bindings = commands->addresses = commands->first_mergeable = 0;
+    commands->has_events = false;
     memset(commands->points, 0, sizeof commands->points);
 }
 
@@ -270,6 +288,8 @@ static void release_commands(vkt_scope *scope, void *object)
 static const vkt_hook hooks[] = {
     {VKT_CMD_vkAllocateCommandBuffers, .before = before_allocate, .after = after_allocate},
     {VKT_CMD_vkBeginCommandBuffer, .after = after_begin},
+    {VKT_CMD_vkCmdBindVertexBuffers, .recorded = follow_vertex_buffers},
+    {VKT_CMD_vkCmdBindIndexBuffer, .recorded = follow_index_buffer},
     {VKT_CMD_vkCmdPipelineBarrier, .recorded = follow_barriers},
     {VKT_CMD_vkCmdPipelineBarrier2, .recorded = follow_barriers},
     {VKT_CMD_vkCmdWaitEvents, .recorded = follow_wait_events},

@@ -6,21 +6,21 @@
 #include "capture/work/reach.h"
 
 enum {
-    VKT_RECENT_REACHES = 128
+    VKT_RECENT_REACHES = 256
 };
 
 /* The graphics or the compute bind point. */
 typedef struct vkt_bind_point {
     vkt_shader_writes writes;         /* of the shaders that are bound */
     uint32_t sets[VKT_FOLLOWED_SETS]; /* for each set that is bound, its place in `reaches` + 1 */
-    bool has_changed;                 /* since the last draw or dispatch */
+    bool has_changed;                 /* since the last draw or dispatch, where `writes` has any */
 } vkt_bind_point;
 
 typedef struct vkt_live_commands {
     vkt_live base;
     vkt_scope *scope;
     uint32_t caller_number; /* of the thread that recorded last */
-    bool is_secondary;
+    bool is_secondary, has_events;
 
     VKT_ARRAY(vkt_reach) reaches; /* in order, as far as events part them */
     VKT_ARRAY(vkt_offset_bounds) bounds;
@@ -39,7 +39,7 @@ extern _Atomic uint32_t vkt_commands_epoch;
 vkt_caller *vkt_commands_find(VkCommandBuffer buffer);
 
 /* Starts a vkCmd*. NULL where it is not to be recorded. */
-static inline vkt_caller *vkt_commands_enter(VkCommandBuffer buffer, uint32_t spelling)
+VKT_HOT vkt_caller *vkt_commands_enter(VkCommandBuffer buffer, uint32_t spelling)
 {
     vkt_caller *caller = vkt_this_caller;
     if (!caller || caller->last_handle != buffer ||
@@ -56,13 +56,12 @@ static inline vkt_caller *vkt_commands_enter(VkCommandBuffer buffer, uint32_t sp
 }
 
 /* Ends a vkCmd* that has been encoded. */
-static inline void vkt_commands_leave(vkt_caller *caller, uint32_t spelling, vkt_command command,
-                                      const void *args)
+VKT_HOT void vkt_commands_leave(vkt_caller *caller, uint32_t spelling, vkt_command command,
+                                const void *args)
 {
     vkt_recorder_thread *out = caller->out;
-    bool has_loss = out->encoder.has_loss;
     vkt_recorder_commit_recorded(out, spelling);
-    if (has_loss)
+    if (out->encoder.has_loss)
         vkt_session_lose_struct(caller, out->encoder.lost);
     if (vkt_behaviors[command].hook.recorded)
         vkt_behaviors[command].hook.recorded(caller->last_commands, command, args);
@@ -77,8 +76,22 @@ vkt_hook vkt_commands_default_hook(vkt_command command);
 void vkt_commands_follow(vkt_live_commands *commands, vkt_command command, const void *args);
 void vkt_commands_clear(vkt_live_commands *commands);
 
-/* The earlier reach that is like `reach` but for its range, or NULL; then append it, or not. */
-vkt_reach *vkt_commands_recall(vkt_live_commands *commands, const vkt_reach *reach);
+VKT_HOT uint32_t *vkt_commands_recent(vkt_live_commands *commands, uint64_t id, uint8_t access)
+{
+    return &commands->recent[(id * 2 + !!(access & VKT_REACH_WRITES)) % VKT_RECENT_REACHES];
+}
+
+/* An earlier reach of the object that a new one can be merged with, or NULL. */
+VKT_HOT vkt_reach *vkt_commands_recall(vkt_live_commands *commands, uint64_t id, uint8_t access)
+{
+    uint32_t at = *vkt_commands_recent(commands, id, access);
+    if (at < commands->first_mergeable || at >= commands->reaches.count)
+        return NULL;
+    vkt_reach *earlier = &commands->reaches.items[at];
+    return earlier->ref.id == id && earlier->access == access ? earlier : NULL;
+}
+
+/* NULL where memory runs out. */
 vkt_reach *vkt_commands_append(vkt_live_commands *commands, const vkt_reach *reach);
 
 /* At a draw or a dispatch: marks the bindings that its shaders write. */

@@ -15,7 +15,7 @@ typedef struct set_binding {
 } set_binding;
 
 /* Shared, because a set outlives its layout. */
-typedef struct set_shape {
+typedef struct vkt_set_shape {
     _Atomic uint32_t references;
     uint32_t dynamic_count, count;
     set_binding bindings[];
@@ -31,37 +31,16 @@ typedef struct live_pool {
     pthread_mutex_t lock; /* for its sets, which may be updated while a submit reads them */
 } live_pool;
 
-typedef struct descriptor {
+/* A set keeps them sorted by index. */
+typedef struct vkt_live_descriptor {
     uint64_t index;
     const set_binding *binding;
     vkt_reach reach;
 } descriptor;
 
-struct vkt_live_set {
-    vkt_live base;
-    set_shape *shape;
-    VKT_ARRAY(descriptor) descriptors; /* sorted by index */
-};
-
 static pthread_mutex_t *lock_of(const vkt_live_set *set)
 {
     return &((live_pool *)set->base.parent)->lock;
-}
-
-vkt_live_set *vkt_set_find(vkt_scope *scope, VkDescriptorSet handle)
-{
-    vkt_live_set *set = VKT_LIVE(scope, DESCRIPTOR_SET, handle);
-    return set && set->shape ? set : NULL;
-}
-
-vkt_ref vkt_set_ref(const vkt_live_set *set)
-{
-    return vkt_ref_of(&set->base);
-}
-
-uint32_t vkt_set_dynamic_count(const vkt_live_set *set)
-{
-    return set->shape->dynamic_count;
 }
 
 static int by_number(const void *a, const void *b)
@@ -149,6 +128,7 @@ static void after_allocate(vkt_call *call)
         if (set && layout && layout->shape) {
             set->shape = layout->shape;
             set->shape->references++;
+            set->dynamic_count = set->shape->dynamic_count;
         }
     }
 }

@@ -3,12 +3,19 @@
 
 #include "capture/work/reach.h"
 
-typedef struct vkt_live_set vkt_live_set;
+typedef struct vkt_live_set {
+    vkt_live base;
+    struct vkt_set_shape *shape;
+    uint32_t dynamic_count;
+    VKT_ARRAY(struct vkt_live_descriptor) descriptors;
+} vkt_live_set;
 
 /* NULL for a handle that names no set. */
-vkt_live_set *vkt_set_find(vkt_scope *scope, VkDescriptorSet handle);
-vkt_ref vkt_set_ref(const vkt_live_set *set);
-uint32_t vkt_set_dynamic_count(const vkt_live_set *set);
+VKT_HOT vkt_live_set *vkt_set_find(vkt_scope *scope, VkDescriptorSet handle)
+{
+    vkt_live_set *set = VKT_LIVE(scope, DESCRIPTOR_SET, handle);
+    return set && set->shape ? set : NULL;
+}
 
 /* What element `index` of a write leads to. */
 vkt_reach vkt_descriptor_reach(vkt_scope *scope, const VkWriteDescriptorSet *write, uint32_t index);

@@ -10,6 +10,7 @@ enum {
 typedef struct gatherer {
     vkt_live_device *device;
     uint64_t number;
+    bool may_be_held, has_checksums;
     vkt_step *first, *step;
     bool has_commands;
     uint8_t addresses; /* what the shaders of this step do through device addresses */
@@ -24,30 +25,31 @@ static void push_range(vkt_memory_ranges *ranges, vkt_memory_range range)
     }
 }
 
-static void add_range(vkt_step *step, vkt_memory_range range)
+static void add_range(const gatherer *g, vkt_memory_range range)
 {
+    vkt_step *step = g->step;
+    bool is_exposed = range.allocation->is_exposed;
     range.end = VKT_MIN(range.end, range.allocation->size);
     if (range.begin >= range.end)
         return;
     if (range.access & VKT_REACH_WRITES)
-        push_range(&step->writes, range);
+        push_range(is_exposed || g->has_checksums ? &step->writes : &step->unwatched, range);
     uint8_t access = range.access & VKT_REACH_READ ? VKT_REACH_READ : range.access & VKT_REACH_LOOK;
-    if (access)
+    if (access && (is_exposed || g->may_be_held))
         push_range(&step->reads,
                    (vkt_memory_range){range.allocation, range.begin, range.end, access});
 }
 
-static void add_resource(vkt_step *step, const vkt_live_resource *resource, uint64_t begin,
+static void add_resource(const gatherer *g, const vkt_live_resource *resource, uint64_t begin,
                          uint64_t end, uint8_t access)
 {
     VKT_EACH (binding, resource->bindings) {
         uint64_t from = VKT_MAX(begin, binding->begin), to = VKT_MIN(end, binding->end);
         if (from < to)
-            add_range(step,
-                      (vkt_memory_range){binding->allocation,
-                                         binding->memory_offset + (from - binding->begin),
-                                         binding->memory_offset + (to - binding->begin), access,
-                                         resource->base.type, vkt_ref_of(&resource->base)});
+            add_range(g, (vkt_memory_range){binding->allocation,
+                                            binding->memory_offset + (from - binding->begin),
+                                            binding->memory_offset + (to - binding->begin), access,
+                                            resource->base.type, vkt_ref_of(&resource->base)});
     }
 }
 
@@ -58,7 +60,7 @@ static void add_reach(void *context, const vkt_reach *reach)
         reach->kind == VKT_REACH_IMAGE ? VK_OBJECT_TYPE_IMAGE : VK_OBJECT_TYPE_BUFFER;
     const vkt_live_resource *resource = vkt_ref_resolve(&g->device->scope, type, reach->ref);
     if (resource)
-        add_resource(g->step, resource, reach->begin, reach->end, reach->access);
+        add_resource(g, resource, reach->begin, reach->end, reach->access);
 }
 
 /* An address can lead to any buffer that has one. Where other threads may be filling uncached
@@ -69,7 +71,7 @@ static void add_addressed(gatherer *g)
     for (const vkt_live_resource *buffer = g->device->addressed; buffer;
          buffer = buffer->next_addressed) {
         bool is_upload = buffer->home && !buffer->home->is_cached && vkt_session_has_threads();
-        add_resource(g->step, buffer, 0, UINT64_MAX, is_upload ? VKT_REACH_READ : g->addresses);
+        add_resource(g, buffer, 0, UINT64_MAX, is_upload ? VKT_REACH_READ : g->addresses);
     }
 }
 
@@ -81,8 +83,8 @@ static void add_mixed(gatherer *g)
             continue;
         VKT_EACH_RUN (run, &mixed->state, 0, mixed->size)
             if (vkt_bytes_are_mixed(run.value))
-                add_range(g->step, (vkt_memory_range){mixed, run.begin, run.end,
-                                                      VKT_REACH_LOOK | VKT_REACH_MAY_WRITE});
+                add_range(g, (vkt_memory_range){mixed, run.begin, run.end,
+                                                VKT_REACH_LOOK | VKT_REACH_MAY_WRITE});
     }
 }
 
@@ -146,6 +148,7 @@ static void add_commands(gatherer *g, const vkt_live_commands *commands, int dep
     vkt_scope *scope = &g->device->scope;
     if (!commands || depth > MAX_NESTING)
         return;
+    g->may_be_held |= commands->has_events;
     VKT_EACH (item, commands->reaches) {
         vkt_reach reach = *item;
         g->has_commands = true;
@@ -179,6 +182,7 @@ static void add_semaphore(gatherer *g, vkt_semaphore_use use, bool is_signal)
     semaphore->submitted += is_signal;
     vkt_sync_point point = {VK_OBJECT_TYPE_SEMAPHORE, vkt_ref_of(&semaphore->base),
                             semaphore->is_timeline ? use.value : semaphore->submitted};
+    g->may_be_held |= !is_signal && semaphore->promised < point.value;
     if (is_signal)
         VKT_TRY_PUSH(g->step->signals, point);
     else
@@ -199,9 +203,9 @@ static void add_batch(gatherer *g, const vkt_batch *batch)
 }
 
 vkt_step *vkt_steps_of_submission(vkt_live_device *device, const vkt_submission *submission,
-                                  uint64_t number)
+                                  uint64_t number, bool may_be_held)
 {
-    gatherer g = {device, number};
+    gatherer g = {device, number, may_be_held, vkt_settings_get()->checksums};
     if (!begin_step(&g))
         return NULL;
     for (uint32_t i = 0; i < submission->batch_count; i++) {

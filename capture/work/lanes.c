@@ -148,8 +148,10 @@ vkt_lane *vkt_lanes_submit(vkt_call *call, const vkt_submission *submission)
     vkt_lanes *lanes = call->device->lanes;
     vkt_lane *lane = lane_of(lanes, VKT_HANDLE(VkQueue, submission->queue),
                              submission->command == VKT_CMD_vkQueueBindSparse);
-    vkt_step *steps =
-        lane ? vkt_steps_of_submission(call->device, submission, ++lanes->last_serial) : NULL;
+    if (!lane)
+        return NULL;
+    vkt_step *steps = vkt_steps_of_submission(call->device, submission, ++lanes->last_serial,
+                                              lane->first_held != NULL);
     if (!steps)
         return NULL;
     while (lane->count > MAX_STEPS && lane->first != lane->first_held) {
@@ -167,6 +169,13 @@ vkt_lane *vkt_lanes_submit(vkt_call *call, const vkt_submission *submission)
     }
     advance(call, steps);
     return lane;
+}
+
+void vkt_lanes_watch(const vkt_live_allocation *allocation)
+{
+    for (vkt_lane *lane = allocation->device->lanes->first; lane; lane = lane->next)
+        for (vkt_step *step = lane->first; step; step = step->next)
+            vkt_step_watch(step, allocation);
 }
 
 void vkt_lanes_signal(vkt_call *call, vkt_live_sync *sync, uint64_t value)

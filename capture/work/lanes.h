@@ -28,6 +28,9 @@ typedef struct vkt_lane {
 /* Call before the submission is recorded. Returns its lane, or NULL. */
 vkt_lane *vkt_lanes_submit(vkt_call *call, const vkt_submission *submission);
 
+/* Call when the host gets access to an allocation for the first time. */
+void vkt_lanes_watch(const vkt_live_allocation *allocation);
+
 /* Call before a signal from the host is recorded. */
 void vkt_lanes_signal(vkt_call *call, vkt_live_sync *sync, uint64_t value);
 

@@ -11,6 +11,7 @@ void vkt_shader_writes_merge(vkt_shader_writes *writes, const vkt_shader_writes 
     for (size_t i = 0; i < VKT_FOLLOWED_SETS; i++)
         writes->bindings[i] |= other->bindings[i];
     writes->addresses |= other->addresses;
+    writes->is_any |= other->is_any;
 }
 
 /* Code that cannot be read, and NULL, may write anything. */
@@ -28,6 +29,9 @@ static void add_code(vkt_shader_writes *writes, const uint32_t *code, size_t siz
         writes->addresses |= VKT_REACH_READ;
     if (interface.writes_addresses || interface.is_unknown)
         writes->addresses |= VKT_REACH_MAY_WRITE;
+    writes->is_any |= writes->addresses != 0;
+    for (size_t i = 0; i < VKT_FOLLOWED_SETS; i++)
+        writes->is_any |= writes->bindings[i] != 0;
     VKT_ARRAY_FREE(interface.descriptors);
 }
 

@@ -57,6 +57,7 @@ typedef struct vkt_shader_writes {
     /* Bit N % 64 is set where binding N is written. Later sets are taken to be written. */
     uint64_t bindings[VKT_FOLLOWED_SETS];
     uint8_t addresses; /* READ and MAY_WRITE, of any buffer that has a device address */
+    bool is_any;       /* the others are not all zero */
 } vkt_shader_writes;
 
 static inline uint64_t vkt_binding_bit(uint32_t binding)

@@ -62,6 +62,8 @@ void vkt_step_start(vkt_step *step)
 {
     step->state = VKT_STEP_RUNNING;
     release_ranges(&step->reads);
+    VKT_EACH (range, step->unwatched)
+        vkt_allocation_mark_written(range->allocation, range->begin, range->end);
     vkt_memory_ranges_join(&step->writes);
     VKT_EACH (range, step->writes)
         vkt_allocation_start_write(range->allocation, range->begin, range->end);
@@ -70,6 +72,7 @@ void vkt_step_start(vkt_step *step)
 void vkt_step_finish(vkt_step *step)
 {
     step->state = VKT_STEP_FINISHED;
+    release_ranges(&step->unwatched);
     VKT_EACH (range, step->writes)
         vkt_allocation_finish_write(range->allocation, range->begin, range->end,
                                     range->access & VKT_REACH_OVERWRITE);
@@ -89,8 +92,27 @@ void vkt_step_see(vkt_step *step, vkt_scope *scope, bool expects_checksums)
             vkt_checksums_expect(range->allocation, NULL, range->begin, range->end);
 }
 
+void vkt_step_watch(vkt_step *step, const vkt_live_allocation *allocation)
+{
+    size_t kept = 0;
+    VKT_EACH (range, step->unwatched) {
+        vkt_memory_range *place =
+            range->allocation == allocation ? VKT_TRY_APPEND(step->writes) : NULL;
+        if (!place) {
+            step->unwatched.items[kept++] = *range;
+            continue;
+        }
+        *place = *range;
+        if (step->state == VKT_STEP_RUNNING)
+            vkt_allocation_start_write(range->allocation, range->begin, range->end);
+    }
+    step->unwatched.count = kept;
+}
+
 void vkt_step_free(vkt_step *step)
 {
+    release_ranges(&step->unwatched);
+    VKT_ARRAY_FREE(step->unwatched);
     release_ranges(&step->reads);
     release_ranges(&step->writes);
     VKT_ARRAY_FREE(step->reads);

@@ -50,12 +50,15 @@ typedef struct vkt_step {
     uint64_t fence; /* the id of the one that follows it, or 0 */
     VKT_ARRAY(vkt_sync_point) waits, signals;
     vkt_memory_ranges reads, writes;
+    /* Writes to memory that the host has never mapped, as most is. They cost next to nothing,
+     * unless it is mapped before the step has finished. */
+    vkt_memory_ranges unwatched;
 } vkt_step;
 
 /* The steps of a submission in order, or NULL where memory runs out. `number` is not 0, and is
- * another for each submission. */
+ * another for each submission. `may_be_held` where earlier work may hold it back. */
 vkt_step *vkt_steps_of_submission(vkt_live_device *device, const vkt_submission *submission,
-                                  uint64_t number);
+                                  uint64_t number, bool may_be_held);
 
 /* The one step of a command that the host runs, or NULL. */
 vkt_step *vkt_step_of_host_command(vkt_live_device *device, vkt_command command, const void *args);
@@ -73,5 +76,8 @@ void vkt_step_list_reads(const vkt_step *step, vkt_memory_ranges *ranges);
 void vkt_step_start(vkt_step *step);
 void vkt_step_finish(vkt_step *step);
 void vkt_step_see(vkt_step *step, vkt_scope *scope, bool expects_checksums);
+
+/* The host has got access to an allocation for the first time. */
+void vkt_step_watch(vkt_step *step, const vkt_live_allocation *allocation);
 
 void vkt_step_free(vkt_step *step);
