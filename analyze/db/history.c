@@ -24,8 +24,7 @@ enum {
 typedef struct row {
     uint64_t fixed_call, label, resource, other, offset, size, memory_offset, memory_size;
     uint32_t layer, layers, old_layout, layout, queue_family, from_family, to_family;
-    uint32_t aspects;
-    uint16_t command;
+    uint16_t aspects, command, starts_call;
     uint8_t kind, cause, contents, proven, mip, mips;
 } row;
 _Static_assert(sizeof(row) == 104, "a row has no padding");
@@ -93,13 +92,15 @@ static void note_names(vkt_history *history, const row *event)
         history->numbers = VKT_MAX(history->numbers, (uint64_t)event->layer + event->layers);
 }
 
-static void store_row(vkt_history *history, uint64_t pattern, size_t step, const row *event)
+static void store_row(vkt_history *history, uint64_t pattern, size_t step, size_t slot,
+                      const row *event)
 {
     note_names(history, event);
     VKT_INSERT(history->store, "pattern_events", vkt_cell_number(pattern), vkt_cell_number(step),
                vkt_cell_number(event->kind), vkt_cell_id(event->cause), vkt_cell_id(event->command),
-               vkt_cell_id(event->fixed_call), or_none(event->queue_family),
-               vkt_cell_id(event->label), vkt_cell_id(event->resource), vkt_cell_id(event->aspects),
+               vkt_cell_id(event->fixed_call), vkt_cell_if(!event->fixed_call, slot),
+               or_none(event->queue_family), vkt_cell_id(event->label),
+               vkt_cell_id(event->resource), vkt_cell_id(event->aspects),
                vkt_cell_if(event->aspects, event->mip), vkt_cell_id(event->mips),
                vkt_cell_if(event->aspects, event->layer), vkt_cell_id(event->layers),
                vkt_cell_if(event->size, event->offset), vkt_cell_id(event->size),
@@ -114,6 +115,12 @@ static uint64_t hash_of(const vkt_history *history, size_t begin, size_t end)
     return vkt_xxh3(&history->hashes[begin], (end - begin) * sizeof(uint64_t), 0);
 }
 
+/* The events of one call share a slot among their run's offsets. */
+static bool takes_slot(const vkt_history *history, size_t begin, size_t at)
+{
+    return !history->rows[at].fixed_call && (at == begin || history->rows[at].starts_call);
+}
+
 static uint64_t store_pattern(vkt_history *history, size_t begin, size_t end)
 {
     uint64_t hash = hash_of(history, begin, end), id = recall(&history->patterns, hash);
@@ -121,21 +128,27 @@ static uint64_t store_pattern(vkt_history *history, size_t begin, size_t end)
         return id;
     id = ++history->pattern_count;
     remember(&history->patterns, hash, id);
-    for (size_t i = begin; i < end; i++)
-        store_row(history, id, i - begin, &history->rows[i]);
+    for (size_t i = begin, slots = 0; i < end; i++) {
+        slots += takes_slot(history, begin, i);
+        store_row(history, id, i - begin, slots - 1, &history->rows[i]);
+    }
     return id;
 }
 
-/* Turns the calls of a run into offsets from their lowest, which it returns. */
-static uint64_t subtract_base(vkt_history *history, size_t begin, size_t end)
+/* Turns the calls of a run, in place, into `count` offsets from their lowest, which it returns. */
+static uint64_t make_offsets(vkt_history *history, size_t begin, size_t end, size_t *count)
 {
-    uint64_t base = UINT64_MAX;
-    for (size_t i = begin; i < end; i++)
-        if (!history->rows[i].fixed_call)
+    uint64_t *offsets = &history->calls[begin], base = UINT64_MAX;
+    *count = 0;
+    for (size_t i = begin; i < end; i++) {
+        if (takes_slot(history, begin, i)) {
             base = VKT_MIN(base, history->calls[i]);
-    for (size_t i = begin; i < end; i++)
-        history->calls[i] = history->rows[i].fixed_call ? 0 : history->calls[i] - base;
-    return base == UINT64_MAX ? 0 : base;
+            offsets[(*count)++] = history->calls[i];
+        }
+    }
+    for (size_t i = 0; i < *count; i++)
+        offsets[i] -= base;
+    return *count ? base : 0;
 }
 
 static uint64_t store_offsets(vkt_history *history, const uint64_t *offsets, size_t count)
@@ -166,8 +179,9 @@ static uint64_t store_offsets(vkt_history *history, const uint64_t *offsets, siz
 static void store_run(vkt_history *history, size_t begin, size_t end)
 {
     uint64_t pattern = store_pattern(history, begin, end);
-    uint64_t base = subtract_base(history, begin, end);
-    uint64_t offsets = store_offsets(history, &history->calls[begin], end - begin);
+    size_t count;
+    uint64_t base = make_offsets(history, begin, end, &count);
+    uint64_t offsets = store_offsets(history, &history->calls[begin], count);
     VKT_INSERT(history->store, "runs", vkt_cell_number(history->first_seq + begin),
                vkt_cell_number(end - begin), vkt_cell_number(history->frame),
                vkt_cell_number(pattern), vkt_cell_number(base), vkt_cell_number(offsets));
@@ -230,7 +244,8 @@ uint64_t vkt_history_add(vkt_history *history, const vkt_event *event)
         .queue_family = event->queue_family,
         .from_family = event->from_family,
         .to_family = event->to_family,
-        .aspects = event->range.aspects,
+        .aspects = (uint16_t)event->range.aspects,
+        .starts_call = !at || event->call != history->calls[at - 1],
         .command = event->command < VKT_COMMAND_LIMIT ? (uint16_t)event->command : 0,
         .kind = (uint8_t)event->kind,
         .cause = (uint8_t)event->cause,

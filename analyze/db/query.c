@@ -10,7 +10,7 @@
 
 #define SELECT_EVENTS                                                                              \
     "SELECT r.first_seq + e.step, r.frame, coalesce(e.fixed_call, r.base_call + ("                 \
-    "  SELECT CAST(substr(o.digits, e.step * o.width + 1, o.width) AS INTEGER)"                    \
+    "  SELECT CAST(substr(o.digits, e.call_slot * o.width + 1, o.width) AS INTEGER)"               \
     "  FROM call_offsets o WHERE o.id = r.offsets_id)), " COLUMNS
 
 /* Up to this many stored events, a resource's own index beats a walk through the runs. */

@@ -129,7 +129,7 @@ CREATE TABLE runs (
     base_call INTEGER, offsets_id INTEGER
 );
 
--- For each step of a run, how far its call is past base_call, as `width` decimal digits.
+-- For each call_slot of a run, how far that call is past base_call, as `width` decimal digits.
 CREATE TABLE call_offsets (id INTEGER PRIMARY KEY, width INTEGER, digits BLOB);
 
 -- analyze/event.h says which columns each kind fills. Patterns count up as they first occur.
@@ -137,6 +137,7 @@ CREATE TABLE pattern_events (
     pattern_id INTEGER, step INTEGER,    -- seq = runs.first_seq + step
     kind INTEGER, cause INTEGER, command INTEGER,
     fixed_call INTEGER,                  -- the call, in a command buffer that is submitted again
+    call_slot INTEGER,                   -- for any other call, its place in call_offsets
     queue_family INTEGER, label_id INTEGER, resource_id INTEGER,
     aspects INTEGER, mip INTEGER, mips INTEGER, layer INTEGER, layers INTEGER,
     offset INTEGER, size INTEGER,        -- bytes of a buffer

@@ -4,7 +4,7 @@
 CREATE VIEW events AS
 SELECT r.first_seq + e.step AS seq, r.frame,
        coalesce(e.fixed_call, r.base_call + (
-           SELECT CAST(substr(o.digits, e.step * o.width + 1, o.width) AS INTEGER)
+           SELECT CAST(substr(o.digits, e.call_slot * o.width + 1, o.width) AS INTEGER)
            FROM call_offsets o WHERE o.id = r.offsets_id)) AS call,
        e.kind, e.cause, e.command, e.queue_family, e.label_id, e.resource_id,
        e.aspects, e.mip, e.mips, e.layer, e.layers, e.offset, e.size,

@@ -12,14 +12,15 @@
 static bool may_be_restated(const vkt_extent *extent)
 {
     const vkt_tracked *resource = extent->region.resource;
-    return extent->placement->is_recycled && extent->is_whole && !resource->reads &&
-           (resource->is_image || extent->region.range.size == resource->model->size);
+    return extent->placement->is_recycled && !resource->reads &&
+           (!resource->is_image ||
+            resource->model->image_info->initialLayout != VK_IMAGE_LAYOUT_UNDEFINED);
 }
 
 static void write_through(vkt_analysis *a, const vkt_extent *extent, uint32_t layout)
 {
     vkt_tracked *resource = extent->region.resource;
-    bool is_unproven = may_be_restated(extent);
+    bool is_unproven = resource->alias_count && may_be_restated(extent);
     vkt_resource_use use = {.region = extent->region,
                             .cause = VKT_CAUSE_HOST,
                             .flags = VKT_ACCESS_WRITE | (is_unproven ? VKT_ACCESS_MAYBE : 0),

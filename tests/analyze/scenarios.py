@@ -65,9 +65,10 @@ def history_of(folder, script, name="script", gpu="mock"):
 
 def validate(folder, script, gpu="mock"):
     """Runs the script under the current validation layer, with nothing of ours."""
-    muted = {"VK_LAYER_MESSAGE_ID_FILTER": ",".join(ZERO_LIMITS)}
+    settings = {"VK_LAYER_MESSAGE_ID_FILTER": ",".join(ZERO_LIMITS),
+                "VK_LAYER_DUPLICATE_MESSAGE_LIMIT": "0"}
     return run([program("scenario"), write_script(folder, script, "validated")], gpu=gpu,
-               validation="current", display="device window" in script, env=muted)
+               validation="current", display="device window" in script, env=settings)
 
 
 def short(layout):

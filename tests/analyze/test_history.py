@@ -41,7 +41,7 @@ def test_views_have_their_published_columns_and_calls(tmp_path):
     name = {call["call"]: call["name"] for call in vktrail("dump", trace).json_lines}
     assert [(*row, name[created], name[destroyed]) for _, *row, created, destroyed
             in db("SELECT * FROM resources ORDER BY id")] == [
-        ("image", "a", "VK_FORMAT_R8G8B8A8_UNORM", 32, 32, 1, 2, 3, 4096, "vkCreateImage",
+        ("image", "a", "VK_FORMAT_R8G8B8A8_UNORM", 32, 32, 1, 2, 3, 196608, "vkCreateImage",
          "vkDestroyImage"),
         ("buffer", "b", None, None, None, None, None, None, 100, "vkCreateBuffer",
          "vkDestroyBuffer")]

@@ -10,7 +10,7 @@ import naive
 from naive import CELL, Cell, Resource
 from scenarios import history_of, short, validate
 
-IMAGE_BYTES = 4096  # what the mock driver asks for any image
+LAYER_BYTES = 2048  # what the mock driver asks for 8 by 8 texels; twice that with mips
 QUEUES = ("graphics", "transfer")
 LAYOUTS = ("GENERAL", "TRANSFER_SRC", "TRANSFER_DST", "SHADER_READ_ONLY")
 
@@ -37,13 +37,14 @@ class Program:
 
     def create(self):
         name = next(self.names)
-        at = self.random.randrange(24) * 1024
+        at = self.random.randrange(40) * 1024
         if self.is_plain or self.chance(0.6):
             mips, layers = self.random.randint(1, 4), self.random.randint(1, 5)
             aspects = self.random.choice([["color"], ["color"], ["depth", "stencil"]])
             keys = itertools.product(aspects, range(mips), range(layers))
-            resource = Resource(name, at, at + IMAGE_BYTES, True, {key: Cell() for key in keys})
-            self.lines.append(f"image {name} mips={mips} layers={layers}"
+            resource = Resource(name, at, at + min(mips, 2) * layers * LAYER_BYTES, True,
+                                {key: Cell() for key in keys})
+            self.lines.append(f"image {name} side=8 mips={mips} layers={layers}"
                               + ("" if self.is_plain else f" in=m at={at}")
                               + (" format=D32_SFLOAT_S8_UINT" if len(aspects) > 1 else ""))
         else:
@@ -132,7 +133,7 @@ def test_agrees_with_the_naive_model(seed, tmp_path):
     program = Program(seed)
     db = history_of(tmp_path, program.generate(300))
     model = program.model
-    assert set(db.column("SELECT size FROM resources WHERE type = 'image'")) == {IMAGE_BYTES}
+    assert not db("SELECT * FROM resources WHERE size != min(mips, 2) * layers * ?", LAYER_BYTES)
     steps = dict(db("SELECT seq, CAST(label AS INTEGER) FROM history"))
 
     rows = db("""SELECT seq, image_name, aspect, mip, layer, old_layout, new_layout, queue_family

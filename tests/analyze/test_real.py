@@ -10,7 +10,10 @@ from scenarios import database_of
 QUERIES = re.findall(r"```sql\n(.*?)```", (SOURCE_DIR / "docs/database.md").read_text(), re.DOTALL)
 
 # What each program really does wrong, as (kind, VUID).
-TRUE_FINDINGS = {}
+TRUE_FINDINGS = {
+    # To give a texture mips, Mesa copies its level 0 to a new image, even where nothing wrote it.
+    "zink": {("read-undefined", None)},
+}
 
 HISTORIES = {
     "layout_history": "frame, call, queue_family, image_id, aspect, mip, layer, old_layout, "
