@@ -92,6 +92,9 @@ typedef struct vkt_barrier {
     /* Only in steps, for a 3D image: the slices that it names, which matter under maintenance9.
      * The count may be VK_REMAINING_ARRAY_LAYERS. */
     uint32_t first_slice, slice_count;
+    /* As the command gave them, since a release and its acquire must spell them alike. */
+    uint64_t named_size;
+    VkImageSubresourceRange named_range;
     const void *next; /* the barrier's pNext; only from vkt_effects_of */
 } vkt_barrier;
 

@@ -18,11 +18,13 @@ static void report(const vkt_effect_target *target, const vkt_barrier *barrier)
     .destination_family = VK_QUEUE_FAMILY_IGNORED
 #define BUFFER_BARRIER(from)                                                                       \
     .kind = VKT_BARRIER_BUFFER, MASKS_OF(from), FAMILIES_OF(from),                                 \
-    .resource = VKT_ID((from)->buffer), .offset = (from)->offset, .size = (from)->size
+    .resource = VKT_ID((from)->buffer), .offset = (from)->offset, .size = (from)->size,            \
+    .named_size = (from)->size
 #define IMAGE_BARRIER(from)                                                                        \
     .kind = VKT_BARRIER_IMAGE, MASKS_OF(from), FAMILIES_OF(from),                                  \
     .resource = VKT_ID((from)->image), .range = (from)->subresourceRange,                          \
-    .old_layout = (from)->oldLayout, .new_layout = (from)->newLayout
+    .named_range = (from)->subresourceRange, .old_layout = (from)->oldLayout,                      \
+    .new_layout = (from)->newLayout
 #define STAGES_OF(from)                                                                            \
     .source_stages = (from)->srcStageMask, .destination_stages = (from)->dstStageMask
 

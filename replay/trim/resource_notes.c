@@ -69,11 +69,11 @@ static void save_notes(vkt_journal *journal, const vkt_tracked *tracked)
     .dstQueueFamilyIndex = (from)->destination_family
 #define BUFFER_OF(from)                                                                            \
     TRANSFER_OF(from), .buffer = VKT_HANDLE(VkBuffer, (from)->resource), .offset = (from)->offset, \
-                       .size = (from)->size
+                       .size = (from)->named_size
 #define IMAGE_OF(from)                                                                             \
     TRANSFER_OF(from), .oldLayout = (from)->old_layout, .newLayout = (from)->new_layout,           \
                        .image = VKT_HANDLE(VkImage, (from)->resource),                             \
-                       .subresourceRange = (from)->range
+                       .subresourceRange = (from)->named_range
 
 static void record_release(const vkt_helper_commands *commands, const vkt_barrier *release)
 {

@@ -37,7 +37,7 @@ static void record_acquire(void *context, const vkt_live_commands *commands)
                                     .dstQueueFamilyIndex = job->to,
                                     .buffer = job->buffer,
                                     .offset = release->offset,
-                                    .size = release->size};
+                                    .size = release->named_size};
     VkImageMemoryBarrier image = {VK_STRUCTURE_TYPE_IMAGE_MEMORY_BARRIER,
                                   .dstAccessMask = VK_ACCESS_MEMORY_READ_BIT,
                                   .oldLayout = vkt_replay_layout(release->old_layout),
@@ -45,7 +45,7 @@ static void record_acquire(void *context, const vkt_live_commands *commands)
                                   .srcQueueFamilyIndex = job->from,
                                   .dstQueueFamilyIndex = job->to,
                                   .image = job->image,
-                                  .subresourceRange = release->range};
+                                  .subresourceRange = release->named_range};
     commands->device->vk.vkCmdPipelineBarrier(commands->handle, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT,
                                               VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, 0, 0, NULL,
                                               !job->image, &buffer, !!job->image, &image);
