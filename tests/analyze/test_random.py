@@ -108,6 +108,11 @@ class Program:
         is_clear = resource.is_image and verb == "write"
         self.run(family, f"{'clear' if is_clear else verb} {resource.name} {layout} {text}")
 
+    def start_afresh(self, image):
+        """The validation layer ignores a faulty barrier, and we believe its new layout."""
+        self.model.transition(image, list(image.cells), "UNDEFINED", "GENERAL", 0)
+        self.lines += [f"barrier {image.name} UNDEFINED GENERAL", "run"]
+
     def generate(self, steps):
         for self.model.step in range(steps):
             if len(self.model.live) < 3 or self.chance(0.03):
@@ -118,6 +123,9 @@ class Program:
                 resource = self.random.choice(self.model.live)
                 family = int(not self.is_plain and self.chance(0.15))
                 (self.barrier if self.chance(0.5) else self.access)(resource, family)
+                fault = (self.model.step, "layout-mismatch", resource.name)
+                if self.is_plain and fault in self.model.findings:
+                    self.start_afresh(resource)
         return "\n".join(self.lines)
 
 
