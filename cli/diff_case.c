@@ -4,6 +4,7 @@
 #include "analyze/database.h"
 #include "base/install.h"
 #include "cli/terminal.h"
+#include "cli/trace_file.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -106,6 +107,20 @@ static bool find_pixels(vkt_diff_job *job, vkt_diff_input *input)
                     input->database);
 }
 
+/* Gives the usual warning for an incomplete trace, and refuses a damaged one. */
+static bool check_traces(const vkt_diff_job *job)
+{
+    const char *checked = "";
+    for (int side = 0; side < VKT_SIDES && !job->result->error.status; side++) {
+        const char *path = job->inputs[side].trace;
+        if (path && strcmp(path, checked) != 0) {
+            vkt_trace_close(vkt_cli_open_trace(path, &job->result->error));
+            checked = path;
+        }
+    }
+    return !job->result->error.status;
+}
+
 void vkt_diff_job_run(vkt_diff_job *job)
 {
     vkt_report_case *result = job->result;
@@ -117,6 +132,8 @@ void vkt_diff_job_run(vkt_diff_job *job)
             return;
         }
     }
+    if (!job->is_isolated && !check_traces(job))
+        return;
     bool have_states =
         (inputs[0].trace || inputs[0].database) && (inputs[1].trace || inputs[1].database);
     bool are_one = job->pixels && strcmp(result->inputs[0], result->inputs[1]) == 0;

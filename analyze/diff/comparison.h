@@ -8,6 +8,7 @@
 #include "analyze/database.h"
 #include "analyze/diff/config.h"
 #include "analyze/diff/histogram.h"
+#include "base/frame_list.h"
 #include "base/map.h"
 #include "model/subresource.h"
 
@@ -23,6 +24,8 @@ typedef struct vkt_diff_description {
     uint64_t size; /* of a buffer; an image's is the driver's choice */
 } vkt_diff_description;
 
+typedef VKT_ARRAY(struct vkt_diff_class *) vkt_diff_classes;
+
 typedef struct vkt_diff_resource {
     uint64_t id;
     const char *name;                        /* interned, or NULL */
@@ -36,6 +39,7 @@ typedef struct vkt_diff_resource {
     /* The frames with a transition, and where they are brief, a hash of all the layouts that each
      * subresource enters. */
     uint64_t active_frames;
+    vkt_frame_range active;
     vkt_intervals life;
 } vkt_diff_resource;
 
@@ -75,7 +79,7 @@ typedef struct vkt_diff_class {
 /* The classes of both sides that share a family and all but their size. */
 typedef struct vkt_diff_group {
     const char *family; /* a name, a name with '#' for its numbers, or "" for the unnamed */
-    VKT_ARRAY(vkt_diff_class *) classes[VKT_SIDES];
+    vkt_diff_classes classes[VKT_SIDES];
     bool leaks;        /* on either side */
     bool leak_changed; /* and that is reported */
     bool varies;       /* its buffers or images are made again in other sizes as the program runs */
@@ -106,7 +110,7 @@ typedef struct vkt_diff_side {
     uint64_t steady;                  /* the first frame of the steady state */
     VKT_ARRAY(vkt_diff_resource) resources;
     vkt_map by_id;
-    VKT_ARRAY(vkt_diff_class *) classes;
+    vkt_diff_classes classes;
     VKT_ARRAY(vkt_diff_barrier_frame *) barrier_frames;
     uint64_t swapchain_images; /* the most that were alive at once */
     size_t unmatched_tail;     /* things left out because they come after the other run's end */
@@ -127,6 +131,7 @@ typedef struct vkt_comparison {
 
 /* The steps, in the order in which they run. Each leaves a failure in `error`. */
 void vkt_diff_load_inventory(vkt_comparison *comparison);         /* inventory.c */
+void vkt_diff_split_classes(vkt_comparison *comparison);          /* split.c */
 void vkt_diff_read_history(vkt_comparison *comparison, int side); /* history.c */
 void vkt_diff_compare_leaks(vkt_comparison *comparison);          /* leaks.c */
 void vkt_diff_compare_resources(vkt_comparison *comparison);      /* resources.c */
@@ -139,6 +144,9 @@ void vkt_diff_compare_memory(vkt_comparison *comparison);         /* peak.c */
 
 /* Reports a class whose subresources change layout more or less often than its partner's. */
 void vkt_diff_compare_transition_counts(vkt_comparison *comparison, vkt_diff_class *baseline);
+
+/* Of size, format and purpose, how many are the same; 0 for a buffer and an image. */
+int vkt_diff_count_same_parts(const vkt_diff_description *a, const vkt_diff_description *b);
 
 /* Hashes are never 0, so that they can be the keys of a vkt_map. */
 uint64_t vkt_diff_mix(uint64_t hash, uint64_t value);
@@ -183,11 +191,11 @@ vkt_diff_place vkt_diff_place_of(vkt_comparison *comparison, int side,
 vkt_diff_place vkt_diff_place_at(vkt_comparison *comparison, int side, uint64_t seq,
                                  vkt_event *event);
 
-/* The transitions of a subresource in a frame: sets the place's resource, frame and steps, and
+/* The transitions of a subresource in some frames: sets the place's resource and steps, and
  * appends the events. */
 void vkt_diff_trace_layouts(vkt_comparison *comparison, const vkt_diff_resource *image,
-                            uint64_t frame, VkImageSubresource subresource, vkt_diff_place *place,
-                            vkt_event_list *transitions);
+                            vkt_frame_range frames, VkImageSubresource subresource,
+                            vkt_diff_place *place, vkt_event_list *transitions);
 
 /* Adds the difference, with `subresources` made from its range. False where it is ignored. */
 bool vkt_diff_record(vkt_comparison *comparison, vkt_difference *difference);

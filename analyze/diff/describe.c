@@ -121,17 +121,15 @@ static bool includes(const vkt_event_range *range, VkImageSubresource subresourc
 }
 
 void vkt_diff_trace_layouts(vkt_comparison *comparison, const vkt_diff_resource *image,
-                            uint64_t frame, VkImageSubresource subresource, vkt_diff_place *place,
-                            vkt_event_list *transitions)
+                            vkt_frame_range frames, VkImageSubresource subresource,
+                            vkt_diff_place *place, vkt_event_list *transitions)
 {
     int side = image->class->side;
     const vkt_diff_side *run = &comparison->sides[side];
     place->resource_id = image->id;
-    if (frame >= run->frames.count || !run->frames.items[frame].events)
-        return;
-    place->frame = run->info->first_frame + frame;
-    const vkt_diff_frame *span = &run->frames.items[frame];
-    vkt_event_query query = {span->first_seq, span->first_seq + span->events - 1, image->id,
+    const vkt_diff_frame *last = &run->frames.items[frames.last];
+    vkt_event_query query = {run->frames.items[frames.first].first_seq,
+                             last->first_seq + last->events - 1, image->id,
                              1U << VKT_EVENT_TRANSITION};
     vkt_event_list events = {0};
     vkt_db_events(run->db, &query, &events, comparison->error);

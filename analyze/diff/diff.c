@@ -152,13 +152,13 @@ static void add_timelines(vkt_comparison *comparison)
             vkt_diff_place *place = &difference->sides[side], traced = {0};
             const vkt_diff_resource *image =
                 vkt_map_get(&comparison->sides[side].by_id, place->resource_id);
-            if (place->steps || !image || !image->class->transitions.frames)
+            if (place->steps || !image || !image->active_frames)
                 continue;
             const vkt_event_range *range = &difference->range;
             uint32_t aspects = range->aspects ? range->aspects : image->aspects;
             vkt_event_list events = {0};
             vkt_diff_trace_layouts(
-                comparison, image, image->class->transitions.last_frame,
+                comparison, image, (vkt_frame_range){image->active.last, image->active.last},
                 (VkImageSubresource){aspects & -aspects, range->mip, range->layer}, &traced,
                 &events);
             VKT_ARRAY_FREE(events);
@@ -199,10 +199,10 @@ bool vkt_diff_databases(vkt_diff *diff, const vkt_diff_params *params, vkt_error
 {
     /* Each step relies on what those before it have matched and explained. */
     static void (*const steps[])(vkt_comparison *) = {
-        vkt_diff_load_inventory,    read_histories,           vkt_diff_compare_leaks,
-        vkt_diff_compare_resources, vkt_diff_compare_layouts, vkt_diff_compare_transfers,
-        vkt_diff_compare_barriers,  vkt_diff_compare_aliases, vkt_diff_compare_findings,
-        vkt_diff_compare_memory,
+        vkt_diff_load_inventory,    vkt_diff_split_classes,     read_histories,
+        vkt_diff_compare_leaks,     vkt_diff_compare_resources, vkt_diff_compare_layouts,
+        vkt_diff_compare_transfers, vkt_diff_compare_barriers,  vkt_diff_compare_aliases,
+        vkt_diff_compare_findings,  vkt_diff_compare_memory,
     };
     *diff = (vkt_diff){0};
     vkt_comparison comparison = {diff, params->config ? params->config : &vkt_diff_default_config,

@@ -134,6 +134,9 @@ static image_in_frame *enter_image(reader *self, vkt_diff_resource *image)
     if (!entry) {
         entry = VKT_NEW(image_in_frame);
         entry->image = image;
+        if (!image->active_frames)
+            image->active.first = self->kind->first_frame;
+        image->active.last = VKT_MAX(image->active.last, self->kind->last_frame);
         image->active_frames += self->kind->weight.frames[VKT_WINDOW_WHOLE];
         vkt_map_put(&self->images_by_id, image->id, entry);
         VKT_PUSH(self->images, entry);

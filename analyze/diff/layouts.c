@@ -174,6 +174,7 @@ static void point_at_divergence(vkt_difference *difference, const vkt_event_list
             continue;
         size_t at = VKT_MIN(same, events[side].count - 1);
         place->seq = events[side].items[at].seq;
+        place->frame = events[side].items[at].frame;
         place->call = events[side].items[at].call;
         place->label = place->steps[at + 1].label;
     }
@@ -197,9 +198,12 @@ static void report(pair *self, int side, const vkt_diff_habit *habit, const vkt_
         if (!shown) {
             *place = vkt_diff_place_of(comparison, each, class->members.items[0], NULL);
         } else {
+            vkt_frame_range frames = {shown->example_frame, shown->example_frame};
+            if (self->is_set_up_once)
+                frames = shown->example->active;
             bool shows_it = at >= shown->example_span.begin && at < shown->example_span.end;
             vkt_diff_trace_layouts(
-                comparison, shown->example, shown->example_frame,
+                comparison, shown->example, frames,
                 vkt_subresource_at(&class->shape, shows_it ? at : shown->example_span.begin), place,
                 &events[each]);
         }
@@ -209,11 +213,12 @@ static void report(pair *self, int side, const vkt_diff_habit *habit, const vkt_
 
     size_t before = events[VKT_BASELINE].count, after = events[VKT_CANDIDATE].count;
     difference.kind = before == after ? VKT_DIFF_LAYOUT_SEQUENCE : VKT_DIFF_TRANSITIONS;
-    difference.message = before == after
-                             ? "goes through other layouts"
-                             : vkt_diff_text(comparison->diff,
-                                             "%zu layout transition%s in a frame, where it had %zu",
-                                             after, after == 1 ? "" : "s", before);
+    difference.message =
+        before == after
+            ? "goes through other layouts"
+            : vkt_diff_text(comparison->diff, "%zu layout transition%s %s, where it had %zu", after,
+                            after == 1 ? "" : "s", self->is_set_up_once ? "in all" : "in a frame",
+                            before);
     uint64_t allowed = comparison->config->transitions;
     if (before == after || VKT_MAX(before, after) - VKT_MIN(before, after) > allowed)
         vkt_diff_record(comparison, &difference);

@@ -78,6 +78,13 @@ static bool same_purpose(const vkt_diff_description *a, const vkt_diff_descripti
            a->samples == b->samples && a->image_type == b->image_type;
 }
 
+int vkt_diff_count_same_parts(const vkt_diff_description *a, const vkt_diff_description *b)
+{
+    if (a->is_image != b->is_image)
+        return 0;
+    return same_size(a, b) + (a->format == b->format) + same_purpose(a, b);
+}
+
 static bool same_first_use(const vkt_comparison *comparison, const vkt_diff_class *baseline,
                            const vkt_diff_class *candidate)
 {
@@ -94,7 +101,7 @@ static int likeness(const vkt_comparison *comparison, const vkt_diff_class *base
     const vkt_diff_description *a = baseline->description, *b = candidate->description;
     if (baseline->group->family != candidate->group->family || a->is_image != b->is_image)
         return 0;
-    int same_parts = same_size(a, b) + (a->format == b->format) + same_purpose(a, b);
+    int same_parts = vkt_diff_count_same_parts(a, b);
     bool same_use = same_first_use(comparison, baseline, candidate);
     if (!*baseline->group->family && (same_parts < 2 || !same_use))
         return 0;
@@ -144,10 +151,8 @@ static void report_changes(vkt_comparison *comparison, const vkt_diff_class *bas
                           vkt_diff_shorten(comparison, parts[i].after));
 }
 
-typedef VKT_ARRAY(vkt_diff_class *) class_list;
-
 static vkt_diff_class *most_alike(const vkt_comparison *comparison, const vkt_diff_class *class,
-                                  const class_list *others)
+                                  const vkt_diff_classes *others)
 {
     vkt_diff_class *best = NULL;
     int best_score = 0;
@@ -164,7 +169,7 @@ static vkt_diff_class *most_alike(const vkt_comparison *comparison, const vkt_di
 }
 
 /* Pairs the classes that are each other's best match, until there are no more. */
-static void pair_alike(vkt_comparison *comparison, const class_list lists[VKT_SIDES])
+static void pair_alike(vkt_comparison *comparison, const vkt_diff_classes lists[VKT_SIDES])
 {
     for (int round = 0; round < 4; round++) {
         VKT_EACH (each, lists[VKT_BASELINE]) {
@@ -180,20 +185,20 @@ static void pair_alike(vkt_comparison *comparison, const class_list lists[VKT_SI
     }
 }
 
-static void pair_leftovers(vkt_comparison *comparison, const class_list leftovers[VKT_SIDES])
+static void pair_leftovers(vkt_comparison *comparison, const vkt_diff_classes leftovers[VKT_SIDES])
 {
     vkt_map families = {0};
     for (int side = 0; side < VKT_SIDES; side++) {
         VKT_EACH (class, leftovers[side]) {
             uint64_t family = (uintptr_t)(*class)->group->family;
-            class_list *lists = vkt_map_get(&families, family);
+            vkt_diff_classes *lists = vkt_map_get(&families, family);
             lists = lists ? lists : vkt_alloc(VKT_SIDES, sizeof *lists);
             VKT_PUSH(lists[side], *class);
             vkt_map_put(&families, family, lists);
         }
     }
     VKT_MAP_EACH (entry, &families) {
-        class_list *lists = entry->value;
+        vkt_diff_classes *lists = entry->value;
         if (lists[VKT_BASELINE].count + lists[VKT_CANDIDATE].count <= MOST_LEFTOVERS)
             pair_alike(comparison, lists);
         for (int side = 0; side < VKT_SIDES; side++)
@@ -318,7 +323,7 @@ void vkt_diff_compare_resources(vkt_comparison *comparison)
     VKT_EACH (group, comparison->groups)
         (*group)->varies = varies_on_side(comparison, *group, VKT_BASELINE) ||
                            varies_on_side(comparison, *group, VKT_CANDIDATE);
-    class_list leftovers[VKT_SIDES] = {0};
+    vkt_diff_classes leftovers[VKT_SIDES] = {0};
     for (int side = 0; side < VKT_SIDES; side++) {
         VKT_EACH (class, comparison->sides[side].classes) {
             (*class)->is_fleeting = is_fleeting(comparison, *class);

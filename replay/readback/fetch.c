@@ -2,10 +2,8 @@
 
 #include "base/memory.h"
 
-#include <math.h>
 #include <string.h>
 
-#include "fetch_layer.comp.inc"
 #include "fetch_sample.comp.inc"
 #include "fetch_sample_sint.comp.inc"
 #include "fetch_sample_uint.comp.inc"
@@ -18,7 +16,7 @@ enum {
 
 /* The push constants of fetch.glsl. */
 typedef struct band {
-    uint32_t width, first_row, rows, plane, channels;
+    uint32_t width, first_row, rows, sample, channels;
 } band;
 
 typedef struct fetcher {
@@ -47,8 +45,6 @@ static VkShaderModuleCreateInfo choose_shader(const vkt_pixels *pixels)
     {                                                                                              \
         VK_STRUCTURE_TYPE_SHADER_MODULE_CREATE_INFO, .codeSize = sizeof code, .pCode = code        \
     }
-    if (pixels->samples == 1)
-        return SHADER(fetch_layer_comp);
     if (pixels->type == VKT_PIXEL_UINT)
         return SHADER(fetch_sample_uint_comp);
     if (pixels->type == VKT_PIXEL_SINT)
@@ -91,9 +87,9 @@ static bool create_view(fetcher *self, VkImage image, const vkt_pixels *pixels)
     VkImageViewCreateInfo view = {
         .sType = VK_STRUCTURE_TYPE_IMAGE_VIEW_CREATE_INFO,
         .image = image,
-        .viewType = pixels->samples == 1 ? VK_IMAGE_VIEW_TYPE_2D_ARRAY : VK_IMAGE_VIEW_TYPE_2D,
+        .viewType = VK_IMAGE_VIEW_TYPE_2D,
         .format = pixels->format,
-        .subresourceRange = {pixels->aspect, 0, 1, 0, pixels->depth},
+        .subresourceRange = {pixels->aspect, 0, 1, 0, 1},
     };
     VkSamplerCreateInfo sampler = {VK_STRUCTURE_TYPE_SAMPLER_CREATE_INFO};
     return CREATE(self, vkCreateImageView, &view, &self->view) &&
@@ -155,10 +151,10 @@ static void record_band(void *context, const vkt_live_commands *commands)
 static bool fetch_bands(fetcher *self, vkt_pixels *pixels, uint32_t band_rows)
 {
     vkt_pixel_value *next = pixels->values;
-    for (uint32_t plane = 0; plane < pixels->samples * pixels->depth; plane++) {
+    for (uint32_t sample = 0; sample < pixels->samples; sample++) {
         for (uint32_t row = 0; row < pixels->height; row += band_rows) {
             uint32_t rows = VKT_MIN(band_rows, pixels->height - row);
-            self->band = (band){pixels->width, row, rows, plane, pixels->channels};
+            self->band = (band){pixels->width, row, rows, sample, pixels->channels};
             if (!vkt_replay_run_commands(self->replay, self->device->queue, record_band, self))
                 return false;
             size_t count = (size_t)rows * pixels->width * pixels->channels;
@@ -169,22 +165,8 @@ static bool fetch_bands(fetcher *self, vkt_pixels *pixels, uint32_t band_rows)
     return true;
 }
 
-/* Sampling made the colours linear. Every sRGB format has 8 bits a channel, so this is exact. */
-static void encode_srgb(vkt_pixels *pixels)
-{
-    size_t count = vkt_pixels_value_count(pixels);
-    for (size_t i = 0; i < count; i++) {
-        if (i % pixels->channels == 3)
-            continue;
-        float linear = pixels->values[i].real;
-        float encoded =
-            linear <= 0.0031308F ? linear * 12.92F : 1.055F * powf(linear, 1 / 2.4F) - 0.055F;
-        pixels->values[i].real = roundf(encoded * 255) / 255;
-    }
-}
-
-bool vkt_fetch_pixels(vkt_replay *replay, const vkt_live_device *device,
-                      const vkt_scratch_image *image, vkt_pixels *pixels)
+bool vkt_fetch_samples(vkt_replay *replay, const vkt_live_device *device,
+                       const vkt_scratch_image *image, vkt_pixels *pixels)
 {
     fetcher self = {replay, device, vkt_replay_error(replay)};
     size_t row_bytes = (size_t)pixels->width * pixels->channels * sizeof *pixels->values;
@@ -194,7 +176,5 @@ bool vkt_fetch_pixels(vkt_replay *replay, const vkt_live_device *device,
                 create_pipeline(&self, pixels) && create_view(&self, image->handle, pixels) &&
                 create_descriptors(&self) && fetch_bands(&self, pixels, band_rows);
     destroy(&self);
-    if (done && pixels->srgb)
-        encode_srgb(pixels);
     return done;
 }

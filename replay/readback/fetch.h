@@ -1,10 +1,12 @@
-/* Decodes texels by sampling them on the device: the way to compressed and multisampled contents.
- * Internal. */
+/* Has the device decode what the host cannot. Each function fills the allocated values of `pixels`;
+ * sRGB colours come out linear. Internal. */
 #pragma once
 
 #include "replay/readback/scratch.h"
 
-/* Fills the allocated values of `pixels` from `image`, which was created for their shape and is in
- * VK_IMAGE_LAYOUT_GENERAL. */
-bool vkt_fetch_pixels(vkt_replay *replay, const vkt_live_device *device,
-                      const vkt_scratch_image *image, vkt_pixels *pixels);
+/* `image` was created for the shape of `pixels`, and is multisampled. */
+bool vkt_fetch_samples(vkt_replay *replay, const vkt_live_device *device,
+                       const vkt_scratch_image *image, vkt_pixels *pixels);
+
+bool vkt_fetch_compressed(vkt_replay *replay, const vkt_live_device *device,
+                          const vkt_scratch_buffer *blocks, vkt_pixels *pixels);

@@ -4,12 +4,14 @@
 #include "replay/readback/fetch.h"
 #include "replay/readback/texels.h"
 
+#include <math.h>
+
 struct vkt_readback {
     vkt_replay *replay;
     const vkt_live_device *device;
     vkt_pixels shape;          /* without values */
     vkt_scratch_buffer blocks; /* the copy of a single-sampled image */
-    vkt_scratch_image sampled; /* the copy of a multisampled one, or of compressed blocks */
+    vkt_scratch_image sampled; /* the copy of a multisampled one */
 };
 
 static bool prepare(vkt_readback *self, const vkt_readback_source *source, uint32_t family)
@@ -45,12 +47,6 @@ static vkt_readback *create(vkt_replay *replay, const vkt_readback_source *sourc
     return NULL;
 }
 
-static VkImageAspectFlags all_aspects(VkFormat format)
-{
-    VkImageAspectFlags aspects = vkt_texel_aspects(format);
-    return aspects & VK_IMAGE_ASPECT_PLANE_0_BIT ? VK_IMAGE_ASPECT_COLOR_BIT : aspects;
-}
-
 /* The aspects that a barrier has to move together with the wanted one. */
 static VkImageAspectFlags moving_aspects(const vkt_readback_source *source)
 {
@@ -59,14 +55,10 @@ static VkImageAspectFlags moving_aspects(const vkt_readback_source *source)
     bool moves_alone = wanted & (VK_IMAGE_ASPECT_DEPTH_BIT | VK_IMAGE_ASPECT_STENCIL_BIT)
                            ? image->device->separate_depth_stencil_layouts
                            : image->info.flags & VK_IMAGE_CREATE_DISJOINT_BIT;
-    return moves_alone ? wanted : all_aspects(image->info.format);
-}
-
-static void open_sampled_image(const vkt_readback *self, const vkt_live_commands *commands)
-{
-    VkImageSubresourceRange whole = {all_aspects(self->shape.format), 0, 1, 0, self->shape.depth};
-    vkt_scratch_transition(commands, self->sampled.handle, whole, VK_IMAGE_LAYOUT_UNDEFINED,
-                           VK_IMAGE_LAYOUT_GENERAL);
+    if (moves_alone)
+        return wanted;
+    VkImageAspectFlags all = vkt_texel_aspects(image->info.format);
+    return all & VK_IMAGE_ASPECT_PLANE_0_BIT ? VK_IMAGE_ASPECT_COLOR_BIT : all;
 }
 
 static void record_transfer(const vkt_readback *self, const vkt_live_commands *commands,
@@ -82,7 +74,7 @@ static void record_transfer(const vkt_readback *self, const vkt_live_commands *c
                                    self->blocks.handle, 1, &region);
         return;
     }
-    open_sampled_image(self, commands);
+    vkt_scratch_image_open(&self->sampled, commands);
     VkImageCopy region = {
         .srcSubresource = from, .dstSubresource = {wanted->aspectMask, 0, 0, 1}, .extent = extent};
     vk->vkCmdCopyImage(commands->handle, source->image->handle, layout, self->sampled.handle,
@@ -138,38 +130,39 @@ const void *vkt_readback_bytes(vkt_readback *readback, size_t *size)
     return readback->blocks.bytes;
 }
 
-static void record_upload(void *context, const vkt_live_commands *commands)
+/* The device made the colours linear. Every sRGB format has 8 bits a channel. */
+static void encode_srgb(vkt_pixels *pixels)
 {
-    const vkt_readback *self = context;
-    const vkt_pixels *shape = &self->shape;
-    VkBufferImageCopy region = {.imageSubresource = {shape->aspect, 0, 0, shape->depth},
-                                .imageExtent = {shape->width, shape->height, 1}};
-    open_sampled_image(self, commands);
-    self->device->vk.vkCmdCopyBufferToImage(commands->handle, self->blocks.handle,
-                                            self->sampled.handle, VK_IMAGE_LAYOUT_GENERAL, 1,
-                                            &region);
+    size_t count = vkt_pixels_value_count(pixels);
+    for (size_t i = 0; i < count; i++) {
+        if (i % pixels->channels == 3)
+            continue;
+        float linear = pixels->values[i].real;
+        float encoded =
+            linear <= 0.0031308F ? linear * 12.92F : 1.055F * powf(linear, 1 / 2.4F) - 0.055F;
+        pixels->values[i].real = roundf(encoded * 255) / 255;
+    }
 }
 
-/* Puts compressed blocks in an image that can be sampled, which the source need not have been. */
-static bool upload_blocks(vkt_readback *self)
+static bool decode(const vkt_readback *self, vkt_pixels *pixels)
 {
-    vkt_live_queue queue = self->device->queue;
-    vkt_scratch_image_destroy(&self->sampled, self->device);
-    return vkt_scratch_image_create(&self->sampled, self->device, &self->shape, queue.family,
-                                    vkt_replay_error(self->replay)) &&
-           vkt_replay_run_commands(self->replay, queue, record_upload, self);
+    if (pixels->samples == 1 && !vkt_texel_format_of(pixels->format)->compression) {
+        vkt_texels_decode(pixels, self->blocks.bytes);
+        return true;
+    }
+    bool done = pixels->samples == 1
+                    ? vkt_fetch_compressed(self->replay, self->device, &self->blocks, pixels)
+                    : vkt_fetch_samples(self->replay, self->device, &self->sampled, pixels);
+    if (done && pixels->srgb)
+        encode_srgb(pixels);
+    return done;
 }
 
 bool vkt_readback_pixels(vkt_readback *readback, vkt_pixels *pixels)
 {
     *pixels = readback->shape;
-    bool is_compressed = vkt_texel_format_of(pixels->format)->compression != VKT_COMPRESSION_NONE;
-    bool done = vkt_pixels_allocate(pixels, vkt_replay_error(readback->replay)) &&
-                (!is_compressed || upload_blocks(readback));
-    if (done && readback->sampled.handle)
-        done = vkt_fetch_pixels(readback->replay, readback->device, &readback->sampled, pixels);
-    else if (done)
-        vkt_texels_decode(pixels, readback->blocks.bytes);
+    bool done =
+        vkt_pixels_allocate(pixels, vkt_replay_error(readback->replay)) && decode(readback, pixels);
     if (!done)
         vkt_pixels_free(pixels);
     return done;

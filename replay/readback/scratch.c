@@ -1,9 +1,11 @@
 #include "replay/readback/scratch.h"
 
+#include "model/texel.h"
+
 bool vkt_scratch_check(VkResult result, const char *command, vkt_error *error)
 {
     return result == VK_SUCCESS ||
-           vkt_fail(error, VKT_CANNOT_REPLAY, "cannot read an image back: %s gave %s", command,
+           vkt_fail(error, VKT_CANNOT_REPLAY, "cannot copy contents: %s gave %s", command,
                     VKT_ENUM_NAME(VkResult, result));
 }
 
@@ -21,17 +23,18 @@ static uint32_t find_memory_type(const vkt_live_device *device, uint32_t allowed
 
 static bool allocate(VkDeviceMemory *memory, const vkt_live_device *device,
                      const VkMemoryRequirements *needs, VkMemoryPropertyFlags required,
-                     VkMemoryPropertyFlags preferred, vkt_error *error)
+                     VkMemoryPropertyFlags preferred, const void *next, vkt_error *error)
 {
     VkMemoryAllocateInfo info = {
         .sType = VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO,
+        .pNext = next,
         .allocationSize = needs->size,
         .memoryTypeIndex = find_memory_type(device, needs->memoryTypeBits, required | preferred),
     };
     if (info.memoryTypeIndex == VK_MAX_MEMORY_TYPES)
         info.memoryTypeIndex = find_memory_type(device, needs->memoryTypeBits, required);
     if (info.memoryTypeIndex == VK_MAX_MEMORY_TYPES)
-        return vkt_fail(error, VKT_CANNOT_REPLAY, "cannot read an image back: no memory type fits");
+        return vkt_fail(error, VKT_CANNOT_REPLAY, "cannot copy contents: no memory type fits");
     return VKT_SCRATCH_CALL(device, error, vkAllocateMemory, &info, NULL, memory);
 }
 
@@ -47,7 +50,7 @@ bool vkt_scratch_buffer_create(vkt_scratch_buffer *buffer, const vkt_live_device
     /* The specification promises every ordinary buffer a visible and coherent type. */
     return allocate(&buffer->memory, device, &needs,
                     VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT | VK_MEMORY_PROPERTY_HOST_COHERENT_BIT,
-                    VK_MEMORY_PROPERTY_HOST_CACHED_BIT, error) &&
+                    VK_MEMORY_PROPERTY_HOST_CACHED_BIT, NULL, error) &&
            VKT_SCRATCH_CALL(device, error, vkBindBufferMemory, buffer->handle, buffer->memory, 0) &&
            VKT_SCRATCH_CALL(device, error, vkMapMemory, buffer->memory, 0, VK_WHOLE_SIZE, 0,
                             &buffer->bytes);
@@ -69,6 +72,17 @@ static bool is_supported(const vkt_live_device *device, const VkImageCreateInfo 
            limits.sampleCounts & info->samples && limits.maxArrayLayers >= info->arrayLayers;
 }
 
+static bool needs_own_allocation(const vkt_live_device *device, VkImage image)
+{
+    VkMemoryDedicatedRequirements dedicated = {VK_STRUCTURE_TYPE_MEMORY_DEDICATED_REQUIREMENTS};
+    VkMemoryRequirements2 needs = {VK_STRUCTURE_TYPE_MEMORY_REQUIREMENTS_2, &dedicated};
+    VkImageMemoryRequirementsInfo2 info = {VK_STRUCTURE_TYPE_IMAGE_MEMORY_REQUIREMENTS_INFO_2,
+                                           .image = image};
+    if (device->vk.vkGetImageMemoryRequirements2)
+        device->vk.vkGetImageMemoryRequirements2(device->handle, &info, &needs);
+    return dedicated.requiresDedicatedAllocation;
+}
+
 bool vkt_scratch_image_create(vkt_scratch_image *image, const vkt_live_device *device,
                               const vkt_pixels *shape, uint32_t other_family, vkt_error *error)
 {
@@ -82,11 +96,14 @@ bool vkt_scratch_image_create(vkt_scratch_image *image, const vkt_live_device *d
         .mipLevels = 1,
         .arrayLayers = shape->depth,
         .samples = shape->samples,
-        .usage = VK_IMAGE_USAGE_TRANSFER_DST_BIT | VK_IMAGE_USAGE_SAMPLED_BIT,
+        .usage = VK_IMAGE_USAGE_TRANSFER_SRC_BIT | VK_IMAGE_USAGE_TRANSFER_DST_BIT |
+                 VK_IMAGE_USAGE_SAMPLED_BIT,
         .sharingMode = shared ? VK_SHARING_MODE_CONCURRENT : VK_SHARING_MODE_EXCLUSIVE,
         .queueFamilyIndexCount = shared ? 2 : 0,
         .pQueueFamilyIndices = families,
     };
+    image->whole =
+        (VkImageSubresourceRange){vkt_texel_aspects(shape->format), 0, 1, 0, shape->depth};
     if (!is_supported(device, &info))
         return vkt_fail(error, VKT_CANNOT_REPLAY,
                         "cannot decode the image: this device does not sample %s with %u sample(s)",
@@ -95,9 +112,17 @@ bool vkt_scratch_image_create(vkt_scratch_image *image, const vkt_live_device *d
         return false;
     VkMemoryRequirements needs;
     device->vk.vkGetImageMemoryRequirements(device->handle, image->handle, &needs);
+    VkMemoryDedicatedAllocateInfo dedicated = {VK_STRUCTURE_TYPE_MEMORY_DEDICATED_ALLOCATE_INFO,
+                                               .image = image->handle};
     return allocate(&image->memory, device, &needs, 0, VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT,
-                    error) &&
+                    needs_own_allocation(device, image->handle) ? &dedicated : NULL, error) &&
            VKT_SCRATCH_CALL(device, error, vkBindImageMemory, image->handle, image->memory, 0);
+}
+
+void vkt_scratch_image_open(const vkt_scratch_image *image, const vkt_live_commands *commands)
+{
+    vkt_scratch_transition(commands, image->handle, image->whole, VK_IMAGE_LAYOUT_UNDEFINED,
+                           VK_IMAGE_LAYOUT_GENERAL);
 }
 
 void vkt_scratch_image_destroy(vkt_scratch_image *image, const vkt_live_device *device)

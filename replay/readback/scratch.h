@@ -22,16 +22,20 @@ bool vkt_scratch_buffer_create(vkt_scratch_buffer *buffer, const vkt_live_device
                                size_t size, VkBufferUsageFlags usage, vkt_error *error);
 void vkt_scratch_buffer_destroy(vkt_scratch_buffer *buffer, const vkt_live_device *device);
 
-/* A 2D image of one mip, to copy into and then to sample in VK_IMAGE_LAYOUT_GENERAL. */
+/* A 2D image of one mip, to copy into and then to read in VK_IMAGE_LAYOUT_GENERAL. */
 typedef struct vkt_scratch_image {
     VkImage handle;
     VkDeviceMemory memory;
+    VkImageSubresourceRange whole;
 } vkt_scratch_image;
 
 /* Takes its format, size and samples from `shape`, whose slices become layers. It can be used on
  * the device's queue and on those of `other_family`. Fails where the device cannot sample it. */
 bool vkt_scratch_image_create(vkt_scratch_image *image, const vkt_live_device *device,
                               const vkt_pixels *shape, uint32_t other_family, vkt_error *error);
+
+/* Discards its contents, and leaves it in VK_IMAGE_LAYOUT_GENERAL. */
+void vkt_scratch_image_open(const vkt_scratch_image *image, const vkt_live_commands *commands);
 void vkt_scratch_image_destroy(vkt_scratch_image *image, const vkt_live_device *device);
 
 /* Orders everything before it against everything after it, the host's reads included. */

@@ -43,7 +43,7 @@ REGRESSIONS = {
     "other-layout": [("layout-sequence", "bright")],
     "extra-transitions": [("transitions", "sky")],
     "extra-barriers": [("barriers", "mesh")],
-    "new-alias": [("alias-pair", "bloom"), ("alias-pair", "bright")],
+    "new-alias": [("alias-pair", "bloom"), ("alias-pair", "bright"), ("barriers", None)],
     "ownership-transfer": [("ownership-transfer", "mesh")],
     "more-memory": [("peak-memory", None)],
     "leak": [("leak", "particles")],
@@ -62,7 +62,7 @@ def test_a_regression_is_named_exactly_among_harmless_changes(variant):
 @pytest.mark.parametrize("variant", REGRESSIONS)
 def test_a_regression_is_found_without_debug_names(variant):
     case = compare(sample_trace("unnamed"), sample_trace(f"unnamed,{variant}"))
-    assert {each["kind"] for each in case["differences"]} == {REGRESSIONS[variant][0][0]}
+    assert {each["kind"] for each in case["differences"]} == set(dict(REGRESSIONS[variant]))
 
 
 def test_a_difference_names_subresources_labels_and_calls_on_both_sides():
@@ -106,6 +106,14 @@ def test_a_database_stands_for_its_trace(tmp_path):
     case = compare(baseline, candidate, gpu="none", env={"TMPDIR": str(tmp_path)})
     assert named(case["differences"]) == REGRESSIONS["resized"]
     assert sorted(tmp_path.iterdir()) == [baseline, candidate]
+
+
+def test_a_trace_that_was_cut_short_is_compared_as_far_as_it_goes(tmp_path):
+    cut = tmp_path / "cut.vkt"
+    cut.write_bytes(sample_trace(frames=25).read_bytes()[:-20])
+    result = vktrail("diff", sample_trace(), cut)
+    assert len(result.stderr.splitlines()) == 1 and "warning" in result.stderr
+    assert "note: the candidate is incomplete" in result.stdout
 
 
 def test_trimmed_traces_compare_with_each_other_and_with_whole_ones(tmp_path):

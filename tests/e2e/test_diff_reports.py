@@ -100,7 +100,7 @@ def configured(tmp_path, text, variant, encoding="utf-8"):
     ("extra-image", "ignore-resource = EX?r*", "ignore-resource = ex"),
     ("resized", "ignore-resource-resized = bloom", "ignore-resource-added = bloom"),
     ("other-layout", "ignore-label = blur x", "ignore-label = tonemap"),
-    ("new-alias", "ignore-resource = scene depth", "ignore-resource = bloom"),
+    ("new-alias", "ignore-resource = scene depth\nbarriers = 1", "ignore-resource = bloom"),
     ("leak", "ignore-kind = leak", "ignore-kind = barriers"),
     ("finding", "ignore-finding = read-*", "ignore-finding = VUID-*"),
     ("finding", "findings = error", "findings = warning"),

@@ -71,7 +71,7 @@ def test_picks_the_submit_of_a_command_buffer_that_runs_twice(dump, calls):
     assert dump("again", "--at-frame", 3).flatten().tolist() == [0, 1, 2, 3]
 
 
-@pytest.mark.parametrize("gpu", ["lavapipe", "swiftshader"])
+@pytest.mark.parametrize("gpu", ["fake-nvidia", "swiftshader"])
 def test_reads_slices_mips_layers_depth_stencil_and_samples(dump, gpu):
     assert (dump("volume", gpu=gpu) == numpy.arange(24).reshape(1, 3, 2, 4, 1)).all()
     mip = dump("array", "--mip", 1, "--layer", 2, gpu=gpu)
@@ -153,12 +153,18 @@ def test_decodes_every_format_as_the_device_does(tmp_path, gpu, arguments, compr
     assert len(names) > 45 and all("BLOCK" in name for name in set(formats) - set(names))
     wrong = []
     for name in names:
-        ours = load_pixels(files[name]).astype(float)
+        ours = load_pixels(files[name]).copy()
         devices = load_pixels(files[f"{name} decoded"])[..., :ours.shape[-1]]
+        if "SNORM" in name:
+            devices = devices.clip(-1, 1)  # as the specification says, and SwiftShader's blit omits
         if "SRGB" in name:
             ours[..., :3] = linear(ours[..., :3])
         slack = 5e-3 if "SRGB" in name or "BLOCK" in name else 1e-6
         # Drivers may flush infinities and NaN.
-        if not numpy.isclose(ours, devices, rtol=1e-6, atol=slack)[numpy.isfinite(ours)].all():
+        finite = numpy.isfinite(ours)
+        if not numpy.allclose(ours[finite], devices[finite], rtol=1e-6, atol=slack):
             wrong.append(name)
     assert not wrong
+    if gpu == "swiftshader":
+        block = load_pixels(files["VK_FORMAT_ASTC_10x5_UNORM_BLOCK"])[0, 0, :5, :10]
+        assert (numpy.round(block * 255) == [0x40, 0x80, 0xC0, 0xFF]).all()

@@ -1,5 +1,5 @@
 #version 450
 #extension GL_GOOGLE_include_directive : require
 #define SAMPLER isampler2DMS
-#define FETCH(position, plane) uvec4(texelFetch(image, position, plane))
+#define FETCH(position, index) uvec4(texelFetch(image, position, index))
 #include "fetch.glsl"

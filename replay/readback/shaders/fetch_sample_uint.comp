@@ -1,5 +1,5 @@
 #version 450
 #extension GL_GOOGLE_include_directive : require
 #define SAMPLER usampler2DMS
-#define FETCH(position, plane) texelFetch(image, position, plane)
+#define FETCH(position, index) texelFetch(image, position, index)
 #include "fetch.glsl"
