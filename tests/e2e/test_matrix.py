@@ -104,7 +104,7 @@ def test_the_memory_plan_is_tight_and_makes_no_new_overlaps(group, gpu):
     names = GROUPS[group].split()
     native = captured_once(group, names, gpu).output.memory_reports
     output = replay(captured_once(group, names, "lavapipe").trace, gpu=gpu, env=REPORT)
+    assert len(output.memory_reports) == len(native) == len(names)
     for name, expected, found in zip(names, native, output.memory_reports):
         assert found["overlaps"] == expected["overlaps"], name
         assert found["peak_allocated"] <= 1.25 * found["peak_bound"], name
-    assert len(output.memory_reports) == len(native)

@@ -35,8 +35,9 @@ class Result:
 
     @property
     def memory_reports(self):
-        """What a fake GPU printed for each device, under VKT_FAKE_GPU_REPORT."""
-        return [json.loads(text) for text in re.findall(r"fake GPU: report: (.*)", self.stderr)]
+        """What a fake GPU printed for each device that allocated, under VKT_FAKE_GPU_REPORT."""
+        reports = map(json.loads, re.findall(r"fake GPU: report: (.*)", self.stderr))
+        return [report for report in reports if report["peak_allocated"]]
 
     @property
     def results(self):
