@@ -17,9 +17,6 @@ const vkt_implied_feature vkt_implied_features[] = {
     {"VK_VERSION_1_3", "extendedDynamicState"},
     {"VK_VERSION_1_3", "extendedDynamicState2"},
     {"VK_VERSION_1_3", "texelBufferAlignment"},
-    {"VK_VERSION_1_3", "formatA4R4G4B4"},
-    {"VK_VERSION_1_3", "formatA4B4G4R4"},
-    {"VK_VERSION_1_3", "ycbcr2plane444Formats"},
 };
 const size_t vkt_implied_feature_count = VKT_COUNT(vkt_implied_features);
 

@@ -44,7 +44,7 @@ const char *vkt_lacking_origin(const vkt_preflight *preflight, const char *origi
             vkt_names_find(&preflight->enabled.extensions, origin.text);
         if (belongs_to_replay(origin.text))
             return NULL;
-        if (extension)
+        if (extension && (!lack || strchr(lack, ' '))) /* says more than a version does */
             lack = extension->name;
         else if (!lack && version && version <= preflight->enabled.version)
             lack = version_name(version);
@@ -101,7 +101,9 @@ static bool is_watched(const char *feature)
 
 static void report_dropped(vkt_preflight *preflight, const char *lack, bool is_surely_unused)
 {
-    if (vkt_names_has(&preflight->verdicts, lack))
+    /* That one use was adapted says nothing of those that no call shows. */
+    uint64_t verdicts = vkt_names_get(&preflight->verdicts, lack, 0);
+    if (is_surely_unused ? verdicts : verdicts >> VKT_VERDICT_CAUTION)
         return;
     vkt_preflight_add(preflight, is_surely_unused ? VKT_VERDICT_ADAPTATION : VKT_VERDICT_CAUTION,
                       topic_of(lack), lack, &preflight->first_device,
@@ -113,13 +115,12 @@ static void report_dropped(vkt_preflight *preflight, const char *lack, bool is_s
 
 static bool has_reported_feature(const vkt_preflight *preflight, const char *extension)
 {
-    VKT_EACH (feature, preflight->enabled.features) {
-        const vkt_type *home = vkt_names_has(&preflight->verdicts, feature->name)
-                                   ? vkt_feature_home(feature->name)
-                                   : NULL;
-        const char *lack = home ? vkt_lacking_origin(preflight, home->origins) : NULL;
-        if (lack && !strcmp(lack, extension))
-            return true;
+    for (size_t i = 0; i < vkt_feature_struct_count; i++) {
+        const vkt_type *type = vkt_struct_find(vkt_feature_structs[i]);
+        const char *lack = type ? vkt_lacking_origin(preflight, type->origins) : NULL;
+        for (uint32_t j = 0; lack && !strcmp(lack, extension) && j < type->count; j++)
+            if (vkt_names_has(&preflight->verdicts, type->members[j].name))
+                return true;
     }
     return false;
 }

@@ -9,6 +9,8 @@
 #include <math.h>
 #include <string.h>
 
+#define DYNAMIC_STATE "VK_DYNAMIC_STATE_"
+
 /* An enumerant or flag that the target lacks. */
 typedef struct value_plan {
     const vkt_enumerant *enumerant;
@@ -64,12 +66,12 @@ static bool spells(const char *camel, const char *upper)
 /* VK_EXT_extended_dynamic_state2 and 3 have a feature named after each state. */
 static const char *lacking_dynamic_state(const vkt_preflight *preflight, const char *name)
 {
-    static const char state[] = "VK_DYNAMIC_STATE_", family[] = "extendedDynamicState";
-    if (!starts_with(name, state))
+    static const char family[] = "extendedDynamicState";
+    if (!starts_with(name, DYNAMIC_STATE))
         return NULL;
     VKT_EACH (feature, preflight->enabled.features)
         if (starts_with(feature->name, family) && feature->name[strlen(family)] &&
-            spells(feature->name + strlen(family) + 1, name + strlen(state)))
+            spells(feature->name + strlen(family) + 1, name + strlen(DYNAMIC_STATE)))
             return vkt_lacking_feature(preflight, feature->name);
     return NULL;
 }
@@ -338,20 +340,40 @@ static bool is_idle(const vkt_type *type, const void *link)
     return row->name;
 }
 
-/* Unlinks the lacking structs that change nothing. The walk reports those that stay. */
-static void prune_chain(vkt_rewriter *rewriter, VkBaseOutStructure *head)
+/* Moves the value of `link` into the struct at the head of its chain, where it fits there. */
+static bool fold(const vkt_type *type, const void *link, const vkt_visit *head)
 {
-    while (head->pNext) {
-        const vkt_type *type = vkt_struct_find(head->pNext->sType);
-        const char *lack = type ? plan_of(rewriter, type)->lack : NULL;
-        if (lack && (vkt_is_dispensable(lack) || is_idle(type, head->pNext))) {
-            vkt_report_lack(rewriter->preflight, VKT_VERDICT_ADAPTATION, lack, type->name,
-                            "it changes nothing here, and is left out");
-            head->pNext = head->pNext->pNext;
-            rewriter->changed = true;
-        } else {
-            head = head->pNext;
+    const vkt_folded_struct *row = vkt_folded_structs;
+    while (row->name && !vkt_has_stem(type->name, row->name))
+        row++;
+    const vkt_member *narrow = row->name ? vkt_member_named(head->type, row->member) : NULL;
+    if (!narrow)
+        return false;
+    const vkt_member *wide = vkt_member_named(type, row->member);
+    uint64_t value = vkt_value_load(wide->type, (const char *)link + wide->offset);
+    if (value <= INT32_MAX)
+        vkt_value_store(narrow->type, (char *)head->value + narrow->offset, value);
+    return value <= INT32_MAX;
+}
+
+/* Unlinks the lacking structs that can be done without. The walk reports those that stay. */
+static void prune_chain(vkt_rewriter *rewriter, const vkt_visit *head)
+{
+    for (VkBaseOutStructure *last = head->value; last->pNext;) {
+        VkBaseOutStructure *link = last->pNext;
+        const vkt_type *type = vkt_struct_find(link->sType);
+        const char *lack = type ? plan_of(rewriter, type)->lack : NULL, *remedy = NULL;
+        if (lack && (vkt_is_dispensable(lack) || is_idle(type, link)))
+            remedy = "it changes nothing here, and is left out";
+        else if (lack && fold(type, link, head))
+            remedy = "its flags are given the older way";
+        if (!remedy) {
+            last = link;
+            continue;
         }
+        vkt_report_lack(rewriter->preflight, VKT_VERDICT_ADAPTATION, lack, type->name, remedy);
+        last->pNext = link->pNext;
+        rewriter->changed = true;
     }
 }
 
@@ -387,9 +409,20 @@ static bool visit_value(void *context, const vkt_visit *visit)
         vkt_report_lack(rewriter->preflight, VKT_VERDICT_OBSTACLE, plan->lack, visit->type->name,
                         NULL);
     if (visit->member && visit->type->stype != VK_STRUCTURE_TYPE_MAX_ENUM)
-        prune_chain(rewriter, visit->value);
+        prune_chain(rewriter, visit);
     inspect(rewriter, visit, plan);
     return true;
+}
+
+/* Such a call is idle unless a pipeline declares the state, which is then the obstacle. */
+static bool sets_dynamic_state(const char *name)
+{
+    static const char command[] = "vkCmdSet";
+    const vkt_type *states = &vkt_type_VkDynamicState;
+    for (uint32_t i = 0; starts_with(name, command) && i < states->count; i++)
+        if (spells(name + strlen(command), states->enumerants[i].name + strlen(DYNAMIC_STATE)))
+            return true;
+    return false;
 }
 
 /* Returns whether the call is still to be made. */
@@ -403,9 +436,9 @@ static bool mend_command(vkt_preflight *preflight, const vkt_record *record, con
     }
     bool only_asks = starts_with(name, "vkGet") && !strstr(name, "Address") &&
                      record->command != VKT_CMD_vkGetDeviceQueue2;
-    bool is_skipped = only_asks || vkt_is_dispensable(lack);
+    bool is_skipped = only_asks || vkt_is_dispensable(lack) || sets_dynamic_state(name);
     vkt_report_lack(preflight, is_skipped ? VKT_VERDICT_ADAPTATION : VKT_VERDICT_OBSTACLE, lack,
-                    name, is_skipped ? "no result depends on the call, so it is skipped" : NULL);
+                    name, is_skipped ? "the call is skipped" : NULL);
     return !is_skipped;
 }
 

@@ -136,6 +136,12 @@ const vkt_idle_struct vkt_idle_structs[] = {
     {0},
 };
 
+const vkt_folded_struct vkt_folded_structs[] = {
+    {"VkBufferUsageFlags2CreateInfo", "usage"},
+    {"VkPipelineCreateFlags2CreateInfo", "flags"},
+    {0},
+};
+
 const vkt_member_use vkt_member_uses[] = {
     {"", "depthClampEnable", VKT_IF_SET, "depthClamp"},
     {"", "depthBiasClamp", VKT_IF_SET, "depthBiasClamp", true},
@@ -224,6 +230,7 @@ const char *const vkt_judged_features[] = {
     "shaderStorageImageMultisample",
     "sparseBinding",
     "sparseResidency",
+    "sparseImage",
     "textureCompression",
     "formatA4",
     "ycbcr2plane444Formats",
@@ -251,12 +258,14 @@ const char *const vkt_judged_features[] = {
 const char *const vkt_invisible_uses[] = {
     "VK_AMD_mixed_attachment_samples",
     "VK_EXT_depth_range_unrestricted",
-    "VK_KHR_maintenance",
+    "VK_KHR_maintenance1",
+    "VK_KHR_maintenance2",
     "VK_KHR_relaxed_block_layout",
     "VK_NV_framebuffer_mixed_samples",
     "depthClampZeroOne",
     "dynamicRenderingUnusedAttachments",
     "legacyVertexAttributes",
+    "maintenance",
     "robustBufferAccess",
     "robustImageAccess",
     "sampler2DViewOf3D",

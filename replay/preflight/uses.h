@@ -34,6 +34,12 @@ typedef struct vkt_idle_struct {
 } vkt_idle_struct;
 extern const vkt_idle_struct vkt_idle_structs[];
 
+/* A chained struct that is only a wider form of the same member of the struct that it extends. */
+typedef struct vkt_folded_struct {
+    const char *name, *member;
+} vkt_folded_struct;
+extern const vkt_folded_struct vkt_folded_structs[];
+
 typedef enum vkt_member_test {
     VKT_IF_SET,
     VKT_IF_ZERO,

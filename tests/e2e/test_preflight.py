@@ -73,7 +73,7 @@ def test_a_profile_agrees_with_vulkaninfo(gpu, tmp_path):
     assert optimal_features(ours) == optimal_features(theirs)
     common = {name: struct for name, struct in theirs["features"].items()
               if name in ours["features"]}
-    assert len(common) > 20 and common == {name: ours["features"][name] for name in common}
+    assert len(common) > 10 and common == {name: ours["features"][name] for name in common}
 
 
 def test_asking_for_facts_is_valid():

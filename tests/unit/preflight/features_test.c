@@ -277,6 +277,39 @@ static void each_dynamic_state_needs_its_own_feature(void **state)
     trial_end(t);
 }
 
+static void setting_a_state_that_no_pipeline_declares_is_skipped(void **state)
+{
+    (void)state;
+    trial *t = trial_begin("VK_EXT_color_write_enable colorWriteEnable", "");
+    uint64_t set = CALL(t, vkCmdSetColorWriteEnableEXT, COMMANDS, 1, &(VkBool32){VK_FALSE});
+    uint64_t declared = make_dynamic(t, VK_DYNAMIC_STATE_COLOR_WRITE_ENABLE_EXT);
+    trial_run(t);
+    trial_expect(t, ADAPTATION, "VK_EXT_color_write_enable", set);
+    trial_expect(t, OBSTACLE, "VK_EXT_color_write_enable", declared);
+    assert_null(trial_adapted(t, set));
+    trial_end(t);
+}
+
+#ifdef VK_KHR_maintenance5
+static void wide_flags_are_folded_into_the_narrow_ones(void **state)
+{
+    (void)state;
+    trial *t = trial_begin("VK_KHR_maintenance5 maintenance5", "");
+    VkBufferUsageFlags2CreateInfoKHR wide = {VK_STRUCTURE_TYPE_BUFFER_USAGE_FLAGS_2_CREATE_INFO_KHR,
+                                             .usage = VK_BUFFER_USAGE_2_INDEX_BUFFER_BIT_KHR};
+    uint64_t call = CALL(t, vkCreateBuffer, DEVICE,
+                         INFO(VkBufferCreateInfo, BUFFER_CREATE_INFO, &wide, .size = 4),
+                         .pBuffer = MADE(VkBuffer, 9));
+    trial_run(t);
+    trial_expect_counts(t, 0, 1);
+    const VkBufferCreateInfo *info =
+        ((vkt_args_vkCreateBuffer *)trial_adapted(t, call))->pCreateInfo;
+    assert_null(info->pNext);
+    assert_int_equal(info->usage, VK_BUFFER_USAGE_INDEX_BUFFER_BIT);
+    trial_end(t);
+}
+#endif
+
 static void push_descriptors_are_emulated(void **state)
 {
     (void)state;
@@ -307,6 +340,10 @@ int main(void)
         cmocka_unit_test(a_struct_is_dropped_only_where_it_changes_nothing),
         cmocka_unit_test(flags_that_only_permit_are_dropped_and_stages_widen),
         cmocka_unit_test(each_dynamic_state_needs_its_own_feature),
+        cmocka_unit_test(setting_a_state_that_no_pipeline_declares_is_skipped),
+#ifdef VK_KHR_maintenance5
+        cmocka_unit_test(wide_flags_are_folded_into_the_narrow_ones),
+#endif
         cmocka_unit_test(push_descriptors_are_emulated),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -76,6 +76,25 @@ static void a_workgroup_is_measured_as_specialized(void **state)
     trial_end(t);
 }
 
+static void code_without_a_module_is_read_and_needs_a_feature(void **state)
+{
+    (void)state;
+    trial *t = trial_begin("graphicsPipelineLibrary shaderFloat64", "");
+    VkPipelineShaderStageCreateInfo stage = {
+        VK_STRUCTURE_TYPE_PIPELINE_SHADER_STAGE_CREATE_INFO,
+        INFO(VkShaderModuleCreateInfo, SHADER_MODULE_CREATE_INFO,
+             .codeSize = sizeof demanding_vk12_comp, demanding_vk12_comp),
+        .stage = VK_SHADER_STAGE_COMPUTE_BIT, .pName = "main"};
+    uint64_t call =
+        CALL(t, vkCreateComputePipelines, DEVICE, .createInfoCount = 1,
+             INFO(VkComputePipelineCreateInfo, COMPUTE_PIPELINE_CREATE_INFO, .stage = stage),
+             .pPipelines = MADE(VkPipeline, 9));
+    trial_run(t);
+    trial_expect(t, OBSTACLE, "graphicsPipelineLibrary", call);
+    trial_expect(t, OBSTACLE, "shaderFloat64", call);
+    trial_end(t);
+}
+
 /* The copy has the exact size, so that a sanitizer sees a read past its end. */
 static void damaged_code_is_read_as_far_as_it_goes(void **state)
 {
@@ -100,6 +119,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_shader_needs_only_what_it_declares),
         cmocka_unit_test(a_workgroup_is_measured_as_specialized),
+        cmocka_unit_test(code_without_a_module_is_read_and_needs_a_feature),
         cmocka_unit_test(damaged_code_is_read_as_far_as_it_goes),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
