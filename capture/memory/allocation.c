@@ -126,7 +126,9 @@ void vkt_allocation_bind(vkt_live_allocation *allocation, uint64_t begin, uint64
                 state |= VKT_BYTES_DEVICE | VKT_BYTES_UNREAD;
         } else if (is_first_linear && kind == VKT_LINEAR_UNDEFINED) {
             /* What the memory happens to hold must not pass for a write in the wrong layout. */
-            state |= VKT_BYTES_LOOSE | VKT_BYTES_UNREAD;
+            state |= VKT_BYTES_LOOSE | VKT_BYTES_UNDEFINED | VKT_BYTES_UNREAD;
+        } else if (kind != VKT_OPTIMAL) {
+            state &= ~(uint64_t)VKT_BYTES_UNDEFINED;
         }
         set_run(&allocation->state, run, state);
     }
@@ -136,7 +138,8 @@ void vkt_allocation_bind(vkt_live_allocation *allocation, uint64_t begin, uint64
 void vkt_allocation_unbind(vkt_live_allocation *allocation, uint64_t begin, uint64_t end,
                            vkt_tiling_kind kind)
 {
-    const uint64_t history = VKT_BYTES_DEVICE | VKT_BYTES_UNREAD | VKT_BYTES_OPAQUE;
+    const uint64_t history =
+        VKT_BYTES_DEVICE | VKT_BYTES_UNREAD | VKT_BYTES_OPAQUE | VKT_BYTES_UNDEFINED;
     VKT_EACH_RUN (run, &allocation->state, begin, VKT_MIN(end, allocation->size)) {
         uint64_t state = run.value - (kind == VKT_OPTIMAL ? VKT_BOUND_OPTIMAL : VKT_BOUND_LINEAR);
         if (kind != VKT_SPARSE && !has_linear(state))
@@ -176,7 +179,8 @@ static void scan_run(vkt_live_allocation *allocation, vkt_interval run, vkt_scan
     if (!allocation->is_coherent && state & VKT_BYTES_DEVICE && reason != VKT_SCAN_FLUSH)
         return;
     if (state & VKT_BYTES_LOOSE) {
-        if (reason != VKT_SCAN_READ && !vkt_mirror_differs(mirror, begin, end))
+        bool is_needed = reason == VKT_SCAN_READ && !(state & VKT_BYTES_UNDEFINED);
+        if (!is_needed && !vkt_mirror_differs(mirror, begin, end))
             return;
         vkt_mirror_take(mirror, begin, end, sink);
         state &= ~(uint64_t)VKT_BYTES_LOOSE;

@@ -9,11 +9,12 @@
 
 /* The values of `state`: these flags, and how many resources of each kind are bound. */
 enum vkt_byte_flags {
-    VKT_BYTES_DEVICE = 1 << 0,  /* the device may have written them: a replay may hold others */
-    VKT_BYTES_LOOSE = 1 << 1,   /* a replay does not have them: their resource is new to them */
-    VKT_BYTES_UNREAD = 1 << 2,  /* the baseline has yet to be refreshed, at the next map */
-    VKT_BYTES_SUSPECT = 1 << 3, /* mapped since they were last compared */
-    VKT_BYTES_OPAQUE = 1 << 4,  /* an optimal image may have written them */
+    VKT_BYTES_DEVICE = 1 << 0,    /* the device may have written them: a replay may hold others */
+    VKT_BYTES_LOOSE = 1 << 1,     /* a replay does not have them: their resource is new to them */
+    VKT_BYTES_UNREAD = 1 << 2,    /* the baseline has yet to be refreshed, at the next map */
+    VKT_BYTES_SUSPECT = 1 << 3,   /* mapped since they were last compared */
+    VKT_BYTES_OPAQUE = 1 << 4,    /* an optimal image may have written them */
+    VKT_BYTES_UNDEFINED = 1 << 5, /* with LOOSE: they matter only once the host has changed some */
 };
 #define VKT_BOUND_LINEAR (UINT64_C(1) << 8) /* buffers and linear images */
 #define VKT_BOUND_OPTIMAL (UINT64_C(1) << 36)

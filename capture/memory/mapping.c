@@ -10,6 +10,11 @@
 
 #include <string.h>
 
+enum {
+    /* glibc takes larger blocks straight from the kernel, which zeroes them. */
+    LARGEST_RECYCLED = 32 << 20
+};
+
 static VkResult map_whole(vkt_live_allocation *allocation)
 {
     const vkt_live_device *device = allocation->device;
@@ -23,7 +28,8 @@ static VkResult map_whole(vkt_live_allocation *allocation)
     return result;
 }
 
-/* Checksums cover bytes that a shader may have left alone, and a replay starts those as zeroes. */
+/* New memory may hold what the driver's heap did, which would pass for the program's writes. And
+ * checksums cover bytes that a shader may have left alone, which a replay starts as zeroes. */
 static void clear_new_memory(vkt_live_allocation *allocation)
 {
     static const uint8_t zeroes[VKT_PAGE];
@@ -39,8 +45,6 @@ static void clear_new_memory(vkt_live_allocation *allocation)
                                  VK_WHOLE_SIZE};
     if (!allocation->is_coherent)
         device->scope.vk.vkFlushMappedMemoryRanges(device->handle, 1, &range);
-    device->scope.vk.vkUnmapMemory(device->handle, allocation->handle);
-    allocation->address = NULL;
 }
 
 static void after_allocate(vkt_call *call)
@@ -75,7 +79,8 @@ static void after_allocate(vkt_call *call)
         memory->is_imported = true;
         allocation->address = host->pHostPointer;
         vkt_allocation_expose(allocation, 0, allocation->size);
-    } else if (vkt_settings_get()->checksums && !is_foreign) {
+    } else if (!is_foreign &&
+               (allocation->size <= LARGEST_RECYCLED || vkt_settings_get()->checksums)) {
         clear_new_memory(allocation);
     }
 }

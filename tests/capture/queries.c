@@ -1,0 +1,75 @@
+/* What a program is shown, and what it can hand to the layer that a trace cannot hold. */
+#include "tests/capture/subject.h"
+
+static void offers(char **arguments)
+{
+    (void)arguments;
+    static VkExtensionProperties extensions[1024];
+    uint32_t count = VKT_COUNT(extensions), total, one = 1;
+    kit *k = kit_open(&(kit_params){0});
+    KIT_CHECK(vkEnumerateDeviceExtensionProperties(k->physical, NULL, &total, NULL));
+    KIT_ASSERT(vkEnumerateDeviceExtensionProperties(k->physical, NULL, &one, extensions) ==
+               VK_INCOMPLETE);
+    KIT_CHECK(vkEnumerateDeviceExtensionProperties(k->physical, NULL, &count, extensions));
+    KIT_ASSERT(count == total && one == 1);
+    for (uint32_t i = 0; i < count; i++)
+        printf("%s 1\n", extensions[i].extensionName);
+
+    VkPhysicalDeviceDescriptorIndexingFeatures shown = {
+        VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DESCRIPTOR_INDEXING_FEATURES};
+    VkPhysicalDeviceShaderModuleIdentifierFeaturesEXT hidden = {
+        VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SHADER_MODULE_IDENTIFIER_FEATURES_EXT, &shown};
+    VkPhysicalDeviceFeatures2 features = {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2, &hidden};
+    VkPhysicalDeviceRayQueryFeaturesKHR rays = {
+        VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_RAY_QUERY_FEATURES_KHR};
+    shown.pNext = &rays;
+    vkGetPhysicalDeviceFeatures2(k->physical, &features);
+    KIT_ASSERT(features.pNext == &hidden && hidden.pNext == &shown && shown.pNext == &rays);
+    printf("rayQuery %u\nruntimeDescriptorArray %u\n", rays.rayQuery, shown.runtimeDescriptorArray);
+    printf("minor %u\nheaders %u\n", VK_API_VERSION_MINOR(k->properties.apiVersion),
+           VK_API_VERSION_MINOR(VK_HEADER_VERSION_COMPLETE));
+    kit_close(k);
+}
+
+static void unknown_struct(char **arguments)
+{
+    (void)arguments;
+    kit *k = kit_open(&(kit_params){0});
+    VkDedicatedAllocationBufferCreateInfoNV vendors = {
+        VK_STRUCTURE_TYPE_DEDICATED_ALLOCATION_BUFFER_CREATE_INFO_NV};
+    VkBaseInStructure unknown = {(VkStructureType)1000999000};
+    for (int i = 0; i < 4; i++)
+        kit_buffer_create(
+            k, &(kit_buffer_params){NULL, 64, .next = i % 2 ? &unknown : (void *)&vendors});
+    kit_close(k);
+}
+
+/* For the layer of quirks.c. */
+static void twins(char **arguments)
+{
+    (void)arguments;
+    kit *k = kit_open(&(kit_params){0}), *other = kit_open(&(kit_params){0});
+    VkSamplerCreateInfo info = {VK_STRUCTURE_TYPE_SAMPLER_CREATE_INFO};
+    VkSampler first, second, foreign;
+    VkEvent event;
+    KIT_CHECK(vkCreateSampler(k->device, &info, NULL, &first));
+    KIT_CHECK(vkCreateSampler(k->device, &info, NULL, &second));
+    KIT_CHECK(vkCreateSampler(other->device, &info, NULL, &foreign));
+    KIT_CHECK(vkCreateEvent(k->device, &(VkEventCreateInfo){VK_STRUCTURE_TYPE_EVENT_CREATE_INFO},
+                            NULL, &event));
+    KIT_ASSERT(first == second && first == foreign && (uint64_t)first == (uint64_t)event);
+    vkDestroySampler(k->device, first, NULL);
+    KIT_NAME(k, SAMPLER, second, "survivor");
+    vkDestroyEvent(k->device, event, NULL);
+    vkDestroySampler(other->device, foreign, NULL);
+    vkDestroySampler(k->device, second, NULL);
+    kit_close(other);
+    kit_close(k);
+}
+
+const mode query_modes[] = {
+    {"offers", offers},
+    {"unknown-struct", unknown_struct},
+    {"twins", twins},
+    {0},
+};

@@ -1,0 +1,57 @@
+/* A layer that acts as a driver may: all samplers and events, on all devices, share one handle; and
+ * it can trace rays. */
+#include "tests/layer/layer.h"
+
+#define SHARED_HANDLE 0x5A
+
+static VkResult hook_vkCreateSampler(VkDevice device, const VkSamplerCreateInfo *info,
+                                     const VkAllocationCallbacks *allocator, VkSampler *sampler)
+{
+    (void)device, (void)info, (void)allocator;
+    *sampler = (VkSampler)SHARED_HANDLE;
+    return VK_SUCCESS;
+}
+
+static VkResult hook_vkCreateEvent(VkDevice device, const VkEventCreateInfo *info,
+                                   const VkAllocationCallbacks *allocator, VkEvent *event)
+{
+    (void)device, (void)info, (void)allocator;
+    *event = (VkEvent)SHARED_HANDLE;
+    return VK_SUCCESS;
+}
+
+static void hook_vkDestroySampler(VkDevice device, VkSampler sampler,
+                                  const VkAllocationCallbacks *allocator)
+{
+    (void)device, (void)sampler, (void)allocator;
+}
+
+static void hook_vkDestroyEvent(VkDevice device, VkEvent event,
+                                const VkAllocationCallbacks *allocator)
+{
+    (void)device, (void)event, (void)allocator;
+}
+
+static void hook_vkGetPhysicalDeviceFeatures2(VkPhysicalDevice physical,
+                                              VkPhysicalDeviceFeatures2 *features)
+{
+    VkPhysicalDeviceRayQueryFeaturesKHR *rays =
+        layer_find(features, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_RAY_QUERY_FEATURES_KHR);
+    VkPhysicalDeviceDescriptorIndexingFeatures *indexing =
+        layer_find(features, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DESCRIPTOR_INDEXING_FEATURES);
+    (void)physical;
+    if (rays)
+        rays->rayQuery = VK_TRUE;
+    if (indexing)
+        indexing->runtimeDescriptorArray = VK_TRUE;
+}
+
+static const layer_hook hooks[] = {
+    LAYER_HOOK(vkGetPhysicalDeviceFeatures2),
+    LAYER_HOOK(vkCreateSampler),
+    LAYER_HOOK(vkCreateEvent),
+    LAYER_HOOK(vkDestroySampler),
+    LAYER_HOOK(vkDestroyEvent),
+    {0},
+};
+const layer_hook *const layer_hooks[] = {hooks, NULL};
