@@ -58,13 +58,13 @@ static void free_blocks(struct vkt_arena_block *block)
     }
 }
 
-void vkt_arena_reset(vkt_arena *arena)
+void vkt_arena_keep_newest(vkt_arena *arena)
 {
     if (!arena->blocks)
         return;
     free_blocks(arena->blocks->older);
     arena->blocks->older = NULL;
-    arena->next = arena->blocks->bytes;
+    arena->next = arena->start = arena->blocks->bytes;
 }
 
 void vkt_arena_free(vkt_arena *arena)

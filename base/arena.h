@@ -8,6 +8,7 @@
 typedef struct vkt_arena {
     uint8_t *next, *end;
     struct vkt_arena_block *blocks;
+    uint8_t *start; /* of the only block, since the last reset; else NULL */
 } vkt_arena;
 
 void *vkt_arena_try_grow(vkt_arena *arena, size_t size);
@@ -28,6 +29,14 @@ void *vkt_arena_alloc(vkt_arena *arena, size_t count, size_t size);
 void *vkt_arena_memdup(vkt_arena *arena, const void *data, size_t size);
 char *vkt_arena_strdup(vkt_arena *arena, const char *text);
 
+void vkt_arena_keep_newest(vkt_arena *arena);
+
 /* Invalidates every allocation. Reset keeps the newest block for reuse; free keeps nothing. */
-void vkt_arena_reset(vkt_arena *arena);
+static inline void vkt_arena_reset(vkt_arena *arena)
+{
+    if (arena->start)
+        arena->next = arena->start;
+    else
+        vkt_arena_keep_newest(arena);
+}
 void vkt_arena_free(vkt_arena *arena);

@@ -55,9 +55,6 @@ bool vkt_arguments_number(const vkt_arguments *arguments, const char *name, uint
                           uint64_t most, uint64_t *number, vkt_error *error);
 
 /* Each is defined in the file of its name. */
-extern const vkt_cli_command vkt_cli_capture __attribute__((weak)),
-    vkt_cli_mark __attribute__((weak)), vkt_cli_info __attribute__((weak)),
-    vkt_cli_dump __attribute__((weak)), vkt_cli_devices __attribute__((weak)),
-    vkt_cli_replay __attribute__((weak)), vkt_cli_analyze __attribute__((weak)),
-    vkt_cli_view __attribute__((weak)), vkt_cli_diff __attribute__((weak)),
-    vkt_cli_trim __attribute__((weak)), vkt_cli_help;
+extern const vkt_cli_command vkt_cli_capture, vkt_cli_mark, vkt_cli_info, vkt_cli_dump,
+    vkt_cli_devices, vkt_cli_replay, vkt_cli_analyze, vkt_cli_view, vkt_cli_diff, vkt_cli_trim,
+    vkt_cli_help;

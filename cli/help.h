@@ -8,7 +8,7 @@
 #define VKT_TAGLINE "Capture, replay and analyze Vulkan programs"
 
 /* Ends with NULL. */
-extern const vkt_cli_command *vkt_cli_commands[];
+extern const vkt_cli_command *const vkt_cli_commands[];
 
 typedef struct vkt_help_entry {
     const char *term, *text;

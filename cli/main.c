@@ -9,12 +9,11 @@
 #include <string.h>
 #include <unistd.h>
 
-static const vkt_cli_command *const all_commands[] = {
+const vkt_cli_command *const vkt_cli_commands[] = {
     &vkt_cli_capture, &vkt_cli_mark,   &vkt_cli_info,    &vkt_cli_dump,
     &vkt_cli_devices, &vkt_cli_replay, &vkt_cli_analyze, &vkt_cli_view,
-    &vkt_cli_diff,    &vkt_cli_trim,   &vkt_cli_help,
+    &vkt_cli_diff,    &vkt_cli_trim,   &vkt_cli_help,    NULL,
 };
-const vkt_cli_command *vkt_cli_commands[12];
 
 static void stop(int number)
 {
@@ -67,9 +66,6 @@ static int run(int count, char **words, vkt_error *error)
 
 int main(int count, char **words)
 {
-    for (int i = 0, n = 0; i < 11; i++)
-        if (all_commands[i])
-            vkt_cli_commands[n++] = all_commands[i];
     setvbuf(stderr, NULL, _IOLBF, BUFSIZ);
     handle(SIGINT, stop);
     handle(SIGTERM, stop);

@@ -135,10 +135,14 @@ static bool read_shape(vkt_span *span, vkt_shape_cursor *shape)
         (count > 1 && size > VKT_MAX_SHAPE_SIZE))
         return false;
     *shape = (vkt_shape_cursor){.spelling = (uint32_t)spelling,
+                                .command = vkt_spelling_command((uint32_t)spelling),
+                                .flags = vkt_spelling_flags((uint32_t)spelling),
                                 .size = (uint32_t)size,
                                 .count = (uint32_t)count,
                                 .left = (uint32_t)count,
                                 .varying_count = (uint32_t)varying_count};
+    if (shape->command && !(shape->flags & VKT_IS_RECORDED))
+        return false;
     shape->varying = vkt_span_take(span, varying_count);
     shape->row = (uint8_t *)vkt_span_take(span, size);
     shape->column = vkt_span_take(span, varying_count * count);

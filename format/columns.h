@@ -39,7 +39,7 @@ typedef struct vkt_shape_cursor {
     uint8_t *row;           /* the current record, changed in place */
     const uint8_t *varying; /* places in `row` */
     const uint8_t *column;  /* the next record's byte in the first column */
-    uint32_t spelling, size, count, left, varying_count;
+    uint32_t spelling, command, flags, size, count, left, varying_count;
 } vkt_shape_cursor;
 
 typedef struct vkt_column_reader {

@@ -11,8 +11,23 @@ const uint8_t *vkt_decode_fail(vkt_decoder *d, const char *problem)
     return d->end;
 }
 
+void *vkt_get_new_memory(vkt_decoder *d, size_t size)
+{
+    void *memory = NULL;
+    if (size <= VKT_MAX_DECODED_SIZE && d->allocated <= VKT_MAX_DECODED_SIZE - size)
+        memory = vkt_arena_try_alloc(d->arena, size);
+    if (memory)
+        d->allocated += size + (size_t)(d->arena->end - d->arena->next);
+    else
+        vkt_decode_fail(d, "it needs too much memory");
+    return memory;
+}
+
 vkt_got vkt_get_long_varint(vkt_decoder *d, const uint8_t *p)
 {
+    /* Offsets take three bytes. The inline part has ruled out one and two. */
+    if (d->end - p >= 3 && p[2] < 0x80)
+        return (vkt_got){(p[0] & 0x7Fu) | (p[1] & 0x7Fu) << 7 | (uint32_t)p[2] << 14, p + 3};
     vkt_got got;
     got.next = vkt_varint_load(p, d->end, &got.value);
     if (!got.next)

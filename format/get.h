@@ -32,6 +32,10 @@ static inline uint64_t vkt_get_varint(vkt_decoder *d, const uint8_t **p)
 {
     if (VKT_LIKELY(*p < d->end && **p < 0x80))
         return *(*p)++;
+    if (d->end - *p >= 2 && (*p)[1] < 0x80) {
+        *p += 2;
+        return (uint64_t)(*p)[-1] << 7 | ((*p)[-2] & 0x7F);
+    }
     vkt_got got = vkt_get_long_varint(d, *p);
     *p = got.next;
     return got.value;
@@ -69,22 +73,26 @@ static inline uint64_t vkt_get_handle(vkt_decoder *d, const uint8_t **p, VkObjec
     return id && d->map ? d->map(d->context, type, id) : id;
 }
 
+void *vkt_get_new_memory(vkt_decoder *d, size_t size);
+
 static inline void *vkt_get_memory(vkt_decoder *d, size_t size)
 {
-    void *memory = NULL;
-    if (VKT_LIKELY(size <= VKT_MAX_DECODED_SIZE - d->allocated)) {
-        d->allocated += size;
-        memory = vkt_arena_try_alloc(d->arena, size);
-    }
-    if (!memory)
-        vkt_decode_fail(d, "it needs too much memory");
-    return memory;
+    return VKT_LIKELY(size < (size_t)(d->arena->end - d->arena->next))
+               ? vkt_arena_try_alloc(d->arena, size)
+               : vkt_get_new_memory(d, size);
 }
 
 static inline void *vkt_get_zeroes(vkt_decoder *d, size_t size)
 {
-    void *memory = vkt_get_memory(d, size);
-    return memory ? memset(memory, 0, size) : NULL;
+    char *memory = vkt_get_memory(d, size);
+    if (!memory)
+        return NULL;
+    /* In pieces, where the size is known: a larger memset becomes a slow string instruction. */
+    size_t at = 0;
+    for (; __builtin_constant_p(size) && size - at > 64; at += 64)
+        memset(memory + at, 0, 64);
+    memset(memory + at, 0, size - at);
+    return memory;
 }
 
 static inline void *vkt_get_array(vkt_decoder *d, const uint8_t **p, size_t item_size,

@@ -21,12 +21,6 @@ typedef struct vkt_index {
     bool failed; /* out of memory */
 } vkt_index;
 
-static inline uint32_t vkt_spelling_flags(uint32_t spelling)
-{
-    return (spelling < VKT_COMMAND_LIMIT ? vkt_commands[spelling].flags : 0) |
-           (vkt_spelling_is_note(spelling) ? VKT_IS_NOTE : 0);
-}
-
 /* Makes `uses` at least `count` long. */
 bool vkt_index_cover(vkt_index *index, size_t count);
 void vkt_index_keep_note(vkt_index *index, const vkt_record *record);

@@ -173,14 +173,6 @@ static bool read_marker(vkt_reader *reader)
     }
 }
 
-static inline void identify(vkt_record *record, uint32_t spelling)
-{
-    record->spelling = spelling;
-    record->command = spelling < VKT_COMMAND_LIMIT ? vkt_commands[spelling].command : 0;
-    record->flags = vkt_spelling_flags(spelling);
-    record->call += !(record->flags & VKT_IS_NOTE);
-}
-
 static inline bool step_in_run(vkt_reader *reader)
 {
     vkt_record *record = &reader->record;
@@ -188,12 +180,13 @@ static inline bool step_in_run(vkt_reader *reader)
     if (!shape)
         return malformed(reader, "a chunk's commands are malformed");
     reader->run--;
-    identify(record, shape->spelling);
+    record->call++;
+    record->spelling = shape->spelling;
+    record->command = shape->command;
+    record->flags = shape->flags;
     record->payload = shape->row;
     record->payload_size = shape->size;
-    record->data_size = 0;
-    return record->flags & VKT_IS_RECORDED || !record->command ||
-           malformed(reader, "a call is among the commands");
+    return true;
 }
 
 static bool read_record(vkt_reader *reader, uint64_t spelling)
@@ -204,7 +197,10 @@ static bool read_record(vkt_reader *reader, uint64_t spelling)
     record->payload_size = (size_t)size;
     if (reader->calls.failed || spelling >= VKT_SPELLING_LIMIT)
         return malformed(reader, "a chunk's records are malformed");
-    identify(record, (uint32_t)spelling);
+    record->spelling = (uint32_t)spelling;
+    record->command = vkt_spelling_command(record->spelling);
+    record->flags = vkt_spelling_flags(record->spelling);
+    record->call += !(record->flags & VKT_IS_NOTE);
     if (!reader->has_data)
         record->data_size = 0;
     reader->has_data = false;
@@ -232,6 +228,7 @@ static bool step(vkt_reader *reader)
         if (!read_marker(reader))
             return false;
     }
+    reader->record.data_size = 0;
     return step_in_run(reader);
 }
 
@@ -255,13 +252,11 @@ static bool is_still_seeking(vkt_reader *reader)
     return reader->is_seeking;
 }
 
-vkt_record *vkt_reader_next(vkt_reader *reader)
+static __attribute__((noinline)) vkt_record *find_next(vkt_reader *reader)
 {
-    if (!reader)
-        return NULL;
     vkt_record *record = &reader->record;
     do {
-        if (!(reader->run ? step_in_run(reader) : step(reader)))
+        if (!step(reader))
             return NULL;
     } while ((reader->is_seeking && is_still_seeking(reader)) || !reader->wanted[record->command]);
 
@@ -271,6 +266,24 @@ vkt_record *vkt_reader_next(vkt_reader *reader)
     record->lost_count = 0;
     if (record->data_size && !reader->params.skip_data && !fetch_data(reader))
         return NULL;
+    if (!reader->params.undecoded)
+        vkt_reader_decode(reader, NULL, NULL);
+    return reader->failed ? NULL : record;
+}
+
+VKT_HOT vkt_record *vkt_reader_next(vkt_reader *reader)
+{
+    if (!reader)
+        return NULL;
+    /* Most records are within a run, where nothing else changes. */
+    if (!reader->run || reader->is_seeking || reader->params.wanted)
+        return find_next(reader);
+    vkt_record *record = &reader->record;
+    if (!step_in_run(reader))
+        return NULL;
+    vkt_arena_reset(&reader->arena);
+    record->args = NULL;
+    record->lost_count = 0;
     if (!reader->params.undecoded)
         vkt_reader_decode(reader, NULL, NULL);
     return reader->failed ? NULL : record;

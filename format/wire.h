@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/memory.h"
-#include "format/vulkan.h"
+#include "format/reflect.h"
 
 #include <string.h>
 
@@ -12,6 +12,12 @@
 
 /* Keeps the code for rare calls small, and the build short. */
 #define VKT_COLD __attribute__((cold, noinline))
+/* Makes a frequent call's code one function, so that its position stays in a register. */
+#ifdef __SANITIZE_ADDRESS__
+#define VKT_HOT
+#else
+#define VKT_HOT __attribute__((flatten))
+#endif
 #define VKT_LIKELY(condition) __builtin_expect(!!(condition), 1)
 
 /* In place of a pNext struct's length: the recorder did not know it. */
@@ -27,6 +33,17 @@ enum {
 static inline bool vkt_spelling_is_note(uint32_t spelling)
 {
     return spelling >= VKT_FIRST_NOTE && spelling <= VKT_LAST_NOTE;
+}
+
+static inline uint32_t vkt_spelling_flags(uint32_t spelling)
+{
+    return (spelling < VKT_COMMAND_LIMIT ? vkt_commands[spelling].flags : 0) |
+           (vkt_spelling_is_note(spelling) ? VKT_IS_NOTE : 0);
+}
+
+static inline vkt_command vkt_spelling_command(uint32_t spelling)
+{
+    return spelling < VKT_COMMAND_LIMIT ? vkt_commands[spelling].command : VKT_CMD_UNKNOWN;
 }
 
 static inline bool vkt_has_outputs(VkResult result)

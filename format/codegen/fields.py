@@ -67,10 +67,7 @@ class Layout:
     narrowing: Optional[str]
     stype: Optional[str] = None
     has_codec: bool = False  # a union and what only it holds are stored raw
-    is_hot: bool = False  # on the path of vkCmd* or of a frame's other calls
-
-
-_HOT_COMMANDS = re.compile(r"vkCmd|vkQueueSubmit|vkUpdateDescriptorSet|vktHostWrite")
+    is_hot: bool = False  # part of a frequent call: one with a one-byte id
 
 
 class Codec:
@@ -96,7 +93,7 @@ class Codec:
                 self._struct(name)
                 self._mark_used(self.structs[name], is_hot=False)
         for name, layout in self.commands.items():
-            self._mark_used(layout, is_hot=bool(_HOT_COMMANDS.match(name)))
+            self._mark_used(layout, is_hot=registry.ids[name] < 128 or name == "vktHostWrite")
 
     def encoding(self, type_name: str) -> str:
         type_name = self.registry.resolve(type_name)

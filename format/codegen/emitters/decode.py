@@ -98,7 +98,7 @@ def _command(codec: Codec, command: Command) -> list[str]:
     if command.has_data:
         body += ["s->dataSize = vkt_get_varint(d, &p);", "s->pData = d->data;"]
         fields = [field for field in fields if field.name not in ("dataSize", "pData")]
-    head = (f"static {'' if layout.is_hot else 'VKT_COLD '}void *decode_{command.name}("
+    head = (f"static VKT_{'HOT' if layout.is_hot else 'COLD'} void *decode_{command.name}("
             "vkt_decoder *d, const uint8_t *p)")
     return block(head, [*body, *_body(layout, fields), "return vkt_decode_end(d, p, s);"])
 

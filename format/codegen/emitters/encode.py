@@ -100,8 +100,8 @@ def _command(codec: Codec, command: Command) -> list[str]:
     body += [line for field in fields for line in _field(field, has_outputs)]
     if command.has_data:
         body.append("p = vkt_put_data(e, p, s->pData, s->dataSize);")
-    head = (f"{'' if layout.is_hot else 'VKT_COLD '}void vkt_encode_{command.name}(vkt_encoder *e, "
-            f"const {layout.c_type} *s)")
+    head = (f"VKT_{'HOT' if layout.is_hot else 'COLD'} void vkt_encode_{command.name}("
+            f"vkt_encoder *e, const {layout.c_type} *s)")
     return block(head, ["uint8_t *p = e->at;", *_scoped(layout, body), "e->at = p;"])
 
 
