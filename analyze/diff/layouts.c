@@ -88,6 +88,11 @@ static bool is_telling(const pair *self, int side, const vkt_diff_habit *habit)
     return self->is_set_up_once || habit->layouts & ~self->layouts[!side];
 }
 
+static bool is_steady(const pair *self, int side, const vkt_diff_habit *habit)
+{
+    return habit->example_frame >= self->comparison->sides[side].steady;
+}
+
 static bool covers(const vkt_diff_habit *habit, uint64_t subresource)
 {
     return habit && vkt_intervals_get(&habit->covered, subresource);
@@ -187,6 +192,10 @@ static void report(pair *self, int side, const vkt_diff_habit *habit, const vkt_
     const vkt_diff_habit *habits[VKT_SIDES];
     habits[side] = habit;
     habits[!side] = counterpart(self, !side, at, true);
+    /* What an image does in each frame is not to be held against how it was set up. */
+    if (habits[!side] && !self->is_set_up_once && is_steady(self, side, habit) &&
+        !is_steady(self, !side, habits[!side]))
+        habits[!side] = NULL;
     vkt_difference difference = {.resource = vkt_diff_name(comparison, habit->example)};
     name_subresources(comparison->diff, &self->classes[side]->shape, novel, &difference);
 

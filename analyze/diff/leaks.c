@@ -100,7 +100,7 @@ static void report(vkt_comparison *comparison, vkt_difference *leak, int worse,
     leak->improvement = worse == VKT_BASELINE;
     leak->message = leak->improvement
                         ? (rates[VKT_CANDIDATE] > 0 ? "leaks more slowly" : "no longer leaks")
-                        : vkt_diff_text(diff, "leaks: %s", leak->sides[VKT_CANDIDATE].value);
+                        : vkt_diff_text(diff, "piles up: %s", leak->sides[VKT_CANDIDATE].value);
     vkt_diff_record(comparison, leak);
 }
 

@@ -38,7 +38,7 @@ static const char head[] =
     " font-size: .75rem }\n"
     ".timeline small { display: block } .timeline .here { outline: 3px solid var(--bad);"
     " outline-offset: -3px; font-weight: bold }\n"
-    "figure { margin: 0 } img { width: 100%; image-rendering: pixelated }\n"
+    "figure { margin: .3rem 0 } img { width: 100%; image-rendering: pixelated }\n"
     "svg { display: block; width: 100%; height: 2.5rem; fill: #56b4e9;"
     " border-bottom: 1px solid var(--line) }\n"
     "</style>\n</head>\n<body>\n";
@@ -122,11 +122,11 @@ static void write_difference(FILE *stream, const vkt_difference *difference)
     vkt_report_write_subject(stream, VKT_MARKUP_XML, difference);
     write_text(stream, "</h3>\n<p>", difference->message, "</p>\n<div class=\"sides\">\n");
     for (int side = 0; side < VKT_SIDES; side++) {
-        fprintf(stream, "<div><h4>%s</h4><p>", vkt_report_side_names[side]);
-        vkt_report_write_place(stream, VKT_MARKUP_XML, &difference->sides[side]);
-        fputs("</p>", stream);
+        fprintf(stream, "<div><h4>%s</h4>", vkt_report_side_names[side]);
         write_timeline(stream, &difference->sides[side]);
-        fputs("</div>\n", stream);
+        fputs("<p>", stream);
+        vkt_report_write_place(stream, VKT_MARKUP_XML, &difference->sides[side]);
+        fputs("</p></div>\n", stream);
     }
     fputs("</div>\n", stream);
     write_pictures(stream, difference);

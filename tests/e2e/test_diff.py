@@ -77,6 +77,7 @@ def test_a_difference_names_subresources_labels_and_calls_on_both_sides():
         assert "blur x" in place["label"]
     [difference] = compare(sample_trace(), sample_trace("extra-transitions"))["differences"]
     assert difference["subresources"] == "color, mip 2, layer 3"
+    assert difference["message"] == "2 layout transitions in a frame, where it had 0"
 
 
 @pytest.mark.parametrize("variant, differences, improvements", [
