@@ -1,7 +1,7 @@
 -- Built once the tables are full.
 CREATE INDEX runs_by_pattern ON runs (pattern_id);
 CREATE INDEX runs_by_frame ON runs (frame);
-CREATE INDEX events_by_resource ON pattern_events (resource_id);
+CREATE INDEX events_by_resource ON pattern_events (resource_id) WHERE resource_id NOT NULL;
 CREATE INDEX resources_by_name ON resource_details (name);
 CREATE INDEX views_by_resource ON resource_views (resource_id);
 CREATE INDEX bindings_by_resource ON binding_details (resource_id);

@@ -10,6 +10,12 @@
 #include <errno.h>
 #include <string.h>
 
+/* A statement, and the cells that it holds. Most columns repeat from row to row. */
+typedef struct statement {
+    sqlite3_stmt *handle;
+    vkt_cell bound[];
+} statement;
+
 struct vkt_store {
     vkt_output output;
     sqlite3 *connection;
@@ -67,37 +73,47 @@ vkt_store *vkt_store_open(const char *path, vkt_error *error)
     return NULL;
 }
 
-static sqlite3_stmt *prepare(vkt_store *store, const char *key, const char *sql)
+static statement *prepare(vkt_store *store, const char *key, const char *sql, size_t cells)
 {
-    sqlite3_stmt *statement = NULL;
-    if (check(store, sqlite3_prepare_v2(store->connection, sql, -1, &statement, NULL)))
-        vkt_map_put(&store->statements, (uintptr_t)key, statement);
-    return statement;
+    sqlite3_stmt *handle = NULL;
+    if (!check(store, sqlite3_prepare_v2(store->connection, sql, -1, &handle, NULL)))
+        return NULL;
+    statement *prepared = vkt_alloc(1, sizeof *prepared + cells * sizeof(vkt_cell));
+    prepared->handle = handle;
+    vkt_map_put(&store->statements, (uintptr_t)key, prepared);
+    return prepared;
 }
 
-static sqlite3_stmt *prepare_insert(vkt_store *store, const char *table, size_t count)
+static statement *prepare_insert(vkt_store *store, const char *table, size_t count)
 {
     char *marks = vkt_alloc(count, 2);
     for (size_t i = 0; i < 2 * count - 1; i++)
         marks[i] = i % 2 ? ',' : '?';
     char *sql = vkt_sprintf("INSERT OR REPLACE INTO %s VALUES (%s)", table, marks);
-    sqlite3_stmt *statement = prepare(store, table, sql);
+    statement *insert = prepare(store, table, sql, count);
     free(sql);
     free(marks);
-    return statement;
+    return insert;
 }
 
-static int bind_cell(sqlite3_stmt *statement, int index, const vkt_cell *cell)
+static bool is_bound(const vkt_cell *cell, const vkt_cell *bound)
+{
+    return cell->type == bound->type &&
+           (cell->type == SQLITE_NULL ||
+            (cell->type == SQLITE_INTEGER && cell->number == bound->number));
+}
+
+static int bind_cell(sqlite3_stmt *handle, int index, const vkt_cell *cell)
 {
     switch (cell->type) {
     case SQLITE_INTEGER:
-        return sqlite3_bind_int64(statement, index, (int64_t)cell->number);
+        return sqlite3_bind_int64(handle, index, (int64_t)cell->number);
     case SQLITE_TEXT:
-        return sqlite3_bind_text(statement, index, vkt_text_valid_utf8(cell->text), -1, free);
+        return sqlite3_bind_text(handle, index, vkt_text_valid_utf8(cell->text), -1, free);
     case SQLITE_BLOB:
-        return sqlite3_bind_blob64(statement, index, cell->text, cell->number, SQLITE_STATIC);
+        return sqlite3_bind_blob64(handle, index, cell->text, cell->number, SQLITE_STATIC);
     default:
-        return sqlite3_bind_null(statement, index);
+        return sqlite3_bind_null(handle, index);
     }
 }
 
@@ -105,33 +121,39 @@ void vkt_store_insert(vkt_store *store, const char *table, const vkt_cell *cells
 {
     if (store->error->status)
         return;
-    sqlite3_stmt *insert = vkt_map_get(&store->statements, (uintptr_t)table);
+    statement *insert = vkt_map_get(&store->statements, (uintptr_t)table);
     if (!insert && !(insert = prepare_insert(store, table, count)))
         return;
-    for (size_t i = 0; i < count; i++)
-        if (!check(store, bind_cell(insert, (int)i + 1, &cells[i])))
+    for (size_t i = 0; i < count; i++) {
+        if (is_bound(&cells[i], &insert->bound[i]))
+            continue;
+        if (!check(store, bind_cell(insert->handle, (int)i + 1, &cells[i])))
             return;
-    check(store, sqlite3_step(insert));
-    sqlite3_reset(insert);
+        insert->bound[i] = cells[i];
+    }
+    check(store, sqlite3_step(insert->handle));
+    sqlite3_reset(insert->handle);
 }
 
 sqlite3_stmt *vkt_store_find(vkt_store *store, const char *sql, uint64_t parameter)
 {
     if (store->error->status)
         return NULL;
-    sqlite3_stmt *query = vkt_map_get(&store->statements, (uintptr_t)sql);
-    if (!query && !(query = prepare(store, sql, sql)))
+    statement *query = vkt_map_get(&store->statements, (uintptr_t)sql);
+    if (!query && !(query = prepare(store, sql, sql, 0)))
         return NULL;
-    sqlite3_reset(query);
-    sqlite3_bind_int64(query, 1, (int64_t)parameter);
-    int result = sqlite3_step(query);
-    return check(store, result) && result == SQLITE_ROW ? query : NULL;
+    sqlite3_reset(query->handle);
+    sqlite3_bind_int64(query->handle, 1, (int64_t)parameter);
+    int result = sqlite3_step(query->handle);
+    return check(store, result) && result == SQLITE_ROW ? query->handle : NULL;
 }
 
 static void finalize_statements(vkt_store *store)
 {
-    VKT_MAP_EACH (entry, &store->statements)
-        sqlite3_finalize(entry->value);
+    VKT_MAP_EACH (entry, &store->statements) {
+        sqlite3_finalize(((statement *)entry->value)->handle);
+        free(entry->value);
+    }
     vkt_map_free(&store->statements);
 }
 

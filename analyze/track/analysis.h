@@ -106,7 +106,8 @@ typedef struct vkt_tracked {
     vkt_intervals owners;     /* ownership.c */
     VKT_ARRAY(vkt_release) releases;
     uint64_t held_seqs[VKT_FAMILY_SLOTS]; /* by family: its last event on the resource */
-    bool host_wrote_since_use;            /* host.c sets it, and ownership.c clears it */
+    bool has_coarse_owners;    /* a family is credited with bytes that it may never have used */
+    bool host_wrote_since_use; /* host.c sets it, and ownership.c clears it */
 
     VKT_ARRAY(vkt_placement *) placements; /* memory.c */
     size_t alias_count, twin_count;        /* alias_pairs.c: overlapping placements */

@@ -144,6 +144,11 @@ static void report_violations(vkt_follower *follower)
     vkt_analysis *a = &follower->analysis;
     VKT_EACH (violation, follower->violations) {
         const vkt_resource *resource = vkt_objects_resource(a->objects, violation->object);
+        /* An image's limits come in a note, but it is the creation that breaks them. */
+        if (resource && a->record->command == VKT_CMD_vktImageFacts) {
+            a->command = VKT_CMD_vkCreateImage;
+            a->call = resource->object.created_call;
+        }
         vkt_problem problem = {.kind = VKT_INVALID_USAGE,
                                .vuid = violation->vuid,
                                .region = {resource ? resource->object.user : NULL},

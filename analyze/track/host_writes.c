@@ -7,31 +7,26 @@
 #include "analyze/track/layouts.h"
 #include "analyze/track/sync.h"
 
-/* A trace restates all the bytes of a resource that takes over another's memory, before its first
- * use. That looks like a write, whether or not the host wrote. */
+/* A trace restates the bytes of a preinitialized image that takes over another resource's memory,
+ * before its first read. That looks like a write, whether or not the host wrote. */
 static bool may_be_restated(const vkt_extent *extent)
 {
-    const vkt_tracked *resource = extent->region.resource;
-    return extent->placement->is_recycled && !resource->reads &&
-           (!resource->is_image ||
-            resource->model->image_info->initialLayout != VK_IMAGE_LAYOUT_UNDEFINED);
+    const vkt_tracked *image = extent->region.resource;
+    return extent->placement->is_recycled && !image->reads &&
+           image->model->image_info->initialLayout != VK_IMAGE_LAYOUT_UNDEFINED;
 }
 
 static void write_through(vkt_analysis *a, const vkt_extent *extent, uint32_t layout)
 {
-    vkt_tracked *resource = extent->region.resource;
-    bool is_unproven = resource->alias_count && may_be_restated(extent);
     vkt_resource_use use = {.region = extent->region,
                             .cause = VKT_CAUSE_HOST,
-                            .flags = VKT_ACCESS_WRITE | (is_unproven ? VKT_ACCESS_MAYBE : 0),
+                            .flags = VKT_ACCESS_WRITE,
                             .layout = layout};
     uint64_t seq = vkt_use_record(a, &use, VKT_EVENT_WRITE, VKT_CONTENTS_DEFINED);
     vkt_contents_host_write(a, &extent->region, seq);
-    resource->host_wrote_since_use = true;
-    vkt_alias_write_extent(a, extent, is_unproven ? VKT_CLOBBER_MAYBE : VKT_CLOBBER_WRITE,
-                           VKT_CAUSE_HOST);
-    if (!is_unproven)
-        vkt_hazards_host_write(a, extent);
+    extent->region.resource->host_wrote_since_use = true;
+    vkt_alias_write_extent(a, extent, VKT_CLOBBER_WRITE, VKT_CAUSE_HOST);
+    vkt_hazards_host_write(a, extent);
     vkt_alias_share(a, &extent->region);
 }
 

@@ -9,6 +9,10 @@
  */
 #define RELEASED (UINT64_C(1) << 63)
 
+enum {
+    MOST_SCATTERED = 256
+};
+
 static vkt_pieces owners_of(vkt_analysis *a, const vkt_region *region)
 {
     return vkt_region_pieces(a, region, &region->resource->owners, UINT64_MAX);
@@ -61,12 +65,23 @@ static void take_piece(vkt_analysis *a, const vkt_piece *piece, bool needs_conte
     /* The host's writes belong to no family, and may have replaced what the last owner had. */
     if (piece->value && needs_contents)
         vkt_contents_lose(a, &piece->region, last_held(resource, piece->value),
-                          resource->host_wrote_since_use);
+                          resource->host_wrote_since_use || resource->has_coarse_owners);
 }
 
 static bool is_exclusive(const vkt_analysis *a, const vkt_tracked *resource)
 {
     return a->queue && !resource->model->is_concurrent;
+}
+
+/* A ring buffer is used in more small ranges than are worth telling apart. */
+static bool is_scattered(const vkt_tracked *buffer, uint32_t family)
+{
+    if (buffer->owners.count != MOST_SCATTERED)
+        return false;
+    VKT_EACH (run, buffer->owners)
+        if (run->value != (uint64_t)family + 1)
+            return false;
+    return true;
 }
 
 void vkt_ownership_take(vkt_analysis *a, const vkt_region *region, bool needs_contents)
@@ -78,6 +93,11 @@ void vkt_ownership_take(vkt_analysis *a, const vkt_region *region, bool needs_co
     vkt_region taken = *region;
     if (!resource->is_image && resource->device->has_one_family && !resource->owners.count)
         taken = vkt_region_whole(resource);
+    if (!resource->is_image && is_scattered(resource, a->queue->family)) {
+        taken = vkt_region_whole(resource);
+        resource->owners.count = 0;
+        resource->has_coarse_owners = true;
+    }
     vkt_pieces pieces = owners_of(a, &taken);
     VKT_EACH (piece, pieces)
         if (piece->value != (uint64_t)a->queue->family + 1)

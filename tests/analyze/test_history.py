@@ -191,6 +191,13 @@ def test_ownership_transfer_is_one_transition_and_two_rows(tmp_path):
                         WHERE aspect = 'stencil' AND mip = 1 ORDER BY seq""") == [1, 1, 3, 3]
 
 
+def test_scattered_uses_end_in_owning_the_whole_buffer(tmp_path):
+    writes = "".join(f"write ring offset={n * 8} size=4\n" for n in range(400))
+    db = history_of(tmp_path, f"buffer ring\n{writes}run\non transfer\nread ring offset=4000\nrun")
+    assert db.value("SELECT count(*) FROM ownership_history WHERE to_family = 0") == 257
+    assert db.column("SELECT severity FROM findings") == ["note"]
+
+
 def test_alias_rows_are_in_bytes_of_the_allocation(tmp_path):
     db = history_of(tmp_path, """
         memory m host

@@ -13,6 +13,8 @@ QUERIES = re.findall(r"```sql\n(.*?)```", (SOURCE_DIR / "docs/database.md").read
 TRUE_FINDINGS = {
     # To give a texture mips, Mesa copies its level 0 to a new image, even where nothing wrote it.
     "zink": {("read-undefined", None)},
+    # FFmpeg 7 names a source family for an exclusive image, and no destination.
+    "ffmpeg": {("invalid-usage", "VUID-VkImageMemoryBarrier2-image-09118")},
 }
 
 HISTORIES = {
@@ -69,3 +71,20 @@ def test_the_manuals_indexed_query_equals_the_plain_one(faulty_sample):
     assert faulty_sample(QUERIES[2]) == faulty_sample(
         """SELECT new_layout, seq FROM layout_history WHERE image_name = 'bloom' AND seq <= 300
            ORDER BY seq DESC LIMIT 1""")
+
+
+@pytest.mark.parametrize("gpu, names", [
+    ("lavapipe", "recycled alias-large-first alias-small-first alias-bit-images alias-transients "
+                 "linear-image linear-mips-and-layers linear-readback write-before-event "
+                 "write-before-semaphore polling queries timeline-ring secondaries threads"),
+    ("fake-amd", "ownership-transfers concurrent-sharing wait-before-signal multisampled"),
+    ("swiftshader", "update-after-bind multi-planar linear-planes"),
+    pytest.param("lavapipe", "sparse-buffer sparse-opaque-image sparse-tiled-image disjoint "
+                             "host-image-copy local-read shader-objects", marks=pytest.mark.vulkan14),
+])
+def test_no_finding_in_the_correct_test_programs(gpu, names, tmp_path):
+    capture(tmp_path / "a.vkt", [program("cases"), *names.split()], gpu=gpu)
+    db = database_of(tmp_path / "a.vkt", tmp_path)
+    assert not faults(db), db.column("SELECT message FROM findings")
+    if "host-image-copy" in names:
+        assert db("SELECT * FROM layout_history WHERE cause = 'host'")

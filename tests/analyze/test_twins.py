@@ -63,7 +63,7 @@ def test_only_the_faulty_twin_has_findings(twins, tmp_path):
     faulty = history_of(tmp_path, twins.script("bad:"), "faulty", twins.gpu)
     assert findings(faulty, expected) == expected, faulty.column("SELECT message FROM findings")
     for name, message in faulty("SELECT object_name, message FROM findings"):
-        assert f'"{name}"' in message and "{" not in message
+        assert f'"{name}"' in message and "{" not in message and "vkt" not in message
     correct = history_of(tmp_path, twins.script("ok:"), "correct", twins.gpu)
     assert not findings(correct, expected), correct.column("SELECT message FROM findings")
 
