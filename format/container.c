@@ -6,6 +6,7 @@
 #include "format/limits.h"
 
 #include <lz4.h>
+#include <lz4hc.h>
 
 #define BLOCK_IS_RAW 0x80000000u
 
@@ -14,6 +15,7 @@ enum {
     BLOCK_OVERHEAD = 8, /* its size and its checksum */
     END_MARK_SIZE = 4,
     BEST_RATIO = 256,
+    HURRIED_ACCELERATION = 256,
 };
 
 /* Independent blocks of up to 4 MiB with checksums; the last byte checks the two before it. */
@@ -31,14 +33,22 @@ bool vkt_header_is_intact(const void *header, size_t size, uint64_t offset)
     return !memcmp((const uint8_t *)header + size - sizeof checksum, &checksum, sizeof checksum);
 }
 
-static void pack_block(vkt_bytes *out, const uint8_t *bytes, uint32_t size)
+static uint32_t compress(char *to, const char *from, int size, enum vkt_effort effort)
+{
+    int room = LZ4_compressBound(size);
+    if (effort == VKT_EFFORT_THOROUGH)
+        return (uint32_t)LZ4_compress_HC(from, to, size, room, 1);
+    return (uint32_t)LZ4_compress_fast(from, to, size, room,
+                                       effort == VKT_EFFORT_HURRIED ? HURRIED_ACCELERATION : 1);
+}
+
+static void pack_block(vkt_bytes *out, const uint8_t *bytes, uint32_t size, enum vkt_effort effort)
 {
     uint8_t *block = vkt_bytes_room(out, BLOCK_OVERHEAD + (size_t)LZ4_compressBound((int)size));
     if (!block)
         return;
     uint8_t *body = block + sizeof(uint32_t);
-    uint32_t stored = (uint32_t)LZ4_compress_default((const char *)bytes, (char *)body, (int)size,
-                                                     LZ4_compressBound((int)size));
+    uint32_t stored = compress((char *)body, (const char *)bytes, (int)size, effort);
     uint32_t stated = stored;
     if (!stored || stored >= size) {
         memcpy(body, bytes, size);
@@ -51,14 +61,15 @@ static void pack_block(vkt_bytes *out, const uint8_t *bytes, uint32_t size)
     out->count += BLOCK_OVERHEAD + stored;
 }
 
-vkt_section_header vkt_section_pack(vkt_bytes *out, const uint8_t *bytes, size_t size)
+vkt_section_header vkt_section_pack(vkt_bytes *out, const uint8_t *bytes, size_t size,
+                                    enum vkt_effort effort)
 {
     size_t start = out->count;
     if (!size)
         return (vkt_section_header){0};
     vkt_bytes_add(out, frame_start, sizeof frame_start);
     for (size_t at = 0; at < size; at += BLOCK_SIZE)
-        pack_block(out, bytes + at, (uint32_t)VKT_MIN(size - at, BLOCK_SIZE));
+        pack_block(out, bytes + at, (uint32_t)VKT_MIN(size - at, BLOCK_SIZE), effort);
     vkt_bytes_add(out, (uint8_t[END_MARK_SIZE]){0}, END_MARK_SIZE);
     out->failed |= size > VKT_MAX_SECTION_SIZE;
     if (out->failed)

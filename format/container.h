@@ -87,8 +87,15 @@ enum vkt_marker {
 void vkt_header_seal(void *header, size_t size, uint64_t offset);
 bool vkt_header_is_intact(const void *header, size_t size, uint64_t offset);
 
+enum vkt_effort {
+    VKT_EFFORT_USUAL,
+    VKT_EFFORT_HURRIED,  /* finds only long repeats, nearly as fast as a copy */
+    VKT_EFFORT_THOROUGH, /* textures shrink by another sixth, in seven times as long */
+};
+
 /* Appends `size` bytes to `out` as an LZ4 frame, or nothing for none. */
-vkt_section_header vkt_section_pack(vkt_bytes *out, const uint8_t *bytes, size_t size);
+vkt_section_header vkt_section_pack(vkt_bytes *out, const uint8_t *bytes, size_t size,
+                                    enum vkt_effort effort);
 
 /* Whether the sizes are within the limits, and possible. */
 bool vkt_section_is_plausible(const vkt_section_header *section);

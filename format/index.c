@@ -98,7 +98,7 @@ void vkt_index_pack(const vkt_index *index, uint64_t offset, vkt_bytes *out)
     size_t start = out->count;
     vkt_index_header header = {.frame_magic = VKT_INDEX_FRAME};
     vkt_bytes_add(out, &header, sizeof header);
-    header.section = vkt_section_pack(out, body.items, body.count);
+    header.section = vkt_section_pack(out, body.items, body.count, VKT_EFFORT_USUAL);
     vkt_trailer trailer = {.index_offset = offset};
     memcpy(trailer.magic, VKT_INDEX_MAGIC, sizeof trailer.magic);
     vkt_bytes_add(out, &trailer, sizeof trailer);

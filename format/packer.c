@@ -188,7 +188,9 @@ void vkt_packer_seal(vkt_packer *packer)
     size_t start = out->count;
     vkt_bytes_add(out, &packer->chunk, sizeof packer->chunk);
     for (int i = 0; i < VKT_SECTION_COUNT; i++) {
-        packer->chunk.sections[i] = vkt_section_pack(out, sections[i]->items, sections[i]->count);
+        packer->chunk.sections[i] =
+            vkt_section_pack(out, sections[i]->items, sections[i]->count,
+                             i == VKT_SECTION_DATA ? packer->data_effort : VKT_EFFORT_USUAL);
         sections[i]->count = 0;
     }
     vkt_index_add_chunk(&packer->index, packer->size, packer->chunk.position);

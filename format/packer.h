@@ -12,6 +12,7 @@ typedef struct vkt_packer {
     vkt_index index;
     uint64_t call; /* the number of the last call */
     bool is_state;
+    enum vkt_effort data_effort; /* the owner may change it at any time */
 
     vkt_chunk_header chunk;
     vkt_bytes calls, data, recorded;

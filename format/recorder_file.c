@@ -17,15 +17,23 @@ enum {
      * growing file, or a crash of the machine, sees this delay. */
     SEAL_MS = 5000,
     MOST_HELD_BLOCKS = 32, /* repeated data fills blocks without filling a chunk */
+    /* Thorough compression may take 1/50 of one processor, and save up this much of it. */
+    THOROUGH_SHARE = 50,
+    THOROUGH_BURST_MS = 800,
     /* A 32-bit program has little address space to spare, and few threads. */
     MAPPED_BLOCKS = sizeof(void *) == 4 ? 2 * VKT_SPOOL_BACKLOG : VKT_SPOOL_MOST_BLOCKS,
 };
 
-static int64_t now_ms(void)
+static int64_t read_ms(clockid_t clock)
 {
     struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
+    clock_gettime(clock, &now);
     return now.tv_sec * INT64_C(1000) + now.tv_nsec / 1000000;
+}
+
+static int64_t now_ms(void)
+{
+    return read_ms(CLOCK_MONOTONIC);
 }
 
 static void report(vkt_recorder *recorder, const char *what, int reason)
@@ -198,9 +206,28 @@ static void free_written_blocks(vkt_recorder *recorder)
     pthread_mutex_unlock(&recorder->lock);
 }
 
+/* A game's uploads come in bursts, with time to spare in between. A steady flood gets less effort,
+ * so that the program never waits for compression. */
+static void seal_with_fitting_effort(vkt_recorder *recorder, const snapshot *seen)
+{
+    int64_t now = now_ms(), start = read_ms(CLOCK_THREAD_CPUTIME_ID);
+    enum vkt_effort effort = VKT_EFFORT_USUAL;
+    recorder->thorough_debt = VKT_MAX(recorder->thorough_debt, now);
+    if (seen->closed_count > VKT_SPOOL_BACKLOG * 3 / 4)
+        effort = VKT_EFFORT_HURRIED;
+    else if (seen->closed_count < VKT_SPOOL_BACKLOG / 2 &&
+             recorder->phase == VKT_RECORDER_RUNNING &&
+             recorder->thorough_debt - now < THOROUGH_SHARE * THOROUGH_BURST_MS)
+        effort = VKT_EFFORT_THOROUGH;
+    recorder->packer.data_effort = effort;
+    vkt_packer_seal(&recorder->packer);
+    if (effort == VKT_EFFORT_THOROUGH)
+        recorder->thorough_debt += THOROUGH_SHARE * (read_ms(CLOCK_THREAD_CPUTIME_ID) - start);
+}
+
 static int write_chunk(vkt_recorder *recorder, const snapshot *seen)
 {
-    vkt_packer_seal(&recorder->packer);
+    seal_with_fitting_effort(recorder, seen);
     if (recorder->packer.out.count || recorder->packer.out.failed) {
         int next = recorder->checkpoint ^= 1;
         for (size_t i = 0; i < seen->count; i++)

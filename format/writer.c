@@ -29,6 +29,8 @@ vkt_writer *vkt_writer_open(const char *path, const vkt_writer_params *params, v
         header.flags =
             VKT_FILE_TRIMMED | (given.frames_are_submits ? VKT_FILE_FRAMES_ARE_SUBMITS : 0);
     vkt_packer_start(&writer->packer, &header);
+    /* A trimmed trace is made to be kept. */
+    writer->packer.data_effort = given.first_frame ? VKT_EFFORT_THOROUGH : VKT_EFFORT_USUAL;
     return writer;
 }
 
