@@ -1,10 +1,12 @@
 """The sample and five programs that others wrote, against the pixels that they really presented."""
 
+import re
+
 import pytest
 from harness import (FAKE_GPUS, REAL_PROGRAMS, assert_same_image, captured, load_image,
                      real_programs, replay, run, vktrail)
 
-# Where D32_SFLOAT_S8_UINT stands in for D24_UNORM_S8_UINT, a depth test can fall the other way.
+# Where 32-bit float depth stands in for 24-bit, a depth test can fall the other way.
 SUBSTITUTED_DEPTH = {"tolerance": 0, "share": 0.001}
 # Two rasterizers round, filter and pick mips differently.
 OTHER_DRIVER = {"tolerance": 32, "share": 0.03}
@@ -75,9 +77,17 @@ def test_between_the_two_drivers(name, source, target, tmp_path):
     replay_and_compare(captured(name, source), tmp_path, gpu=target, limits=OTHER_DRIVER)
 
 
-@pytest.mark.parametrize("name", ["gears", "zink", "ffmpeg"])
-def test_swiftshader_replays_or_says_what_it_lacks(name, tmp_path):
-    output = replay_and_compare(captured(name), tmp_path, gpu="swiftshader", limits=OTHER_DRIVER,
-                                expect=(0, 3))
-    if output.returncode == 3:
-        replay(captured(name).trace, "--check", gpu="swiftshader", expect=3)
+@pytest.mark.parametrize("name", ["gears", "ffmpeg"])
+def test_swiftshader_replays_what_was_captured_with_push_descriptors(name, tmp_path):
+    replay_and_compare(captured(name), tmp_path, gpu="swiftshader", limits=OTHER_DRIVER)
+
+
+def test_swiftshader_refuses_zink_for_what_it_really_lacks():
+    trace = captured("zink").trace
+    refusal = replay(trace, gpu="swiftshader", expect=3)
+    obstacles = [line for line in (refusal.stdout + refusal.stderr).splitlines()
+                 if "obstacle" in line]
+    extensions = set(re.findall(r"lacks (VK_(?:KHR|EXT)_\w+)", "\n".join(obstacles)))
+    assert "VK_EXT_multi_draw" in extensions
+    assert not extensions & set(run(["vulkaninfo"], gpu="swiftshader").stdout.split())
+    assert any(call["name"] == "vkCmdDrawMultiEXT" for call in vktrail("dump", trace).json_lines)

@@ -26,6 +26,12 @@ static void write_all(kit *k, const kit_image *image)
 static void write_and_rewrite(uint32_t mips, uint32_t layers, kit_memory_kind memory)
 {
     kit *k = kit_open(&(kit_params){0});
+    VkImageFormatProperties limits;
+    KIT_CHECK(vkGetPhysicalDeviceImageFormatProperties(
+        k->physical, RGBA, VK_IMAGE_TYPE_2D, VK_IMAGE_TILING_LINEAR,
+        VK_IMAGE_USAGE_TRANSFER_SRC_BIT | VK_IMAGE_USAGE_TRANSFER_DST_BIT, 0, &limits));
+    if (mips > limits.maxMipLevels || layers > limits.maxArrayLayers)
+        kit_unsupported("linear images with mips and layers");
     kit_image *image = kit_image_create(
         k, &(kit_image_params){"linear", 37, 21, .mips = mips, .layers = layers, .memory = memory,
                                .linear = true, .preinitialized = true});
