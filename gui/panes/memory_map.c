@@ -62,13 +62,13 @@ static void show_bytes(VktMemoryMap *self, double first, double count)
 
 static void load_bindings(VktMemoryMap *self, vkt_document *document)
 {
-    sqlite3_stmt *row =
-        VKT_QUERY(document,
-                  "SELECT resource_id, offset, size, bound_seq, unbound_seq, "
-                  "EXISTS (SELECT 1 FROM alias_details WHERE a_id = resource_id) OR "
-                  "EXISTS (SELECT 1 FROM alias_details WHERE b_id = resource_id) "
-                  "FROM binding_details WHERE memory_id = ? ORDER BY offset, size DESC",
-                  self->allocation ? self->allocation->id : 0);
+    sqlite3_stmt *row = VKT_QUERY(
+        document,
+        "SELECT resource_id, offset, size, bound_seq, unbound_seq, "
+        "EXISTS (SELECT 1 FROM alias_details WHERE a_id = resource_id) OR "
+        "EXISTS (SELECT 1 FROM alias_details WHERE b_id = resource_id) "
+        "FROM binding_details WHERE memory_id = ? ORDER BY offset, size DESC, resource_id",
+        self->allocation ? self->allocation->id : 0);
     double used = 0;
     self->bindings.count = 0;
     while (vkt_document_row(document, row)) {

@@ -128,6 +128,10 @@ static size_t next_numbered(const vkt_document *document, const vkt_axis *axis, 
                             double x)
 {
     size_t crowded = vkt_document_frame_at(document, vkt_axis_seq(axis, x + TICK_SPACING));
+    double start = vkt_axis_x(axis, (double)vkt_document_frame_start(document, crowded));
+    double end = vkt_axis_x(axis, (double)vkt_document_frame_start(document, crowded + 1));
+    if (end - start >= TICK_SPACING)
+        return MAX(crowded, index + 1);
     uint64_t step = round_step(crowded - index + 1);
     uint64_t number = (document->frames.items[crowded].number / step + 1) * step;
     if (number > document->frames.items[document->frames.count - 1].number)

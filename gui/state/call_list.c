@@ -57,14 +57,19 @@ static bool read_calls(vkt_call_list *list, const vkt_trace *trace, uint64_t cen
 
 /* Those of the selected resource come first. */
 static char *describe_effects(const VktSession *session, const vkt_event_list *events,
-                              uint64_t call)
+                              const vkt_call *call)
 {
     GString *words = g_string_new(NULL);
     uint64_t selected = session->resource ? session->resource->id : 0;
     int count = 0;
+    uint64_t frame = 0;
+    VKT_EACH (event, *events)
+        if (event->seq == call->seq)
+            frame = event->frame;
     for (int pass = 0; pass < 2; pass++) {
         VKT_EACH (event, *events) {
-            if (event->call != call || (event->resource == selected) != !pass ||
+            if (event->call != call->number || event->frame != frame ||
+                (event->resource == selected) != !pass ||
                 !(event->resource || event->kind == VKT_EVENT_LABEL) || count++ >= EFFECTS_IN_WORDS)
                 continue;
             const vkt_resource *resource =
@@ -79,15 +84,27 @@ static char *describe_effects(const VktSession *session, const vkt_event_list *e
     return g_string_free(words, !words->len);
 }
 
-/* A call with no event of its own shows the state that the call before it left. */
-static void place_calls(vkt_call_list *list, const vkt_event_list *events)
+static uint64_t distance(uint64_t a, uint64_t b)
 {
-    uint64_t seq = 0;
+    return MAX(a, b) - MIN(a, b);
+}
+
+/* A command buffer may run in many frames; its calls stand for the run that is nearest the cursor.
+ * A call with no event of its own shows the state that the call before it left. */
+static void place_calls(vkt_call_list *list, const vkt_event_list *events, uint64_t cursor)
+{
+    uint64_t seq = 0, last_call = 0;
+    VKT_EACH (event, *events)
+        last_call = MAX(last_call, event->call);
     VKT_EACH (call, list->calls) {
+        const vkt_event *nearest = NULL;
         VKT_EACH (event, *events)
-            if (event->call == call->number)
-                seq = event->seq;
-        call->seq = seq;
+            if (event->call == call->number &&
+                (!nearest || event->seq == nearest->seq + 1 ||
+                 distance(event->seq, cursor) < distance(nearest->seq, cursor)))
+                nearest = event;
+        seq = nearest ? nearest->seq : seq;
+        call->seq = call->number <= last_call ? seq : 0;
     }
 }
 
@@ -108,17 +125,13 @@ void vkt_call_list_fill(vkt_call_list *list, const VktSession *session)
 {
     vkt_document *document = session->document;
     uint64_t seq = session->seq;
-    size_t frame = vkt_document_frame_at(document, (double)seq);
-    uint64_t start = MIN(vkt_document_frame_start(document, frame), seq);
-    uint64_t last = vkt_document_frame_start(document, frame + 1) - 1;
-    vkt_event_query query = {seq - MIN(seq - start, EVENTS_EACH_WAY),
-                             MIN(seq + EVENTS_EACH_WAY, last)};
+    vkt_event_query query = {seq - MIN(seq, EVENTS_EACH_WAY), seq + EVENTS_EACH_WAY};
     vkt_event_list events = {0};
     vkt_db_events(document->db, &query, &events, &document->error);
 
     vkt_call_list_clear(list);
     if (document->trace && read_calls(list, document->trace, session->call)) {
-        place_calls(list, &events);
+        place_calls(list, &events, seq);
     } else {
         vkt_error kept = list->trace_error;
         vkt_call_list_clear(list);
@@ -126,21 +139,22 @@ void vkt_call_list_fill(vkt_call_list *list, const VktSession *session)
         list_from_events(list, document, &events);
     }
     VKT_EACH (call, list->calls)
-        call->effect = describe_effects(session, &events, call->number);
-    list->first_seq = seq - MIN(seq - start, EVENTS_EACH_WAY / 2);
-    list->last_seq = MIN(seq + EVENTS_EACH_WAY / 2, last);
+        call->effect = describe_effects(session, &events, call);
+    list->seq = seq;
+    list->frame = session->event.frame;
     list->centre = session->call;
     VKT_ARRAY_FREE(events);
 }
 
 int vkt_call_list_find(const vkt_call_list *list, const VktSession *session)
 {
-    if (session->seq < list->first_seq || session->seq > list->last_seq)
+    if (session->event.frame != list->frame ||
+        distance(session->seq, list->seq) > EVENTS_EACH_WAY / 2)
         return -1;
     int found = -1;
     VKT_EACH (call, list->calls) {
-        uint64_t distance = MAX(call->number, list->centre) - MIN(call->number, list->centre);
-        if (call->number != session->call || (call->json && distance > CALLS_EACH_WAY - EDGE))
+        if (call->number != session->call ||
+            (call->json && distance(call->number, list->centre) > CALLS_EACH_WAY - EDGE))
             continue;
         found = (int)(call - list->calls.items);
         if (call->seq >= session->seq)

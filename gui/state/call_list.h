@@ -15,8 +15,7 @@ typedef struct vkt_call {
 /* {0} is empty. */
 typedef struct vkt_call_list {
     VKT_ARRAY(vkt_call) calls;
-    uint64_t first_seq, last_seq; /* the cursors that it was made for */
-    uint64_t centre;              /* and the call */
+    uint64_t seq, frame, centre; /* the cursor and the call that it was made for */
     vkt_error trace_error;
 } vkt_call_list;
 

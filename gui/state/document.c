@@ -215,7 +215,7 @@ static void load_resources(vkt_document *document)
 {
     sqlite3_stmt *row = VKT_QUERY(
         document,
-        "SELECT id, type = 'image', name, substr(format, 11), size, transitions, reads + writes, "
+        "SELECT id, type = 'image', name, substr(format, 11), size, writes, reads, "
         "created_seq, destroyed_seq, width, height, depth, samples, aspects, mips, tracked_layers, "
         "instr(flags, 'CUBE_COMPATIBLE'), swapchain_id FROM resource_details WHERE id > 0 "
         "ORDER BY id",
@@ -230,8 +230,8 @@ static void load_resources(vkt_document *document)
             .name = keep_name(document, row, 2, noun),
             .format = g_string_chunk_insert_const(document->strings, vkt_db_text(row, 3)),
             .size = vkt_column(row, 4),
-            .transitions = vkt_column(row, 5),
-            .uses = vkt_column(row, 6),
+            .writes = vkt_column(row, 5),
+            .reads = vkt_column(row, 6),
             .created_seq = vkt_column(row, 7),
             .destroyed_seq = vkt_column(row, 8) ? vkt_column(row, 8) : document->end_seq,
             .width = column_within(row, 9, 1, UINT32_MAX),

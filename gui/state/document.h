@@ -29,7 +29,7 @@ typedef struct vkt_frame {
 } vkt_frame;
 
 typedef struct vkt_resource {
-    uint64_t id, size, transitions, uses;
+    uint64_t id, size, writes, reads;
     uint64_t created_seq, destroyed_seq; /* the end of the history where it is never destroyed */
     const char *name;                    /* the debug name, or one like "Image 12" */
     const char *format;                  /* without VK_FORMAT_; "" for a buffer */

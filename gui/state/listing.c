@@ -54,9 +54,11 @@ static int compare_findings(const vkt_resource *a, const vkt_resource *b)
     for (int i = 0; i < VKT_SEVERITY_NOTE; i++)
         if (a->findings[i] != b->findings[i])
             return COMPARE(b->findings[i], a->findings[i]);
-    if (a->transitions != b->transitions)
-        return COMPARE(b->transitions, a->transitions);
-    return COMPARE(b->uses, a->uses);
+    if (a->is_image != b->is_image)
+        return b->is_image - a->is_image;
+    if (a->writes != b->writes)
+        return COMPARE(b->writes, a->writes);
+    return COMPARE(b->reads, a->reads);
 }
 
 static int compare(const void *left, const void *right, void *context)

@@ -225,7 +225,7 @@ static const vkt_resource *busiest_resource(const vkt_document *document)
 {
     const vkt_resource *best = NULL;
     VKT_EACH (resource, document->resources)
-        if (!best || resource->transitions > best->transitions)
+        if (!best || (resource->is_image && (!best->is_image || resource->writes > best->writes)))
             best = resource;
     return best;
 }
@@ -248,7 +248,7 @@ VktSession *vkt_session_new(vkt_document *document)
     vkt_session_move(self, vkt_document_frame_start(document, frame + 1) - 1);
     if (worst) {
         vkt_session_show_finding(self, worst, false);
-    } else if (self->resource && self->resource->transitions > 1) {
+    } else if (self->resource && self->resource->writes > 1) {
         vkt_span span = self->span;
         vkt_session_step_event(self, true);
         if (span.first != self->span.first)

@@ -16,7 +16,8 @@ def test_lists_a_difference_and_shows_it_on_both_sides(display, sample):
         viewer.see("bright", pane="VktComparison", selected=True)
         viewer.wait(lambda: sides(viewer, "GENERAL", pane="VktTimeline")[1], "the new layout")
         assert sides(viewer, "GENERAL", pane="VktTimeline")[0] == 0
-        left, right = viewer.items("bright", pane="VktTimeline")
+        left, right = [item for item in viewer.items("bright", pane="VktTimeline")
+                       if item.box[0] % 640 < 60]  # not the pass of that name
         assert left.box[1] == right.box[1]
 
         # The lane's mark, in the colour of differences.

@@ -62,7 +62,7 @@ def test_searches_sorts_and_describes_resources(viewer):
     viewer.choose("Type of resource", "All")
 
     viewer.press("ctrl+f")
-    viewer.type("bc1\n")
+    viewer.enter("bc1")
     viewer.see("bricks", pane="VktDetails")
     viewer.miss("sky", pane="VktTimeline")
     viewer.select("sky")
@@ -73,7 +73,7 @@ def test_searches_sorts_and_describes_resources(viewer):
 
 
 def test_names_stay_text(viewer):
-    viewer.select("amp", "<b>&amp;_%s\ufffd</b>")
+    viewer.select("&amp", "<b>&amp;_%s\ufffd</b>")
     lane = viewer.locate("<b>&amp;_%s\ufffd</b>", pane="VktTimeline")
     viewer.hover(lane.point())
     viewer.see("<b>&amp;_%s\ufffd</b>\nLayout: TRANSFER_DST\nContents: .*",
@@ -182,6 +182,6 @@ def test_picks_zooms_and_pans_frames(display, sample):
             viewer.click_at(timeline.point(0.6), button=4)
         viewer.wait(lambda: frames() == ["Frame 7"], "the view to zoom in")
         viewer.press("0")
-        viewer.wait(lambda: len(frames()) > 3, "all frames")
+        viewer.wait(lambda: frames()[0] == "Frame 1", "all frames")
         viewer.press("f")
         viewer.wait(lambda: frames() == ["Frame 9"], "the cursor's frame")

@@ -122,8 +122,10 @@ class Viewer:
         deadline = time.monotonic() + PATIENCE
         while not (value := condition()):
             if time.monotonic() > deadline:
-                shown = [(item.pane, item.text) for item in self.items() if item.text]
-                raise AssertionError(f"waited in vain for {what}; the window shows {shown}")
+                items = [item for item in self.items() if item.text]
+                shown = [f"{pane}: {[item.text for item in items if item.pane == pane]}"
+                         for pane in dict.fromkeys(item.pane for item in items)]
+                raise AssertionError("\n".join([f"waited in vain for {what}", *shown]))
             time.sleep(0.04)
         return value
 
@@ -162,6 +164,10 @@ class Viewer:
     def type(self, text):
         self.xdo("type", "--delay", 1, "--", text)
 
+    def enter(self, text):
+        self.type(text)
+        self.press("Return")
+
     def hover(self, point):
         self.xdo("mousemove", point[0] - 1, point[1], "mousemove", *point)
 
@@ -185,7 +191,7 @@ class Viewer:
     def select(self, search, name=None):
         """Selects a resource through the search entry."""
         self.press("ctrl+f", "ctrl+a")
-        self.type(search + "\n")
+        self.enter(search)
         self.see(re.escape(name or search), pane="VktDetails")
 
     def choose(self, drop_down, choice):
@@ -195,11 +201,11 @@ class Viewer:
 
     def go_to_frame(self, frame):
         self.press("ctrl+g")
-        self.type(f"{frame}\n")
+        self.enter(frame)
 
     def go_to_call(self, call):
         self.press("ctrl+l")
-        self.type(f"{call}\n")
+        self.enter(call)
 
     def see_cursor(self, frame, call):
         __tracebackhide__ = True
@@ -215,7 +221,9 @@ class Viewer:
         self.press("ctrl+a")
         self.type(str(path))
         self.see(re.escape(str(path)), pane=dialog)
-        self.wait(lambda: not self.items(type=dialog) or self.press("Return"), "the dialog to end")
+        self.locate("Open|Save", pane=dialog, sensitive=True)
+        self.press("Return")
+        self.miss(type=dialog)
         self.focus_window("VktWindow")
 
     def screenshot(self):

@@ -3,7 +3,7 @@
 
 static vkt_resource resources[] = {
     {.id = 1, .size = 30, .name = "Wall 10", .format = "R8_UNORM", .is_image = true},
-    {.id = 2, .size = 10, .name = "wall 9", .format = "BC1", .is_image = true, .transitions = 5},
+    {.id = 2, .size = 10, .name = "wall 9", .format = "BC1", .is_image = true, .writes = 5},
     {.id = 3, .size = 20, .name = "ÉTÉ", .format = "", .findings = {0, 1}},
     {.id = 45, .size = 5, .name = "mesh", .format = "", .findings = {1}},
 };
