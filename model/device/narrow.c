@@ -138,6 +138,22 @@ bool vkt_narrow_image_limits(const VkImageCreateInfo *info, VkImageFormatPropert
     return exists;
 }
 
+/* An extension promises at least one of its features, where the core may promise none. */
+static bool has_features_of(const char *extension, const vkt_facts *other)
+{
+    const vkt_names only = {&(vkt_named_value){(char *)extension}, 1};
+    for (size_t i = 0; i < vkt_feature_struct_count; i++) {
+        const vkt_type *type = vkt_struct_find(vkt_feature_structs[i]);
+        if (!type || !vkt_origins_met(type->origins, 0, &only))
+            continue;
+        for (uint32_t j = 0; j < type->count; j++)
+            if (vkt_facts_offer_feature(other, type->members[j].name))
+                return true;
+        return false;
+    }
+    return true;
+}
+
 bool vkt_narrow_keeps_extension(const char *name, const vkt_facts *other)
 {
     if (vkt_extension_needs_surface(name) || vkt_names_has(&other->extensions, name))
@@ -151,7 +167,7 @@ bool vkt_narrow_keeps_extension(const char *name, const vkt_facts *other)
         .version = vkt_usable_version(other->properties.apiVersion),
         .extensions = other->extensions,
     };
-    return vkt_device_setup_has(&everything, name);
+    return vkt_device_setup_has(&everything, name) && has_features_of(name, other);
 }
 
 bool vkt_facts_offer_queue(const vkt_facts *facts, VkQueueFlags abilities)

@@ -1,6 +1,9 @@
-/* The rules of binding a buffer or an image: see rule.h for the columns, and bind.c for the VUIDs. */
-RULE_NAMED(vuid->rebound, earlier, "it was already bound to memory, at call %" PRIu64, earlier->call)
-RULE_NAMED(vuid->sparse, resource->is_sparse, "a sparse resource is bound by vkQueueBindSparse only")
+/* The rules of binding a buffer or an image: see rule.h for the columns.
+ * bind.c has the VUIDs. */
+RULE_NAMED(vuid->rebound, earlier,
+           "it was already bound to memory, at call %" PRIu64, earlier->call)
+RULE_NAMED(vuid->sparse, resource->is_sparse,
+           "a sparse resource is bound by vkQueueBindSparse only")
 RULE_NAMED(vuid->outside, offset >= memory->size,
            "it is bound at offset %" PRIu64 ", but the memory has %" PRIu64 " bytes", offset,
            memory->size)

@@ -54,7 +54,8 @@ RULE(usage, 00965, attachment && EXCEEDS(height, maxFramebufferHeight),
      "an attachment is %u high, but maxFramebufferHeight is %u", height,
      limits->maxFramebufferHeight)
 FEATURE(multisampledRenderToSingleSampled, 06882, multisampledRenderToSingleSampled,
-        FLAG(MULTISAMPLED_RENDER_TO_SINGLE_SAMPLED_BIT_EXT), "MULTISAMPLED_RENDER_TO_SINGLE_SAMPLED")
+        FLAG(MULTISAMPLED_RENDER_TO_SINGLE_SAMPLED_BIT_EXT),
+        "MULTISAMPLED_RENDER_TO_SINGLE_SAMPLED")
 RULE(flags, 06883, FLAG(MULTISAMPLED_RENDER_TO_SINGLE_SAMPLED_BIT_EXT) && multisampled,
      "MULTISAMPLED_RENDER_TO_SINGLE_SAMPLED needs 1 sample, not %u", info->samples)
 RULE(flags, 01533,

@@ -1,7 +1,9 @@
-/* The rules of VkImageViewCreateInfo: see rule.h for the columns, and image_view.c for the words. */
+/* The rules of VkImageViewCreateInfo: see rule.h for the columns, and image_view.c for the
+ * words. */
 /* The view's type. */
 RULE(subResourceRange, 01021, !type_fits(info->viewType, made->imageType),
-     "%s does not fit %s", NAME(VkImageViewType, info->viewType), NAME(VkImageType, made->imageType))
+     "%s does not fit %s", NAME(VkImageViewType, info->viewType),
+     NAME(VkImageType, made->imageType))
 RULE(image, 01003, (IS(CUBE) || IS(CUBE_ARRAY)) && !FLAG(CUBE_COMPATIBLE_BIT),
      "a cube view needs an image that is CUBE_COMPATIBLE")
 FEATURE(viewType, 01004, imageCubeArray, IS(CUBE_ARRAY), "a cube array view")
@@ -57,7 +59,8 @@ RULE(None, 02273, !features, "the device does not support %s with %s",
 SUPPORTS(02274, SAMPLED_BIT, true, VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_BIT)
 SUPPORTS(02275, STORAGE_BIT, true, VK_FORMAT_FEATURE_2_STORAGE_IMAGE_BIT)
 SUPPORTS(02276, COLOR_ATTACHMENT_BIT, true, COLOR_FEATURES)
-SUPPORTS(02277, DEPTH_STENCIL_ATTACHMENT_BIT, true, VK_FORMAT_FEATURE_2_DEPTH_STENCIL_ATTACHMENT_BIT)
+SUPPORTS(02277, DEPTH_STENCIL_ATTACHMENT_BIT, true,
+         VK_FORMAT_FEATURE_2_DEPTH_STENCIL_ATTACHMENT_BIT)
 SUPPORTS(08932, INPUT_ATTACHMENT_BIT, true,
          COLOR_FEATURES | VK_FORMAT_FEATURE_2_DEPTH_STENCIL_ATTACHMENT_BIT)
 SUPPORTS(04550, FRAGMENT_SHADING_RATE_ATTACHMENT_BIT_KHR, ENABLED(attachmentFragmentShadingRate),
@@ -104,7 +107,8 @@ RULE(image, 07072,
      "an uncompressed view of blocks must have 1 mip and 1 layer, not %u and %u", mips, layers)
 RULE(pNext, 01585, !is_listed(made, info->format),
      "%s is not among the view formats that the image lists", NAME(VkFormat, info->format))
-RULE(image, 01586, view && plane && FLAG(MUTABLE_FORMAT_BIT) && !vkt_rule_are_compatible(plane, view),
+RULE(image, 01586,
+     view && plane && FLAG(MUTABLE_FORMAT_BIT) && !vkt_rule_are_compatible(plane, view),
      "the view's format %s is not compatible with the plane's, %s", view->name, plane->name)
 RULE(subresourceRange, 09594,
      whole && range->aspectMask & ~(whole->aspects | (planar ? VK_IMAGE_ASPECT_COLOR_BIT : 0)),

@@ -76,10 +76,12 @@ static void limits_narrow_in_their_own_direction(void **state)
 static void a_promoted_extension_is_kept_unless_its_feature_is_missing(void **state)
 {
     (void)state;
-    vkt_facts other = made_up_facts(VK_API_VERSION_1_2, "samplerFilterMinmax");
+    vkt_facts other = made_up_facts(VK_API_VERSION_1_2, "samplerFilterMinmax shaderInt8");
     assert_true(vkt_narrow_keeps_extension("VK_KHR_swapchain", &other));
     assert_true(vkt_narrow_keeps_extension("VK_KHR_maintenance1", &other));
     assert_true(vkt_narrow_keeps_extension("VK_EXT_sampler_filter_minmax", &other));
+    assert_true(vkt_narrow_keeps_extension("VK_KHR_shader_float16_int8", &other));
+    assert_false(vkt_narrow_keeps_extension("VK_KHR_16bit_storage", &other));
     assert_false(vkt_narrow_keeps_extension("VK_KHR_draw_indirect_count", &other));
     assert_false(vkt_narrow_keeps_extension("VK_KHR_dynamic_rendering", &other));
     assert_false(vkt_narrow_keeps_extension("VK_FUTURE_thing", &other));
