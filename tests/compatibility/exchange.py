@@ -19,7 +19,7 @@ def test_write():
     OURS.mkdir(parents=True)
     capture(OURS / "sample.vkt", [program("framegraph"), *SAMPLE], display=True, witness=OURS)
     if HAS_VULKAN_14:
-        capture(OURS / "newer.vkt", [program("cases"), NEWER_CASES])
+        capture(OURS / "newer.vkt", [program("cases"), "host-image-copy", "shader-objects"])
     for trace in OURS.glob("*.vkt"):
         trace.with_suffix(".dump").write_text(vktrail("dump", trace).stdout)
         vktrail("analyze", trace)
@@ -34,7 +34,7 @@ def test_read(tmp_path):
     trace = THEIRS / "sample.vkt"
     assert calls(vktrail("dump", trace).stdout) == calls(trace.with_suffix(".dump").read_text())
     replay(trace, "--screenshots", "4", "--output", tmp_path)
-    assert_same_image(tmp_path / "frame-4.png", THEIRS / "frame-4.ppm", TOLERANCE)
+    assert_same_image(tmp_path / "frame-4.png", THEIRS / "frame-4.ppm", 4, 0.02)
     vktrail("diff", trace.with_suffix(".db"), trace)
     vktrail("diff", trace, OURS / "sample.vkt")
 
