@@ -5,6 +5,7 @@ import random
 import re
 import signal
 import sys
+from pathlib import Path
 
 import pytest
 from harness import VKTRAIL, capture, replay, run, start, stop, vktrail, wait_until
@@ -68,7 +69,7 @@ def test_a_program_that_hangs_is_ended_from_outside(victim, tmp_path):
     launcher = start([VKTRAIL, "capture", "-o", trace, "--", *subject("hang")])
     try:
         pid = next(int(line.split()[1]) for line in launcher.stdout if line.startswith("pid"))
-        wait_until(lambda: "vkWaitSemaphores" in vktrail("info", trace, expect=None).stdout)
+        wait_until(lambda: "\nState:\tS" in Path(f"/proc/{pid}/status").read_text(), timeout=60)
         if victim == "program":
             os.kill(pid, signal.SIGKILL)
             assert launcher.wait(60) == 128 + signal.SIGKILL
