@@ -57,8 +57,12 @@ void vkt_ownership_assume_owner(const vkt_region *region, uint32_t family, uint6
 static void take_piece(vkt_analysis *a, const vkt_piece *piece, bool needs_contents)
 {
     vkt_tracked *resource = piece->region.resource;
-    vkt_event event =
-        vkt_region_event(a, &piece->region, VKT_EVENT_IMPLICIT_ACQUIRE, VKT_CAUSE_OWNERSHIP);
+    /* A trimmed trace leaves out the owner of a buffer that only shaders and draws have used. */
+    bool is_owned_already = !piece->value && !resource->is_image && a->summary->is_trimmed &&
+                            resource->model->object.created_frame < a->summary->frames.first;
+    vkt_event event = vkt_region_event(
+        a, &piece->region, is_owned_already ? VKT_EVENT_STATE : VKT_EVENT_IMPLICIT_ACQUIRE,
+        VKT_CAUSE_OWNERSHIP);
     event.from_family = family_of(resource, piece->value);
     event.to_family = a->queue->family;
     vkt_ownership_assume_owner(&piece->region, a->queue->family, vkt_emit(a, &event));

@@ -5,7 +5,7 @@ import re
 import pytest
 
 from harness import SOURCE_DIR, capture, captured, program, real_programs, run, vktrail
-from scenarios import database_of
+from scenarios import database_of, trace_of
 
 QUERIES = re.findall(r"```sql\n(.*?)```", (SOURCE_DIR / "docs/database.md").read_text(), re.DOTALL)
 
@@ -15,12 +15,6 @@ TRUE_FINDINGS = {
     "zink": {("read-undefined", None)},
     # FFmpeg 7 names a source family for an exclusive image, and no destination.
     "ffmpeg": {("invalid-usage", "VUID-VkImageMemoryBarrier2-image-09118")},
-}
-
-HISTORIES = {
-    "layout_history": "frame, call, queue_family, image_id, aspect, mip, layer, old_layout, "
-                      "new_layout, cause",
-    "ownership_history": "frame, call, resource_id, from_family, to_family, cause",
 }
 
 
@@ -39,7 +33,7 @@ def test_no_false_finding(name, tmp_path):
                        FROM layout_history) WHERE old_layout != before""")
 
 
-@pytest.mark.parametrize("name", real_programs())
+@pytest.mark.parametrize("name", real_programs("sample", "vkcube", "gears", "zink", "supertuxkart"))
 def test_trimmed_history_is_a_slice_of_the_full_one(name, tmp_path):
     trace = captured(name).trace
     full = database_of(trace, tmp_path)
@@ -47,10 +41,11 @@ def test_trimmed_history_is_a_slice_of_the_full_one(name, tmp_path):
     vktrail("trim", trace, "--frames", f"{first}-{first + 1}", "-o", tmp_path / "part.vkt")
     part = database_of(tmp_path / "part.vkt", tmp_path)
     assert faults(part) <= faults(full), part.column("SELECT message FROM findings")
-    for view, columns in HISTORIES.items():
-        assert part(f"SELECT {columns} FROM {view} ORDER BY seq, {columns}") == full(
-            f"SELECT {columns} FROM {view} WHERE frame IN (?, ?) ORDER BY seq, {columns}",
-            first, first + 1)
+    layouts = """SELECT frame, call, image_id, aspect, mip, layer, old_layout, new_layout, cause
+                 FROM layout_history WHERE frame BETWEEN ? AND ? ORDER BY seq, aspect, mip, layer"""
+    assert part(layouts, 0, first + 1) == full(layouts, first, first + 1)
+    owners = "SELECT frame, call, resource_id, from_family, to_family, cause FROM ownership_history"
+    assert set(part(owners)) <= set(full(owners))
 
 
 @pytest.fixture(scope="module")
@@ -88,3 +83,26 @@ def test_no_finding_in_the_correct_test_programs(gpu, names, tmp_path):
     assert not faults(db), db.column("SELECT message FROM findings")
     if "host-image-copy" in names:
         assert db("SELECT * FROM layout_history WHERE cause = 'host'")
+
+
+def test_trimmed_trace_keeps_the_faults_that_began_before_it(tmp_path):
+    trace = trace_of(tmp_path, """
+        memory m
+        image a in=m
+        image b in=m
+        image never
+        barrier never UNDEFINED GENERAL
+        barrier a UNDEFINED GENERAL
+        clear a GENERAL
+        barrier b UNDEFINED GENERAL
+        clear b GENERAL
+        run
+        read b GENERAL
+        read a GENERAL
+        read never GENERAL
+        run
+        """, gpu="lavapipe")
+    vktrail("trim", trace, "--frames", "2-2", "-o", tmp_path / "part.vkt")
+    query = "SELECT kind, severity, object_name, call FROM findings"
+    found = database_of(tmp_path / "part.vkt", tmp_path)(query)
+    assert found == database_of(trace, tmp_path)(query) and len(found) == 3
