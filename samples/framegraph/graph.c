@@ -113,7 +113,8 @@ static void change_use(graph *gr, VkCommandBuffer cmd, graph_image *transient, g
  * image, so the accesses of the other need a global one. */
 static void claim(graph *gr, VkCommandBuffer cmd, graph_image *transient, gpu_use use)
 {
-    transient->state = gr->slot_uses[transient->slot];
+    transient->state.stages |= gr->slot_uses[transient->slot].stages;
+    transient->state.access |= gr->slot_uses[transient->slot].access;
     transient->state.layout = VK_IMAGE_LAYOUT_UNDEFINED;
     gpu_memory_barrier(cmd, transient->state, use);
     change_use(gr, cmd, transient, use);

@@ -9,7 +9,8 @@ from harness import (FAKE_GPUS, REAL_PROGRAMS, assert_same_image, captured, load
 # Where 32-bit float depth stands in for 24-bit, a depth test can fall the other way.
 SUBSTITUTED_DEPTH = {"tolerance": 0, "share": 0.001}
 # Two rasterizers round, filter and pick mips differently.
-OTHER_DRIVER = {"tolerance": 32, "share": 0.03}
+OTHER_DRIVER = {"tolerance": 32, "share": 0.005}
+OTHER_DRIVER_IN_A_GAME = {"tolerance": 32, "share": 0.03}
 
 
 def replay_and_compare(capture, folder, *flags, frames=None, limits=None, **options):
@@ -74,7 +75,8 @@ def test_from_a_fake_gpu_to_lavapipe(name, gpu, tmp_path):
                                             ("swiftshader", "lavapipe")])
 @pytest.mark.parametrize("name", real_programs("sample", "vkcube", "supertuxkart"))
 def test_between_the_two_drivers(name, source, target, tmp_path):
-    replay_and_compare(captured(name, source), tmp_path, gpu=target, limits=OTHER_DRIVER)
+    limits = OTHER_DRIVER_IN_A_GAME if REAL_PROGRAMS[name].game else OTHER_DRIVER
+    replay_and_compare(captured(name, source), tmp_path, gpu=target, limits=limits)
 
 
 @pytest.mark.parametrize("name", ["gears", "ffmpeg"])

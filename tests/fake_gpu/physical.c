@@ -86,7 +86,7 @@ static VkResult hook_vkGetPhysicalDeviceSurfaceSupportKHR(VkPhysicalDevice physi
     REQUIRE(family < fake_gpu()->family_count, "there is no queue family %u", family);
     VkResult result = BELOW_INSTANCE(physical, vkGetPhysicalDeviceSurfaceSupportKHR)(
         physical, 0, surface, supported);
-    if (!(fake_gpu()->families[family].flags & VK_QUEUE_GRAPHICS_BIT))
+    if (!(fake_gpu()->families[family].flags & VK_QUEUE_COMPUTE_BIT))
         *supported = VK_FALSE;
     return result;
 }

@@ -222,7 +222,7 @@ static fake_queue *lock_drained(VkQueue handle)
 static VkResult hook_vkQueuePresentKHR(VkQueue handle, const VkPresentInfoKHR *info)
 {
     const fake_queue *queue = lock_drained(handle);
-    REQUIRE(fake_gpu()->families[queue->family].flags & VK_QUEUE_GRAPHICS_BIT,
+    REQUIRE(fake_gpu()->families[queue->family].flags & VK_QUEUE_COMPUTE_BIT,
             "queue family %u cannot present", queue->family);
     VkResult result = BELOW(handle, vkQueuePresentKHR)(queue->all->real, info);
     fake_unlock();

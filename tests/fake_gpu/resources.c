@@ -30,9 +30,13 @@ void fake_check_sharing(VkSharingMode mode, uint32_t count, const uint32_t *fami
 
 static VkMemoryRequirements enlarge(VkMemoryRequirements real, const fake_needs *needs, bool sparse)
 {
-    if (sparse) /* keeps the driver's block size, and cannot live in imported pages */
-        return (VkMemoryRequirements){real.size, real.alignment,
-                                      fake_gpu()->memory.memoryTypes[0].propertyFlags ? 1 : 3};
+    if (sparse) { /* keeps the driver's block size, and cannot live in imported pages */
+        uint32_t local = 0;
+        while (fake_gpu()->memory.memoryTypes[local].propertyFlags !=
+               VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT)
+            local++;
+        return (VkMemoryRequirements){real.size, real.alignment, 1u << local};
+    }
     VkDeviceSize alignment = VKT_MAX(real.alignment, needs->alignment);
     VkDeviceSize size = real.size + real.size * needs->padding_percent / 100;
     return (VkMemoryRequirements){fake_align(size, alignment), alignment, needs->type_bits};
@@ -82,8 +86,12 @@ static VkResult hook_vkCreateBuffer(VkDevice device, const VkBufferCreateInfo *i
         return result;
     VkMemoryRequirements needs;
     BELOW(device, vkGetBufferMemoryRequirements)(device, *buffer, &needs);
+    /* Programs size the host memory that they import by the buffer, not by its requirements. */
+    fake_needs rules = fake_gpu()->buffers;
+    if (layer_find(info, VK_STRUCTURE_TYPE_EXTERNAL_MEMORY_BUFFER_CREATE_INFO))
+        rules.padding_percent = 0;
     add_resource((uint64_t)*buffer)->needs =
-        enlarge(needs, &fake_gpu()->buffers, info->flags & VK_BUFFER_CREATE_SPARSE_BINDING_BIT);
+        enlarge(needs, &rules, info->flags & VK_BUFFER_CREATE_SPARSE_BINDING_BIT);
     return VK_SUCCESS;
 }
 
