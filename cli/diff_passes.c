@@ -82,10 +82,13 @@ static void blame(vkt_pixel_diff *self, const pass_output *pair[VKT_SIDES],
     const pass_output *now = pair[VKT_CANDIDATE];
     const char *pass = *now->label ? vkt_diff_text(diff, "'%s'", now->label)
                                    : vkt_diff_text(diff, "number %" PRIu64, now->pass);
+    const char *format =
+        vkt_diff_text(diff, "%s", VKT_ENUM_NAME(VkFormat, pixels[VKT_CANDIDATE].format));
+    if (strncmp(format, "VK_FORMAT_", strlen("VK_FORMAT_")) == 0)
+        format += strlen("VK_FORMAT_");
     difference->resource =
         *now->name ? now->name
-                   : vkt_diff_text(diff, "unnamed image (%s %ux%u)",
-                                   VKT_ENUM_NAME(VkFormat, pixels[VKT_CANDIDATE].format),
+                   : vkt_diff_text(diff, "unnamed image (%s %ux%u)", format,
                                    pixels[VKT_CANDIDATE].width, pixels[VKT_CANDIDATE].height);
     difference->subresources = now->part;
     difference->message = vkt_diff_text(diff, "%s; the first pass whose output differs is %s",

@@ -4,11 +4,14 @@
 #include <string.h>
 
 enum {
-    MOST_LAYERS = 1 << 20
+    MOST_LAYERS = 1 << 20,
+    PAGE_BYTES = 4096,
 };
 
 /* No debug name can be this one: it is not UTF-8. */
 static const char swapchain_family[] = "\xFF";
+
+typedef VKT_ARRAY(vkt_diff_resource *) resource_list;
 
 static void load_frames(vkt_comparison *comparison, vkt_diff_side *side)
 {
@@ -78,6 +81,48 @@ static void load_resources(vkt_comparison *comparison, vkt_diff_side *side)
     sqlite3_finalize(row);
     VKT_EACH (resource, side->resources)
         vkt_map_put(&side->by_id, resource->id, resource);
+}
+
+/* The analyzer gives a buffer of external memory unknown contents from its creation. */
+static void list_imported(vkt_comparison *comparison, const vkt_diff_side *side,
+                          resource_list *list)
+{
+    sqlite3_stmt *row = vkt_db_prepare(
+        side->db,
+        "SELECT id FROM resource_details d WHERE type = 'buffer' AND size % ?1 = 0 AND ?2 ="
+        " (SELECT contents FROM pattern_events WHERE resource_id = d.id AND kind = ?3 LIMIT 1)",
+        comparison->error);
+    sqlite3_bind_int(row, 1, PAGE_BYTES);
+    sqlite3_bind_int(row, 2, VKT_CONTENTS_UNKNOWN);
+    sqlite3_bind_int(row, 3, VKT_EVENT_CREATE);
+    while (vkt_db_step(side->db, row, comparison->error)) {
+        vkt_diff_resource *buffer = vkt_map_get(&side->by_id, sqlite3_column_int64(row, 0));
+        if (buffer)
+            VKT_PUSH(*list, buffer);
+    }
+    sqlite3_finalize(row);
+}
+
+/* A buffer that imports the program's own memory covers whole pages, so it has a page more or less
+ * as malloc happens to place that memory. Such sizes are taken as one. */
+static void even_out_imported_sizes(vkt_comparison *comparison)
+{
+    resource_list imported = {0};
+    vkt_map sizes = {0};
+    for (int side = 0; side < VKT_SIDES; side++)
+        list_imported(comparison, &comparison->sides[side], &imported);
+    VKT_EACH (buffer, imported)
+        vkt_map_put(&sizes, (*buffer)->description->size, *buffer);
+    VKT_EACH (buffer, imported) {
+        vkt_diff_description evened;
+        memcpy(&evened, (*buffer)->description, sizeof evened);
+        if (vkt_map_get(&sizes, evened.size - PAGE_BYTES))
+            evened.size -= PAGE_BYTES;
+        (*buffer)->description = vkt_diff_intern(comparison, &evened, sizeof evened);
+        (*buffer)->memory_size = 0;
+    }
+    vkt_map_free(&sizes);
+    VKT_ARRAY_FREE(imported);
 }
 
 static void count_swapchain_images(vkt_comparison *comparison, vkt_diff_side *side)
@@ -208,6 +253,7 @@ void vkt_diff_load_inventory(vkt_comparison *comparison)
         load_resources(comparison, &comparison->sides[side]);
         count_swapchain_images(comparison, &comparison->sides[side]);
     }
+    even_out_imported_sizes(comparison);
     sorter self = {comparison};
     find_uneven_stems(&self);
     for (int side = 0; side < VKT_SIDES; side++)

@@ -1,6 +1,7 @@
 /* Behaves as games do when timing differs from run to run, with SEED in the place of timing:
  * textures load in any order and over any frames, a dynamic buffer grows in any steps, a pool grows
- * now and then, and an atlas is updated at odd times. Each CHANGE plants one real difference.
+ * now and then, an atlas is updated at odd times, and imported memory straddles a page or not.
+ * Each CHANGE plants one real difference.
  *
  *     jittery SEED FRAMES [CHANGE...]
  */
@@ -144,7 +145,7 @@ static void draw(game *self)
 int main(int count, char **words)
 {
     KIT_ASSERT(count >= 3);
-    kit *k = kit_open(&(kit_params){0});
+    kit *k = kit_open(&(kit_params){.extensions = {VK_EXT_EXTERNAL_MEMORY_HOST_EXTENSION_NAME}});
     game self = {k, (uint32_t)strtoul(words[1], NULL, 10) * 2654435761U, .changes = words + 3};
     for (uint32_t i = 0; i < 2; i++)
         self.history[i] =
@@ -157,6 +158,12 @@ int main(int count, char **words)
     self.shadows = kit_image_create(
         k, &(kit_image_params){name(&self, "shadows", UINT32_MAX), 4, 4, .layers = SHADOW_LAYERS});
     self.readback = kit_buffer_create(k, &(kit_buffer_params){name(&self, "texel", UINT32_MAX), 4});
+    VkExternalMemoryBufferCreateInfo host = {
+        VK_STRUCTURE_TYPE_EXTERNAL_MEMORY_BUFFER_CREATE_INFO, NULL,
+        VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT};
+    kit_buffer_create(k, &(kit_buffer_params){name(&self, "imported", UINT32_MAX),
+                                              4096 * (2 + below(&self, 2)), KIT_UNBOUND,
+                                              .next = &host});
     for (uint32_t i = 0; i < TEXTURES; i++)
         self.load_frames[i] = below(&self, 2 * LOADING_FRAMES);
     for (uint32_t frames = strtoul(words[2], NULL, 10); self.frame < frames; self.frame++) {

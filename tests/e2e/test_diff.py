@@ -158,11 +158,10 @@ def test_timing_hides_no_regression(change, kind, resource):
         assert (difference["resource"] or "").startswith(resource or "")
 
 
-def capture_again(name, folder, *replacement):
+def capture_again(name, folder, *flags):
     real = REAL_PROGRAMS[name]
-    words = [dict([replacement]).get(word, word) for word in real.words] if replacement \
-        else real.words
-    capture(folder / "again.vkt", words, cwd=folder, witness=folder / "witness", **real.options)
+    capture(folder / "again.vkt", [*real.words, *flags], cwd=folder, witness=folder / "witness",
+            **real.options)
     return folder / "again.vkt"
 
 
@@ -173,6 +172,6 @@ def test_two_captures_of_a_real_program_are_the_same(name, tmp_path):
 
 @pytest.mark.games
 def test_another_track_differs(tmp_path):
-    other = capture_again("supertuxkart", tmp_path, "lighthouse", "hacienda")
+    other = capture_again("supertuxkart", tmp_path, "--track=hacienda")
     kinds = {each["kind"] for each in compare(captured("supertuxkart").trace, other)["differences"]}
     assert {"resource-added", "resource-removed"} <= kinds
