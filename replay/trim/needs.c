@@ -5,16 +5,43 @@
 
 static vkt_tracked *tracked_of(const vkt_resource_states *states, const vkt_resource *resource)
 {
-    vkt_tracked *tracked = resource ? vkt_map_get(&states->by_id, resource->object.id) : NULL;
+    if (!resource)
+        return NULL;
+    vkt_tracked *tracked = vkt_map_get(&states->heirs, resource->object.id);
+    if (!tracked)
+        tracked = vkt_map_get(&states->by_id, resource->object.id);
     /* They differ only where a damaged trace gives one id to two objects. */
     return tracked && tracked->is_image == resource->is_image ? tracked : NULL;
 }
 
-static void want_span(vkt_tracked *tracked, vkt_interval span)
+static void want_span(vkt_resource_states *states, vkt_tracked *tracked, vkt_interval span);
+
+/* What an heir reads before it writes comes from the buffers that had its bytes at the cut. */
+static void want_inherited(vkt_resource_states *states, const vkt_tracked *heir, vkt_interval bytes)
 {
-    VKT_EACH_RUN (run, &tracked->replaced, span.begin, VKT_MIN(span.end, tracked->size))
-        if (!run.value)
+    uint64_t begin = vkt_end_of(heir->offset, bytes.begin),
+             end = vkt_end_of(heir->offset, bytes.end);
+    VKT_EACH (id, heir->aliases) {
+        vkt_tracked *holder = vkt_map_get(&states->by_id, *id);
+        if (end > holder->offset)
+            want_span(states, holder,
+                      (vkt_interval){VKT_MAX(begin, holder->offset) - holder->offset,
+                                     end - holder->offset});
+    }
+}
+
+static void want_span(vkt_resource_states *states, vkt_tracked *tracked, vkt_interval span)
+{
+    bool is_heir = vkt_map_get(&states->heirs, tracked->id) == tracked;
+    VKT_EACH_RUN (run, &tracked->replaced, span.begin, VKT_MIN(span.end, tracked->size)) {
+        if (run.value)
+            continue;
+        vkt_journal_need(states->journal, tracked->id);
+        if (is_heir)
+            want_inherited(states, tracked, run);
+        else
             vkt_intervals_set(&tracked->wanted, run.begin, run.end, 1);
+    }
 }
 
 /* A sure read of invalid contents is a fault that the trimmed trace should show too, so even those
@@ -29,7 +56,7 @@ static void want(vkt_resource_states *states, const vkt_resource *resource, cons
     VKT_EACH_SPAN (span, place)
         VKT_EACH_RUN (run, &tracked->flags, span.begin, span.end)
             if (is_sure_read || !(run.value & (VKT_STATE_UNDEFINED | VKT_STATE_OVERWRITTEN)))
-                want_span(tracked, run);
+                want_span(states, tracked, run);
 }
 
 static void replace(vkt_resource_states *states, const vkt_resource *resource,
@@ -87,17 +114,42 @@ typedef struct sharing {
     const vkt_resource *newcomer;
 } sharing;
 
+static bool is_plain_buffer(const vkt_resource *resource)
+{
+    return !resource->is_image && !resource->is_sparse;
+}
+
 static void inherit(void *context, const vkt_resource *holder, const vkt_place *place)
 {
     const sharing *bind = context;
-    if (holder != bind->newcomer && vkt_aliases_are_consistent(bind->newcomer, holder))
+    bool is_heir = is_plain_buffer(bind->newcomer) && is_plain_buffer(holder);
+    if (holder != bind->newcomer && !is_heir && vkt_aliases_are_consistent(bind->newcomer, holder))
         want(bind->states, holder, place, false);
 }
 
-/* A resource that is bound during the frames can read what an older one holds. */
+static void add_heir(vkt_resource_states *states, const vkt_resource *buffer,
+                     const vkt_binding *binding)
+{
+    if (vkt_map_get(&states->heirs, buffer->object.id))
+        return;
+    vkt_tracked heir = {buffer->object.id, buffer->size, .memory = binding->memory,
+                        .offset = binding->offset};
+    VKT_MAP_EACH (entry, &states->by_id) {
+        const vkt_tracked *holder = entry->value;
+        if (holder->memory == heir.memory && holder->offset < vkt_end_of(heir.offset, heir.size) &&
+            heir.offset < vkt_end_of(holder->offset, holder->size))
+            VKT_PUSH(heir.aliases, holder->id);
+    }
+    vkt_map_put(&states->heirs, heir.id, vkt_memdup(&heir, sizeof heir));
+}
+
+/* A resource that is bound during the frames can read what an older one holds. Between buffers that
+ * is followed byte by byte, also where the older one is gone, since allocators recycle ranges. */
 void vkt_needs_bind(vkt_resource_states *states, const vkt_resource *resource,
                     const vkt_binding *binding)
 {
+    if (is_plain_buffer(resource))
+        add_heir(states, resource, binding);
     vkt_places_of_all_in_memory(states->objects, binding->memory, vkt_binding_bytes(binding),
                                 inherit, &(sharing){states, resource});
 }
@@ -105,12 +157,18 @@ void vkt_needs_bind(vkt_resource_states *states, const vkt_resource *resource,
 static void host_write(void *context, const vkt_resource *resource, const vkt_place *place)
 {
     vkt_resource_states *states = context;
-    if (!resource->is_image) {
-        vkt_journal_need(states->journal, resource->object.id);
-        replace(states, resource, place);
-    } else if (vkt_resource_is_linear(resource)) {
+    vkt_tracked *tracked = tracked_of(states, resource);
+    if (!tracked || !vkt_resource_is_linear(resource))
+        return;
+    if (resource->is_image) {
         want(states, resource, place, false);
+        return;
     }
+    vkt_journal_need(states->journal, tracked->id);
+    tracked->is_host_written = true;
+    /* A word that is partly written may be a device address, which is relocated only whole. */
+    vkt_intervals_set(&tracked->replaced, vkt_end_of(place->offset, 7) / 8 * 8,
+                      (place->offset + place->size) / 8 * 8, 1);
 }
 
 void vkt_needs_feed(vkt_resource_states *states, const vkt_record *record)

@@ -24,6 +24,9 @@ void vkt_resource_states_free(vkt_resource_states *states)
     VKT_MAP_EACH (entry, &states->by_id)
         release_tracked(entry->value);
     vkt_map_free(&states->by_id);
+    VKT_MAP_EACH (entry, &states->heirs)
+        release_tracked(entry->value);
+    vkt_map_free(&states->heirs);
 }
 
 static vkt_tracked *tracked_of(const vkt_resource_states *states, const vkt_resource *resource)
@@ -113,6 +116,10 @@ static void link_alias(void *context, const vkt_resource *other, const vkt_place
 void vkt_resource_states_bind(vkt_resource_states *states, const vkt_resource *resource,
                               const vkt_binding *binding)
 {
+    if (!resource->is_image && !resource->is_sparse) {
+        tracked_of(states, resource)->memory = binding->memory;
+        tracked_of(states, resource)->offset = binding->offset;
+    }
     vkt_places_of_all_in_memory(states->objects, binding->memory, vkt_binding_bytes(binding),
                                 link_alias, &(visit){states, resource});
 }

@@ -20,12 +20,14 @@ typedef struct vkt_tracked {
     uint64_t id, size; /* how many positions it has */
     bool is_image, has_address;
     vkt_image_shape shape;
+    uint64_t memory, offset;               /* of a buffer that is bound and not sparse; else 0 */
     vkt_intervals layouts, flags, writers; /* as in vktResourceState */
     vkt_intervals owners;                  /* the family plus 1; 0 for none */
     VKT_ARRAY(vkt_release) releases;
     VKT_ARRAY(uint64_t) aliases; /* the resources that ever shared memory with it */
     /* For replay/trim/needs.h: what the frames overwrote unread, and what they need. */
     vkt_intervals replaced, wanted;
+    bool is_host_written;
 } vkt_tracked;
 
 /* Start with {0}, and set the first two. */
@@ -33,6 +35,7 @@ typedef struct vkt_resource_states {
     const vkt_objects *objects;
     vkt_journal *journal; /* gets the host's writes to preinitialized images */
     vkt_map by_id;        /* to vkt_tracked */
+    vkt_map heirs; /* likewise: buffers that the frames bind over those; `aliases` names them */
 } vkt_resource_states;
 
 void vkt_resource_states_free(vkt_resource_states *states);

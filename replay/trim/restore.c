@@ -357,6 +357,8 @@ static bool on_record(void *context, vkt_replay *replay, const vkt_record *recor
         return restore_bytes(self, record->args);
     case VKT_CMD_vktImageContents:
         return restore_image(self, record->args);
+    case VKT_CMD_vktHostWrite: /* also stands for contents */
+        return true;
     default:
         break;
     }

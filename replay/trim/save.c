@@ -18,6 +18,7 @@ typedef struct saver {
     VKT_ARRAY(vkt_tracked *) resources; /* those with wanted contents */
     vkt_staging staging;
     uint64_t position;
+    bool has_addresses;
 } saver;
 
 typedef struct acquire {
@@ -86,6 +87,19 @@ static void record_buffer_copy(void *context, const vkt_live_commands *commands)
     commands->device->vk.vkCmdCopyBuffer(commands->handle, copy->from, copy->to, 1, &copy->region);
 }
 
+/* Later host writes hold only changed bytes. Where those may be part of a device address, replay
+ * needs the rest as a host write too. */
+static bool write_bytes(saver *self, const vkt_tracked *tracked, uint64_t offset, uint64_t size,
+                        const void *bytes)
+{
+    if (self->has_addresses && tracked->is_host_written && tracked->memory &&
+        !tracked->aliases.count)
+        return VKT_WRITE(self->writer, vktHostWrite, VKT_HANDLE(VkDeviceMemory, tracked->memory),
+                         tracked->offset + offset, size, bytes);
+    return VKT_WRITE(self->writer, vktBufferContents, VKT_HANDLE(VkBuffer, tracked->id), offset,
+                     size, bytes);
+}
+
 static bool save_bytes(saver *self, const vkt_tracked *tracked, const vkt_live_buffer *buffer,
                        vkt_interval bytes)
 {
@@ -101,8 +115,7 @@ static bool save_bytes(saver *self, const vkt_tracked *tracked, const vkt_live_b
             return false;
         memset(self->staging.buffer.bytes, 0, at % 8);
         vkt_replay_relocate(self->replay, self->staging.buffer.bytes, at % 8 + size, true);
-        if (!VKT_WRITE(self->writer, vktBufferContents, VKT_HANDLE(VkBuffer, tracked->id), at, size,
-                       (uint8_t *)self->staging.buffer.bytes + at % 8))
+        if (!write_bytes(self, tracked, at, size, (uint8_t *)self->staging.buffer.bytes + at % 8))
             return false;
     }
     return true;
@@ -246,7 +259,8 @@ static int compare_resources(const void *a, const void *b)
 bool vkt_save_contents(const vkt_trace *trace, const vkt_trim_params *params, vkt_survey *survey,
                        vkt_writer *writer, vkt_error *error)
 {
-    saver self = {survey, writer};
+    saver self = {survey, writer,
+                  .has_addresses = vkt_trace_use(trace, VKT_CMD_vkGetBufferDeviceAddress).count};
     VKT_MAP_EACH (entry, &survey->resources.by_id) {
         vkt_tracked *tracked = entry->value;
         if (tracked->is_image)

@@ -1,6 +1,7 @@
 #include "replay/trim/survey.h"
 
 #include "format/reader.h"
+#include "model/lifetime.h"
 #include "model/pipelines.h"
 #include "replay/trim/descriptor_state.h"
 #include "replay/trim/needs.h"
@@ -12,6 +13,7 @@ typedef VKT_ARRAY(vkt_object *) object_list;
 
 typedef struct surveyor {
     vkt_survey *survey;
+    const vkt_trace_summary *summary;
     vkt_frame_range frames;
     vkt_objects *objects;
     vkt_schedule *schedule;
@@ -149,8 +151,10 @@ static bool is_quiet(const surveyor *self)
 static void feed(surveyor *self, const vkt_record *record)
 {
     vkt_survey *survey = self->survey;
-    if (!self->is_past)
+    if (!self->is_past) {
         vkt_journal_need_for(survey->journal, record);
+        survey->kept_records++;
+    }
     vkt_objects_feed(self->objects, record);
     if (self->is_past) {
         vkt_journal_feed(survey->journal, record);
@@ -178,10 +182,20 @@ static bool cannot_decode(const vkt_record *record, vkt_error *error)
                     vkt_record_name(record).text);
 }
 
+/* Where submits end frames, the calls that collect the last one's results come after it. They are
+ * kept, up to the program's teardown. */
+static bool is_beyond(const surveyor *self, const vkt_record *record)
+{
+    bool keeps_results =
+        self->summary->frames_are_submits && self->frames.last == self->summary->frames.last;
+    return !record->is_state && record->frame > self->frames.last &&
+           (!keeps_results || vkt_command_destroys(record->command));
+}
+
 static bool read_records(surveyor *self, vkt_reader *reader, vkt_error *error)
 {
     for (vkt_record *record; (record = vkt_reader_next(reader));) {
-        if (!record->is_state && record->frame > self->frames.last)
+        if (is_beyond(self, record))
             break;
         if (!record->args)
             return cannot_decode(record, error);
@@ -203,10 +217,14 @@ static bool read_records(surveyor *self, vkt_reader *reader, vkt_error *error)
 
 /* `*cut` is where to cut, or NO_POSITION for the first frame. It becomes a better place to try, or
  * NO_POSITION where this one serves. */
-static bool survey_once(vkt_survey *survey, vkt_reader *reader, vkt_frame_range frames,
-                        uint64_t *cut, vkt_error *error)
+static bool survey_once(vkt_survey *survey, const vkt_trace *trace, vkt_reader *reader,
+                        vkt_frame_range frames, uint64_t *cut, vkt_error *error)
 {
-    surveyor self = {survey, frames, .chosen_cut = *cut, .better_cut = NO_POSITION,
+    surveyor self = {survey,
+                     vkt_trace_summarize(trace),
+                     frames,
+                     .chosen_cut = *cut,
+                     .better_cut = NO_POSITION,
                      .is_past = true};
     self.objects = vkt_objects_create(&(vkt_objects_options){
         .context = &self, .created = on_created, .destroyed = on_destroyed, .bound = on_bound});
@@ -241,7 +259,7 @@ bool vkt_survey_trace(vkt_survey *survey, const vkt_trace *trace, vkt_frame_rang
         vkt_survey_free(survey);
         vkt_reader *reader = vkt_reader_open(
             trace, &(vkt_reader_params){.progress = progress, .stage = "reading"}, error);
-        bool ok = survey_once(survey, reader, frames, &cut, error);
+        bool ok = survey_once(survey, trace, reader, frames, &cut, error);
         if (!vkt_reader_close(reader) || !ok)
             return false;
     } while (cut != NO_POSITION);

@@ -12,6 +12,7 @@
 typedef struct vkt_survey {
     uint64_t cut;
     uint64_t past_records; /* how many records, vkCmd* too, the journal stands for */
+    uint64_t kept_records; /* how many follow those, to the end of the frames */
     bool has_lead_in;      /* the cut is before the first frame */
     vkt_journal *journal;
     vkt_resource_states resources; /* as at the cut; `objects` is gone */

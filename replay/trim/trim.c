@@ -58,13 +58,13 @@ static bool copy_frames(const job *work, const vkt_survey *survey, vkt_writer *w
     vkt_reader *reader = vkt_reader_open(work->trace, &params, error);
     uint64_t skipped = survey->has_lead_in ? survey->past_records : 0;
     bool ok = true, is_state = true;
-    for (vkt_record *record; ok && (record = vkt_reader_next(reader));) {
-        if (!record->is_state && record->frame > frames.last)
-            break;
+    uint64_t left = survey->kept_records;
+    for (vkt_record *record; ok && left && (record = vkt_reader_next(reader));) {
         if (skipped) {
             skipped--;
             continue;
         }
+        left--;
         if (is_state && !record->is_state && record->frame >= frames.first) {
             vkt_writer_end_state(writer, record->call + !!(record->flags & VKT_IS_NOTE));
             is_state = false;

@@ -5,6 +5,7 @@ import sqlite3
 
 import pytest
 from harness import assert_same_image, capture, program, replay, vktrail
+from harness.cases import capture_cases
 
 FINDINGS = "SELECT kind, object_name FROM findings WHERE severity != 'note'"
 
@@ -42,7 +43,7 @@ def assert_same_results(trimmed, results, gpu):
     ("depth-and-stencil", [2, 3], "lavapipe", "fake-amd"),
     ("depth-and-stencil", [2], "fake-amd", "lavapipe"),
     ("multisampled", [2, 3], "lavapipe", "lavapipe"),
-    ("multisampled", [2], "fake-tiler", "fake-amd"),
+    ("multisampled", [2], "fake-nvidia", "fake-amd"),
     ("multisampled-integers", [2], "lavapipe", "fake-tiler"),
     ("aliases", [3, 4, 7, 8], "fake-tiler", "fake-nvidia"),
     ("owners", [2, 3, 4], "fake-nvidia", "fake-amd"),
@@ -67,6 +68,22 @@ def test_state_survives_a_second_cut(name, tmp_path):
     trace, results = capture_case(name, tmp_path, gpu="fake-nvidia")
     twice = trim_from(trim_from(trace, 2, gpu="fake-amd"), 3, gpu="fake-tiler")
     assert_same_results(twice, results, "fake-nvidia")
+
+
+@pytest.mark.parametrize("name, first, gpu", [
+    ("device-addresses", 3, "lavapipe"),
+    ("inherited-contents", 2, "lavapipe"),
+    ("inline-uniform-block", 2, "lavapipe"),
+    ("update-after-bind", 4, "swiftshader"),
+    ("linear-planes", 2, "swiftshader"),
+    *(pytest.param(name, 2, "lavapipe", marks=pytest.mark.vulkan14)
+      for name in ["sparse-buffer", "sparse-tiled-image", "disjoint", "shader-objects"]),
+])
+def test_the_programs_of_other_tests_can_be_cut(name, first, gpu, tmp_path):
+    captured = capture_cases(tmp_path / "full.vkt", [name], "--checksums", gpu=gpu)
+    trimmed = trim_from(captured.trace, first, gpu=gpu)
+    assert_same_results(trimmed, [value for _, value in captured.results], gpu)
+    assert replay(trimmed, "--verify", "--json", gpu=gpu).json["checksums"]
 
 
 def test_an_acquired_image_keeps_its_picture(tmp_path):
