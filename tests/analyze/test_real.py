@@ -75,7 +75,8 @@ def test_the_manuals_indexed_query_equals_the_plain_one(faulty_sample):
     ("fake-amd", "ownership-transfers concurrent-sharing wait-before-signal multisampled"),
     ("swiftshader", "update-after-bind multi-planar linear-planes"),
     pytest.param("lavapipe", "sparse-buffer sparse-opaque-image sparse-tiled-image disjoint "
-                             "host-image-copy local-read shader-objects", marks=pytest.mark.vulkan14),
+                             "host-image-copy local-read shader-objects",
+                 marks=pytest.mark.vulkan14),
 ])
 def test_no_finding_in_the_correct_test_programs(gpu, names, tmp_path):
     capture(tmp_path / "a.vkt", [program("cases"), *names.split()], gpu=gpu)
