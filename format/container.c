@@ -12,14 +12,15 @@
 
 enum {
     BLOCK_SIZE = 4 << 20,
-    BLOCK_OVERHEAD = 8, /* its size and its checksum */
-    END_MARK_SIZE = 4,
+    BLOCK_OVERHEAD = 4, /* its size */
+    END_SIZE = 8,       /* a size of 0, and the checksum */
     BEST_RATIO = 256,
     HURRIED_ACCELERATION = 256,
 };
 
-/* Independent blocks of up to 4 MiB with checksums; the last byte checks the two before it. */
-static const uint8_t frame_start[] = {0x04, 0x22, 0x4D, 0x18, 0x70, 0x70, 0x72};
+/* Independent blocks of up to 4 MiB, and a checksum of the content for `lz4 -t`. With checksums of
+ * blocks instead, lz4 1.9.4 reads past the end of a frame. */
+static const uint8_t frame_start[] = {0x04, 0x22, 0x4D, 0x18, 0x64, 0x70, 0xB9};
 
 void vkt_header_seal(void *header, size_t size, uint64_t offset)
 {
@@ -55,9 +56,7 @@ static void pack_block(vkt_bytes *out, const uint8_t *bytes, uint32_t size, enum
         stored = size;
         stated = size | BLOCK_IS_RAW;
     }
-    uint32_t checksum = vkt_xxh32(body, stored);
     memcpy(block, &stated, sizeof stated);
-    memcpy(body + stored, &checksum, sizeof checksum);
     out->count += BLOCK_OVERHEAD + stored;
 }
 
@@ -70,7 +69,7 @@ vkt_section_header vkt_section_pack(vkt_bytes *out, const uint8_t *bytes, size_t
     vkt_bytes_add(out, frame_start, sizeof frame_start);
     for (size_t at = 0; at < size; at += BLOCK_SIZE)
         pack_block(out, bytes + at, (uint32_t)VKT_MIN(size - at, BLOCK_SIZE), effort);
-    vkt_bytes_add(out, (uint8_t[END_MARK_SIZE]){0}, END_MARK_SIZE);
+    vkt_bytes_add(out, (uint32_t[]){0, vkt_xxh32(bytes, size)}, END_SIZE);
     out->failed |= size > VKT_MAX_SECTION_SIZE;
     if (out->failed)
         return (vkt_section_header){0};
@@ -86,7 +85,7 @@ bool vkt_section_is_plausible(const vkt_section_header *section)
         return !stored;
     return size <= VKT_MAX_SECTION_SIZE && size <= stored * BEST_RATIO &&
            stored <=
-               size + sizeof frame_start + END_MARK_SIZE + (size / BLOCK_SIZE + 1) * BLOCK_OVERHEAD;
+               size + sizeof frame_start + END_SIZE + (size / BLOCK_SIZE + 1) * BLOCK_OVERHEAD;
 }
 
 bool vkt_section_is_intact(const vkt_section_header *section, const uint8_t *stored)
@@ -102,7 +101,7 @@ static bool unpack_block(vkt_span *frame, uint8_t *bytes, uint32_t size)
         return false;
     memcpy(&stated, prefix, sizeof stated);
     uint32_t stored = stated & ~BLOCK_IS_RAW;
-    const uint8_t *body = vkt_span_take(frame, (uint64_t)stored + sizeof(uint32_t));
+    const uint8_t *body = vkt_span_take(frame, stored);
     if (!body)
         return false;
     if (!(stated & BLOCK_IS_RAW))
@@ -117,10 +116,10 @@ bool vkt_section_unpack(const vkt_section_header *section, const uint8_t *stored
         return true;
     vkt_span frame = vkt_span_of(stored, section->stored_size);
     const uint8_t *start = vkt_span_take(&frame, sizeof frame_start);
-    if (!start || memcmp(start, frame_start, sizeof frame_start) != 0)
+    if (!start || memcmp(start, frame_start, 4) != 0)
         return false;
     for (uint32_t at = 0; at < section->size; at += BLOCK_SIZE)
         if (!unpack_block(&frame, bytes + at, VKT_MIN(section->size - at, BLOCK_SIZE)))
             return false;
-    return vkt_span_left(&frame) == END_MARK_SIZE;
+    return vkt_span_left(&frame) == END_SIZE;
 }

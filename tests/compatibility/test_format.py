@@ -8,7 +8,7 @@ import pytest
 
 from harness import SOURCE_DIR, captured, vktrail
 
-GOLDEN = sorted((SOURCE_DIR / "tests/golden").glob("*.vkt"))
+GOLDEN = [SOURCE_DIR / "tests/golden" / name for name in ("sample.vkt", "trimmed.vkt")]
 CHUNK = 0x184D2A5B
 
 

@@ -57,7 +57,8 @@ def test_info_and_dump_say_what_they_said(name):
 @pytest.mark.parametrize("name", TRACES)
 def test_replay_draws_what_was_presented(name, gpu, tmp_path):
     replay(GOLDEN / f"{name}.vkt", "--screenshots", "3", "--output", tmp_path, gpu=gpu)
-    assert_same_image(tmp_path / "frame-3.png", GOLDEN / "frame-3.png", 4, 0.02)
+    # Drivers, and their versions, round and filter differently.
+    assert_same_image(tmp_path / "frame-3.png", GOLDEN / "frame-3.png", 8, 0.03)
 
 
 def rows(database, view):

@@ -115,12 +115,24 @@ static void records_come_back_from_any_starting_point(void **state)
     free_model(&made);
 }
 
-static void lz4_accepts_a_trace(void **state)
+static void lz4_reads_every_section(void **state)
 {
     (void)state;
-    model made = write_model("lz4.vkt", 2, 2000, true);
-    assert_int_equal(system("lz4 -t -q lz4.vkt"), 0);
-    free_model(&made);
+    /* Sections of one block and of two, larger than lz4's own buffer, and not stored raw. */
+    static uint32_t data[5 << 18];
+    uint64_t seed = 2, total = 0;
+    vkt_error error = {0};
+    vkt_writer *writer = vkt_writer_open("lz4.vkt", NULL, &error);
+    for (size_t size = 100000; size < sizeof data; total += size, size += size * 3 / 4) {
+        for (size_t i = 0; i < VKT_COUNT(data); i += 4)
+            data[i] = (uint32_t)random_next(&seed);
+        VKT_WRITE(writer, vktHostWrite, .dataSize = size, .pData = data);
+    }
+    assert_true(vkt_writer_commit(writer));
+    assert_int_equal(system("lz4 -dc lz4.vkt > sections"), 0);
+    vkt_bytes sections = read_file("sections");
+    assert_in_range(sections.count, total, total + 1000);
+    free(sections.items);
 }
 
 static void a_trace_cut_at_any_byte_gives_a_prefix(void **state)
@@ -236,7 +248,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(records_come_back_from_any_starting_point),
-        cmocka_unit_test(lz4_accepts_a_trace),
+        cmocka_unit_test(lz4_reads_every_section),
         cmocka_unit_test(a_trace_cut_at_any_byte_gives_a_prefix),
         cmocka_unit_test(any_changed_byte_is_found),
         cmocka_unit_test(repeats_are_stored_once),
