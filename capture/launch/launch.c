@@ -43,7 +43,9 @@ static void set_variable(const char *name, char *value)
     free(value);
 }
 
-/* Puts a folder of this installation first in a search path that lacks it. */
+/* Adds a folder of this installation to a search path. Where another installation has the layer
+ * too, old loaders take the last that they find and new ones the first; and none searches a path
+ * twice. */
 static void add_to_search(const char *name, const char *fallback, const char *relative)
 {
     const char *given = getenv(name);
@@ -51,11 +53,7 @@ static void add_to_search(const char *name, const char *fallback, const char *re
     if (!list)
         return;
     char *folder = vkt_install_path(relative);
-    char *padded = vkt_sprintf(":%s:", list), *entry = vkt_sprintf(":%s:", folder);
-    if (!strstr(padded, entry))
-        set_variable(name, vkt_sprintf("%s:%s", folder, list));
-    free(entry);
-    free(padded);
+    set_variable(name, vkt_sprintf("%s:%s:%s/.", folder, list, folder));
     free(folder);
 }
 

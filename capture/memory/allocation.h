@@ -52,7 +52,7 @@ typedef struct vkt_live_allocation {
 typedef struct vkt_live_memory {
     vkt_live base;
     vkt_live_allocation *allocation;
-    bool is_imported; /* from a host pointer */
+    bool is_mapped_by_driver; /* the program's maps and unmaps are passed on */
 } vkt_live_memory;
 
 vkt_live_allocation *vkt_allocation_of(vkt_scope *scope, VkDeviceMemory memory);

@@ -76,7 +76,7 @@ static void after_allocate(vkt_call *call)
     memory->allocation = vkt_allocation_retain(allocation);
     if (is_host) {
         /* The program has access without mapping, for as long as the allocation lives. */
-        memory->is_imported = true;
+        memory->is_mapped_by_driver = true;
         allocation->address = host->pHostPointer;
         vkt_allocation_expose(allocation, 0, allocation->size);
     } else if (!is_foreign &&
@@ -97,29 +97,39 @@ static void release_memory(vkt_scope *scope, void *object)
 }
 
 /* NULL where mapping is left to the driver. */
-static vkt_live_allocation *kept_mapped(vkt_call *call, VkDeviceMemory handle)
+static vkt_live_memory *kept_mapped(vkt_call *call, VkDeviceMemory handle)
 {
-    const vkt_live_memory *memory = VKT_LIVE(call->scope, DEVICE_MEMORY, handle);
-    return memory && !memory->is_imported ? memory->allocation : NULL;
+    vkt_live_memory *memory = VKT_LIVE(call->scope, DEVICE_MEMORY, handle);
+    return memory && memory->allocation && !memory->is_mapped_by_driver ? memory : NULL;
 }
 
-static void map(vkt_call *call, VkDeviceMemory memory, VkDeviceSize offset, VkDeviceSize size,
+static bool expose(vkt_live_allocation *allocation, VkDeviceSize offset, VkDeviceSize size)
+{
+    pthread_mutex_lock(&allocation->device->lock);
+    bool is_mapped = map_whole(allocation) == VK_SUCCESS;
+    if (is_mapped && !allocation->is_exposed)
+        vkt_lanes_watch(allocation);
+    if (is_mapped)
+        vkt_allocation_expose(allocation, offset, vkt_end_of(offset, size));
+    pthread_mutex_unlock(&allocation->device->lock);
+    return is_mapped;
+}
+
+static void map(vkt_call *call, VkDeviceMemory handle, VkDeviceSize offset, VkDeviceSize size,
                 void **data)
 {
-    vkt_live_allocation *allocation = kept_mapped(call, memory);
-    if (!allocation) {
-        vkt_call_invoke(call);
+    vkt_live_memory *memory = kept_mapped(call, handle);
+    if (memory && expose(memory->allocation, offset, size)) {
+        *data = memory->allocation->address + offset;
+        *call->result = VK_SUCCESS;
         return;
     }
-    pthread_mutex_lock(&call->device->lock);
-    *call->result = map_whole(allocation);
-    if (*call->result == VK_SUCCESS) {
-        if (!allocation->is_exposed)
-            vkt_lanes_watch(allocation);
-        vkt_allocation_expose(allocation, offset, vkt_end_of(offset, size));
-        *data = allocation->address + offset;
+    /* The address space may have room for the program's range, though not for the whole. */
+    vkt_call_invoke(call);
+    if (memory && *call->result == VK_SUCCESS) {
+        memory->is_mapped_by_driver = true;
+        vkt_session_lose(call->caller, "writes to an allocation that could not be mapped whole");
     }
-    pthread_mutex_unlock(&call->device->lock);
 }
 
 static void note_checksums(vkt_call *call, VkDeviceMemory memory)
@@ -132,13 +142,14 @@ static void note_checksums(vkt_call *call, VkDeviceMemory memory)
     pthread_mutex_unlock(&call->device->lock);
 }
 
-static void unmap(vkt_call *call, VkDeviceMemory memory)
+static void unmap(vkt_call *call, VkDeviceMemory handle)
 {
-    vkt_live_allocation *allocation = kept_mapped(call, memory);
-    if (!allocation) {
+    const vkt_live_memory *memory = kept_mapped(call, handle);
+    if (!memory) {
         vkt_call_invoke(call);
         return;
     }
+    vkt_live_allocation *allocation = memory->allocation;
     pthread_mutex_lock(&call->device->lock);
     vkt_interval range = allocation->mapped;
     allocation->mapped = (vkt_interval){0};

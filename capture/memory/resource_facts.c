@@ -54,8 +54,9 @@ static VkMemoryRequirements image_needs(vkt_call *call, VkImage image, VkImageAs
     return needs.memoryRequirements;
 }
 
-static void read_layouts(vkt_call *call, vkt_live_resource *image)
+void vkt_image_read_layouts(vkt_call *call, vkt_live_resource *image)
 {
+    image->layouts.count = 0;
     uint64_t count = vkt_subresource_count(&image->shape);
     for (uint64_t i = 0; i < count; i++) {
         VktSubresourceLayout entry = {vkt_subresource_at(&image->shape, i)};
@@ -73,7 +74,7 @@ void vkt_image_describe(vkt_call *call, vkt_live_resource *image, const VkImageC
     if (info->tiling == VK_IMAGE_TILING_LINEAR) {
         bool keeps_contents = info->initialLayout == VK_IMAGE_LAYOUT_PREINITIALIZED;
         image->tiling = keeps_contents ? VKT_LINEAR : VKT_LINEAR_UNDEFINED;
-        read_layouts(call, image);
+        vkt_image_read_layouts(call, image);
         call->device->has_linear_images = true;
     }
 

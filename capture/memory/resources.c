@@ -74,6 +74,9 @@ static void bind(vkt_call *call, vkt_live_resource *resource, VkDeviceMemory mem
     if (!resource || !allocation)
         return;
     pthread_mutex_lock(&call->device->lock);
+    /* Some drivers place the planes of an image only now. */
+    if (is_linear_image(resource) && resource->shape.aspects & VK_IMAGE_ASPECT_PLANE_1_BIT)
+        vkt_image_read_layouts(call, resource);
     resource->home = resource->bindings.count ? NULL : allocation;
     resource->is_followed = resource->tiling != VKT_OPTIMAL;
     add_binding(resource, (vkt_live_binding){allocation, offset, 0, resource->sizes[plane], plane});

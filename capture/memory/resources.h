@@ -42,6 +42,9 @@ void vkt_resources_look_at_images(vkt_live_allocation *allocation, vkt_caller *c
 void vkt_buffer_describe(vkt_call *call, vkt_live_resource *buffer, const VkBufferCreateInfo *info);
 void vkt_image_describe(vkt_call *call, vkt_live_resource *image, const VkImageCreateInfo *info);
 
+/* Asks the driver for the `layouts` of a linear image. */
+void vkt_image_read_layouts(vkt_call *call, vkt_live_resource *image);
+
 /* 0 for any aspect but a later plane. */
 static inline uint32_t vkt_plane_of(VkImageAspectFlags aspect)
 {

@@ -67,7 +67,22 @@ static void twins(char **arguments)
     kit_close(k);
 }
 
+static void map_a_part(char **arguments)
+{
+    (void)arguments;
+    kit *k = kit_open(&(kit_params){0});
+    VkDeviceMemory memory = kit_allocate(k, (VkMemoryRequirements){4096, 1, ~0u}, KIT_HOST, NULL);
+    for (uint32_t round = 0; round < 2; round++) {
+        void *part;
+        KIT_CHECK(vkMapMemory(k->device, memory, 1024, 256, 0, &part));
+        kit_pattern(part, 256, round);
+        vkUnmapMemory(k->device, memory);
+    }
+    kit_close(k);
+}
+
 const mode query_modes[] = {
+    {"map-a-part", map_a_part},
     {"offers", offers},
     {"unknown-struct", unknown_struct},
     {"twins", twins},

@@ -1,5 +1,5 @@
-/* A layer that acts as a driver may: all samplers and events, on all devices, share one handle; and
- * it can trace rays. */
+/* A layer that acts as a driver may: all samplers and events, on all devices, share one handle; it
+ * can trace rays; and it has no address space for the whole of an allocation. */
 #include "tests/layer/layer.h"
 
 #define SHARED_HANDLE 0x5A
@@ -46,7 +46,16 @@ static void hook_vkGetPhysicalDeviceFeatures2(VkPhysicalDevice physical,
         indexing->runtimeDescriptorArray = VK_TRUE;
 }
 
+static VkResult hook_vkMapMemory(VkDevice device, VkDeviceMemory memory, VkDeviceSize offset,
+                                 VkDeviceSize size, VkMemoryMapFlags flags, void **data)
+{
+    if (size == VK_WHOLE_SIZE)
+        return VK_ERROR_MEMORY_MAP_FAILED;
+    return BELOW(device, vkMapMemory)(device, memory, offset, size, flags, data);
+}
+
 static const layer_hook hooks[] = {
+    LAYER_HOOK(vkMapMemory),
     LAYER_HOOK(vkGetPhysicalDeviceFeatures2),
     LAYER_HOOK(vkCreateSampler),
     LAYER_HOOK(vkCreateEvent),

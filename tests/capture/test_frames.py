@@ -41,8 +41,8 @@ def frames_of(trace):
 
 
 @pytest.mark.parametrize("flags, kept", [
-    (["--frames", "3-5"], (3, 5)), (["--frames", "7-100"], (7, 9)), (["--frames", "8-last"], (8, 9)),
-    (["--last", "4"], (6, 9)), (["--last", "100"], (1, 9))])
+    (["--frames", "3-5"], (3, 5)), (["--frames", "7-100"], (7, 9)),
+    (["--frames", "8-last"], (8, 9)), (["--last", "4"], (6, 9)), (["--last", "100"], (1, 9))])
 def test_only_the_frames_asked_for_are_kept(flags, kept, tmp_path):
     trace = tmp_path / "a.vkt"
     with game(trace, "--checksums", *flags) as played:

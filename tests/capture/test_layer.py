@@ -24,6 +24,20 @@ def quirky(tmp_path):
             "env": {"VK_ADD_LAYER_PATH": tmp_path, "VK_INSTANCE_LAYERS": layer["name"]}}
 
 
+def install(prefix, library):
+    for source, place in ((MANIFEST, MANIFEST), (library, LAYER)):
+        copy = prefix / place.relative_to(BUILD_DIR)
+        copy.parent.mkdir(parents=True)
+        shutil.copy(source, copy)
+    return {"XDG_DATA_DIRS": prefix / "share"}
+
+
+def test_the_launcher_prefers_its_own_layer_to_an_installed_one(tmp_path):
+    another = install(tmp_path, BUILD_DIR / "tests/lib/libVkLayer_quirks.so")
+    capture(tmp_path / "a.vkt", subject("once", "a"), env=another)
+    assert len(calls(tmp_path / "a.vkt", "vkCreateDevice")) == 1
+
+
 def test_it_exports_only_entry_points_and_needs_little():
     exported = {line.split()[-1] for line in run(["nm", "-D", "--defined-only", LAYER])
                 .stdout.splitlines()}
@@ -69,6 +83,12 @@ def test_an_unknown_struct_is_a_named_loss(tmp_path):
     assert "VkDedicatedAllocationBufferCreateInfoNV" in vendors and "1000999000" in unknown
 
 
+def test_a_map_succeeds_where_the_whole_allocation_does_not_fit(quirky, tmp_path):
+    capture(tmp_path / "a.vkt", subject("map-a-part"), **quirky)
+    assert info(tmp_path / "a.vkt")["losses"] == [
+        "writes to an allocation that could not be mapped whole"]
+
+
 def test_objects_that_share_a_handle_are_told_apart(quirky, tmp_path):
     trace = tmp_path / "a.vkt"
     capture(trace, subject("twins"), **quirky)
@@ -90,15 +110,9 @@ def test_threads_keep_their_order(tmp_path):
 
 
 def test_threads_are_clean_under_thread_sanitizer(tmp_path):
-    manifest = tmp_path / MANIFEST.relative_to(BUILD_DIR)
-    library = tmp_path / LAYER.relative_to(BUILD_DIR)
-    for source, copy in ((MANIFEST, manifest),
-                         (BUILD_DIR / "tests/lib/libVkLayer_capture_tsan.so", library)):
-        copy.parent.mkdir(parents=True)
-        shutil.copy(source, copy)
+    sanitized = install(tmp_path, BUILD_DIR / "tests/lib/libVkLayer_capture_tsan.so")
     # Without address randomization, which the sanitizer's memory layout may not allow for.
     output = run(["setarch", "-R", program("subject_tsan"), "threads"], gpu="mock",
-                 env={"XDG_DATA_DIRS": tmp_path / "share", "VKTRAIL_CAPTURE": tmp_path / "a.vkt",
-                      "VKTRAIL_CHECKSUMS": 1})
+                 env={**sanitized, "VKTRAIL_CAPTURE": tmp_path / "a.vkt", "VKTRAIL_CHECKSUMS": 1})
     assert "ThreadSanitizer" not in output.stderr
     assert info(tmp_path / "a.vkt")["threads"] == 5

@@ -18,6 +18,8 @@ EXTENSIONS = [
      "Pipelines would be created without their shaders"),
     ("VK_EXT_image_drm_format_modifier VK_EXT_external_memory_dma_buf",
      "Layouts and contents belong to one driver or another process"),
+    ("VK_EXT_map_memory_placed",
+     "The layer keeps one mapping of each allocation, which cannot move"),
     ("VK_EXT_buffer_device_address",
      "VK_KHR_buffer_device_address replaces it, and is recorded"),
     ("VK_KHR_performance_query VK_EXT_device_fault VK_EXT_device_memory_report"

@@ -17,7 +17,6 @@ MEMBERS = [
     ("VkDebugUtilsMessengerCreateInfoEXT", "pUserData", "a host address"),
     ("VkImportMemoryHostPointerInfoEXT", "pHostPointer", "its bytes come as host writes"),
     ("vkGetMemoryHostPointerPropertiesEXT", "pHostPointer", "a host address"),
-    ("VkMemoryMapPlacedInfoEXT", "pPlacedAddress", "a host address"),
     ("vkMapMemory", "ppData", "a host address"),
     ("vkMapMemory2KHR", "ppData", "a host address"),
     ("VkMemoryToImageCopyEXT", "pHostPointer", "its bytes are stored with the command"),
