@@ -73,9 +73,6 @@ static bool prepare(vkt_replay *replay)
     vkt_progress progress = {report_preflight, &replay->params.progress};
     if (!vkt_preflight_run(replay->preflight, replay->trace, &progress, replay->error))
         return false;
-    if (vkt_trace_use(replay->trace, VKT_CMD_vkGetBufferDeviceAddress).count)
-        vkt_preflight_add(replay->preflight, VKT_VERDICT_ADAPTATION, "memory", "device addresses",
-                          NULL, "aligned words that hold a buffer's device address are relocated");
     return vkt_mirrors_plan(replay) && vkt_survey_run(replay) &&
            (vkt_preflight_count(replay->preflight, VKT_VERDICT_OBSTACLE) ||
             vkt_copies_plan(replay));

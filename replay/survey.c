@@ -151,6 +151,15 @@ static void note_opaque_data(vkt_replay *replay, const vkt_record *record)
                    "%s is in the capture driver's own form, which no other can read", what);
 }
 
+static void note_adaptations(vkt_replay *replay, const vkt_record *record)
+{
+    if (record->command == VKT_CMD_vkGetBufferDeviceAddress)
+        VKT_REPORT(replay, ADAPTATION, "memory", "device addresses",
+                   "aligned words that hold a buffer's device address are relocated");
+    if (record->command == VKT_CMD_vkCreatePipelineCache && !is_capture_device(replay))
+        VKT_REPORT(replay, ADAPTATION, "format", "pipeline caches", "pipeline caches start empty");
+}
+
 static void visit(void *context, vkt_record *record)
 {
     survey_pass *pass = context;
@@ -162,6 +171,7 @@ static void visit(void *context, vkt_record *record)
     vkt_tenants_feed(surveyor, record);
     vkt_sparse_feed(surveyor, record);
     note_imports(surveyor->replay, record);
+    note_adaptations(surveyor->replay, record);
     note_opaque_data(surveyor->replay, record);
     if (record->command == VKT_CMD_vkQueueBindSparse)
         note_sparse_queue(surveyor, VKT_ARGS(record, vkQueueBindSparse)->queue);
@@ -208,6 +218,15 @@ static void report_queues(vkt_replay *replay, const vkt_surveyed_device *device)
     replay->record = NULL;
 }
 
+static vkt_record binding_of(const vkt_survey *survey, const vkt_tenant *tenant)
+{
+    const vkt_planned *planned = vkt_survey_resource(survey, tenant->resource);
+    return (vkt_record){.command = vkt_commands[planned->spelling].command,
+                        .spelling = planned->spelling,
+                        .call = planned->call,
+                        .frame = planned->frame};
+}
+
 static void report_split(vkt_replay *replay, const vkt_split *split)
 {
     const vkt_survey *survey = replay->survey;
@@ -215,10 +234,8 @@ static void report_split(vkt_replay *replay, const vkt_split *split)
     const vkt_tenant *b = &survey->plan.tenants.items[split->later];
     const vkt_planned *earlier = vkt_survey_resource(survey, a->resource);
     const vkt_planned *later = vkt_survey_resource(survey, b->resource);
-    replay->record = &(vkt_record){.command = vkt_commands[later->spelling].command,
-                                   .spelling = later->spelling,
-                                   .call = later->call,
-                                   .frame = later->frame};
+    vkt_record binding = binding_of(survey, b);
+    replay->record = &binding;
     uint32_t flags = a->flags | b->flags;
     bool are_buffers = earlier->is_buffer && later->is_buffer;
 #define PAIR "resources %" PRIu64 " and %" PRIu64
@@ -273,11 +290,13 @@ static void report_memory(vkt_replay *replay)
             VKT_REPORT(replay, OBSTACLE, "memory", "heap size",
                        "the resources need %" PRIu64 " bytes of heap %u, which has %" PRIu64,
                        plan->heap_bytes[heap], heap, target->memory.memoryHeaps[heap].size);
-    if (plan->tenants.count)
-        VKT_REPORT(replay, ADAPTATION, "memory", "placement",
-                   "%zu bindings get new memory types and places, in at most %" PRIu64
-                   " allocations",
-                   plan->tenants.count, plan->allocations);
+    if (!plan->tenants.count)
+        return;
+    vkt_record first = binding_of(replay->survey, plan->tenants.items);
+    vkt_preflight_add(replay->preflight, VKT_VERDICT_ADAPTATION, "memory", "placement", &first,
+                      "%zu bindings get new memory types and places, in at most %" PRIu64
+                      " allocations",
+                      plan->tenants.count, plan->allocations);
 }
 
 static vkt_memory_target target_of(const vkt_facts *facts)
@@ -303,7 +322,7 @@ static void run_nothing(void *context, const vkt_scheduled_batch *batch)
 /* Leaves out what programs call most, and what has no bearing on memory or queues. */
 static void choose_records(bool wanted[VKT_COMMAND_LIMIT])
 {
-    static const char *const unwanted[] = {"Descriptor",   "CommandBuffer", "Pipeline",
+    static const char *const unwanted[] = {"Descriptor",   "CommandBuffer", "Pipelines",
                                            "ShaderModule", "Query",         "Fence",
                                            "Event",        "Sampler"};
     for (uint32_t command = 0; command < VKT_COMMAND_LIMIT; command++) {

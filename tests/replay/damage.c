@@ -8,7 +8,7 @@
 
 typedef struct damage {
     const char *defect;
-    uint64_t random;
+    uint64_t random, rarity;
 } damage;
 
 static uint64_t next_random(damage *d)
@@ -23,7 +23,7 @@ static bool change_at_random(void *context, const vkt_visit *visit)
         0, 3, 1 << 20, UINT32_MAX, UINT64_C(1) << 43, UINT64_MAX - 7};
     damage *d = context;
     bool is_number = visit->type->kind == VKT_KIND_UNSIGNED || visit->type->kind == VKT_KIND_HANDLE;
-    if (!is_number || (visit->member->flags & VKT_MEMBER_COUNT) || next_random(d) % 150)
+    if (!is_number || (visit->member->flags & VKT_MEMBER_COUNT) || next_random(d) % d->rarity)
         return true;
     uint64_t value = vkt_value_load(visit->type, visit->value) + next_random(d) % 5 - 2;
     vkt_value_store(visit->type, visit->value,
@@ -68,6 +68,7 @@ int main(int argc, char **argv)
         return 2;
     vkt_error error = {0};
     damage d = {argv[3], strtoull(argv[3], NULL, 10)};
+    d.rarity = 100 << d.random % 6;
     vkt_trace *trace = vkt_trace_open(argv[1], &error);
     if (trace) {
         vkt_reader *reader = vkt_reader_open(trace, &(vkt_reader_params){0}, &error);
