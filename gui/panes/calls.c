@@ -20,7 +20,7 @@ static GtkWidget *create_row(void *self G_GNUC_UNUSED)
 {
     GtkWidget *row = gtk_box_new(GTK_ORIENTATION_HORIZONTAL, 10);
     vkt_row_add_label(row, -1, 1, "small");
-    vkt_row_add_label(row, -1, 0, NULL);
+    gtk_label_set_ellipsize(GTK_LABEL(vkt_row_add_label(row, -1, 0, NULL)), PANGO_ELLIPSIZE_END);
     vkt_row_add_label(row, 0, 0, "small");
     return row;
 }

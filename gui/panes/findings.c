@@ -58,10 +58,11 @@ static void fill_row(void *context, GtkWidget *row, unsigned position)
         return;
     const char *severity = vkt_words_severity(vkt_column(finding, 0));
     const vkt_resource *resource = vkt_document_resource(document, vkt_column(finding, 2));
+    uint64_t count = vkt_column(finding, 6);
     g_autofree char *message = vkt_words_message(vkt_db_text(finding, 4));
     g_autofree char *when =
-        g_strdup_printf("%s from frame %s", vkt_words_count(vkt_column(finding, 6), "time").text,
-                        vkt_words_number(vkt_column(finding, 5)).text);
+        g_strdup_printf("%s %s frame %s", vkt_words_count(count, "time").text,
+                        count > 1 ? "from" : "in", vkt_words_number(vkt_column(finding, 5)).text);
     vkt_row_set_text(row, COLUMN_SEVERITY, severity);
     vkt_widget_set_style(vkt_row_child(row, COLUMN_SEVERITY), "badge", severity);
     vkt_row_set_text(row, COLUMN_KIND, vkt_db_text(finding, 1));

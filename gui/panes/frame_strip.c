@@ -12,7 +12,6 @@ enum {
     CAPTION = 20,
     FINDINGS = 5, /* the row under the bars */
     MIN_BAR = 3,
-    MAX_BAR = 120,
 };
 
 G_DECLARE_FINAL_TYPE(VktFrameStrip, vkt_frame_strip, VKT, FRAME_STRIP, VktPane)
@@ -30,9 +29,8 @@ G_DEFINE_FINAL_TYPE(VktFrameStrip, vkt_frame_strip, vkt_pane_get_type())
 static vkt_box plot_of(VktFrameStrip *self)
 {
     GtkWidget *widget = GTK_WIDGET(self);
-    double frames = (double)vkt_pane_document(self)->frames.count;
-    return (vkt_box){MARGIN, CAPTION,
-                     CLAMP(gtk_widget_get_width(widget) - 2 * MARGIN, 1, frames * MAX_BAR),
+
+    return (vkt_box){MARGIN, CAPTION, MAX(gtk_widget_get_width(widget) - 2 * MARGIN, 1),
                      MAX(gtk_widget_get_height(widget) - CAPTION - FINDINGS - 2, 1)};
 }
 

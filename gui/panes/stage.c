@@ -60,6 +60,13 @@ static void update(VktPane *pane, unsigned changes G_GNUC_UNUSED)
     vkt_label_set(self->subject, subject);
 }
 
+/* It keeps its room, so that the time axis stays as it is. */
+static void on_lanes_resized(GtkWidget *scrollbar, GtkAdjustment *lanes)
+{
+    bool overflows = gtk_adjustment_get_upper(lanes) > gtk_adjustment_get_page_size(lanes);
+    gtk_widget_set_opacity(scrollbar, overflows);
+}
+
 static void vkt_stage_class_init(VktStageClass *class)
 {
     GtkWidgetClass *widget_class = GTK_WIDGET_CLASS(class);
@@ -83,8 +90,10 @@ static void vkt_stage_class_init(VktStageClass *class)
 static void vkt_stage_init(VktStage *self)
 {
     gtk_widget_init_template(GTK_WIDGET(self));
-    gtk_scrollbar_set_adjustment(GTK_SCROLLBAR(self->scrollbar),
-                                 vkt_timeline_adjustment(VKT_TIMELINE(self->timeline)));
+    GtkAdjustment *lanes = vkt_timeline_adjustment(VKT_TIMELINE(self->timeline));
+    gtk_scrollbar_set_adjustment(GTK_SCROLLBAR(self->scrollbar), lanes);
+    g_signal_connect_object(lanes, "changed", G_CALLBACK(on_lanes_resized), self->scrollbar,
+                            G_CONNECT_SWAPPED);
     g_signal_connect_object(self->pages, "notify::visible-child-name", G_CALLBACK(on_page), self,
                             G_CONNECT_SWAPPED);
 }

@@ -86,7 +86,8 @@ static void write_line(outline *out, int depth, const char *key, const char *tex
 
 static void write_value(outline *out, int depth, const char *key, json_object *value);
 
-static void write_members(outline *out, int depth, json_object *value)
+/* An sType says something only in a chain. */
+static void write_members(outline *out, int depth, json_object *value, bool is_chained)
 {
     struct json_object_iter member;
     json_object_object_foreachC(value, member)
@@ -94,7 +95,7 @@ static void write_members(outline *out, int depth, json_object *value)
         bool is_noise = g_str_equal(member.key, "pNext") &&
                         (!member.val || (json_object_is_type(member.val, json_type_array) &&
                                          !json_object_array_length(member.val)));
-        if (!is_noise)
+        if (!is_noise && (is_chained || !g_str_equal(member.key, "sType")))
             write_value(out, depth, member.key, member.val);
     }
 }
@@ -106,7 +107,7 @@ static void write_value(outline *out, int depth, const char *key, json_object *v
         write_line(out, depth, key, line->str);
     } else if (json_object_is_type(value, json_type_object)) {
         write_line(out, depth, key, "");
-        write_members(out, depth + 1, value);
+        write_members(out, depth + 1, value, g_str_has_prefix(key, "pNext"));
     } else {
         for (size_t i = 0; i < json_object_array_length(value); i++) {
             g_autofree char *element = g_strdup_printf("%s[%zu]", key, i);
@@ -123,7 +124,7 @@ char *vkt_call_outline(const vkt_call *call, const vkt_document *document)
     outline out = {document, g_string_new(NULL)};
     json_object *arguments = json_object_object_get(record, "args");
     if (json_object_is_type(arguments, json_type_object))
-        write_members(&out, 0, arguments);
+        write_members(&out, 0, arguments, false);
     static const char *const others[] = {"result", "thread"};
     for (size_t i = 0; i < VKT_COUNT(others); i++)
         if (json_object_object_get(record, others[i]))

@@ -217,8 +217,9 @@ static void load_resources(vkt_document *document)
         document,
         "SELECT id, type = 'image', name, substr(format, 11), size, writes, reads, "
         "created_seq, destroyed_seq, width, height, depth, samples, aspects, mips, tracked_layers, "
-        "instr(flags, 'CUBE_COMPATIBLE'), swapchain_id FROM resource_details WHERE id > 0 "
-        "ORDER BY id",
+        "instr(flags, 'CUBE_COMPATIBLE'), swapchain_id, "
+        "instr(usage, 'ATTACHMENT') OR instr(usage, 'IMAGE_USAGE_STORAGE') "
+        "FROM resource_details WHERE id > 0 ORDER BY id",
         0);
     while (vkt_document_row(document, row)) {
         bool is_image = vkt_column(row, 1);
@@ -243,6 +244,7 @@ static void load_resources(vkt_document *document)
             .layers = column_within(row, 15, 1, MAX_LAYERS),
             .is_cube = vkt_column(row, 16),
             .is_of_swapchain = vkt_column(row, 17),
+            .is_target = vkt_column(row, 17) || vkt_column(row, 18),
         };
         VKT_PUSH(document->resources, resource);
     }

@@ -37,6 +37,7 @@ typedef struct vkt_resource {
     uint32_t aspects, mips, layers; /* what has a state of its own; counts are at least 1 */
     uint32_t findings[VKT_SEVERITY_COUNT];
     bool is_image, is_cube, is_of_swapchain;
+    bool is_target; /* an image that can be rendered or stored to */
 } vkt_resource;
 
 typedef struct vkt_allocation {

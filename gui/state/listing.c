@@ -54,6 +54,8 @@ static int compare_findings(const vkt_resource *a, const vkt_resource *b)
     for (int i = 0; i < VKT_SEVERITY_NOTE; i++)
         if (a->findings[i] != b->findings[i])
             return COMPARE(b->findings[i], a->findings[i]);
+    if (a->is_target != b->is_target)
+        return b->is_target - a->is_target;
     if (a->is_image != b->is_image)
         return b->is_image - a->is_image;
     if (a->writes != b->writes)

@@ -12,7 +12,7 @@ typedef enum vkt_listing_type {
 } vkt_listing_type;
 
 typedef enum vkt_listing_order {
-    VKT_BY_FINDINGS, /* then the images that are written most */
+    VKT_BY_FINDINGS, /* then render targets and other images, by their writes */
     VKT_BY_NAME,
     VKT_BY_SIZE,
     VKT_BY_FORMAT,

@@ -1,6 +1,7 @@
 #include "gui/state/session.h"
 
 #include "gui/state/lanes.h"
+#include "gui/state/listing.h"
 
 #include <math.h>
 
@@ -221,13 +222,13 @@ bool vkt_session_is_flagged(const VktSession *self, const vkt_resource *resource
     return false;
 }
 
-static const vkt_resource *busiest_resource(const vkt_document *document)
+static const vkt_resource *first_listed(const vkt_document *document)
 {
-    const vkt_resource *best = NULL;
-    VKT_EACH (resource, document->resources)
-        if (!best || (resource->is_image && (!best->is_image || resource->writes > best->writes)))
-            best = resource;
-    return best;
+    vkt_listing listing = {0};
+    vkt_listing_fill(&listing, document, "", VKT_LIST_ALL, VKT_BY_FINDINGS);
+    const vkt_resource *first = listing.count ? listing.items[0].resource : NULL;
+    VKT_ARRAY_FREE(listing);
+    return first;
 }
 
 VktSession *vkt_session_new(vkt_document *document)
@@ -244,7 +245,7 @@ VktSession *vkt_session_new(vkt_document *document)
 
     size_t frame = vkt_document_frame_numbered(document, document->info->last_frame);
     vkt_session_show_frames(self, frame, frame);
-    vkt_session_select(self, busiest_resource(document), (vkt_event_range){0});
+    vkt_session_select(self, first_listed(document), (vkt_event_range){0});
     vkt_session_move(self, vkt_document_frame_start(document, frame + 1) - 1);
     if (worst) {
         vkt_session_show_finding(self, worst, false);

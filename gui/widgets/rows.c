@@ -99,6 +99,32 @@ static void on_activate(VktRows *self, unsigned position)
     select_item(GTK_SELECTION_MODEL(self), position, TRUE);
 }
 
+/* GTK's own scrolling leaves a row at the edge, with none of its neighbours in sight. Rows are
+ * equally high, so once the list has been laid out their places are known. */
+static gboolean centre_selection(GtkWidget *view, GdkFrameClock *clock G_GNUC_UNUSED, void *rows)
+{
+    VktRows *self = rows;
+    if (--self->frames_to_wait > 0)
+        return G_SOURCE_CONTINUE;
+    if (!gtk_widget_get_mapped(view))
+        return G_SOURCE_REMOVE;
+    GtkAdjustment *scroll = gtk_scrollable_get_vadjustment(GTK_SCROLLABLE(view));
+    double height = gtk_adjustment_get_upper(scroll) / MAX(self->count, 1);
+    double page = gtk_adjustment_get_page_size(scroll), top = self->selected * height;
+    double shown = gtk_adjustment_get_value(scroll);
+    if (self->selected < self->count && (top < shown || top + height > shown + page))
+        gtk_adjustment_set_value(scroll, top - floor((page / height - 1) / 2) * height);
+    return G_SOURCE_REMOVE;
+}
+
+static void reveal_selection(VktRows *self)
+{
+    if (!self->frames_to_wait)
+        gtk_widget_add_tick_callback(GTK_WIDGET(self->view), centre_selection, g_object_ref(self),
+                                     g_object_unref);
+    self->frames_to_wait = 2;
+}
+
 VktRows *vkt_rows_attach(GtkListView *view, const vkt_rows_params *params)
 {
     g_autoptr(VktRows) self = g_object_new(vkt_rows_get_type(), NULL);
@@ -108,6 +134,7 @@ VktRows *vkt_rows_attach(GtkListView *view, const vkt_rows_params *params)
     g_signal_connect_object(factory, "setup", G_CALLBACK(on_setup), self, G_CONNECT_SWAPPED);
     g_signal_connect_object(factory, "bind", G_CALLBACK(on_bind), self, G_CONNECT_SWAPPED);
     g_signal_connect_object(view, "activate", G_CALLBACK(on_activate), self, G_CONNECT_SWAPPED);
+    g_signal_connect_object(view, "map", G_CALLBACK(reveal_selection), self, G_CONNECT_SWAPPED);
     gtk_list_view_set_factory(view, factory);
     gtk_list_view_set_model(view, GTK_SELECTION_MODEL(self));
     return self;
@@ -121,31 +148,12 @@ void vkt_rows_reset(VktRows *self, unsigned count)
     g_list_model_items_changed(G_LIST_MODEL(self), 0, before, count);
 }
 
-/* GTK's own scrolling leaves a row at the edge, with none of its neighbours in sight. Rows are
- * equally high, so once the list has been laid out their places are known. */
-static gboolean centre_selection(GtkWidget *view, GdkFrameClock *clock G_GNUC_UNUSED, void *rows)
-{
-    VktRows *self = rows;
-    if (--self->frames_to_wait > 0)
-        return G_SOURCE_CONTINUE;
-    GtkAdjustment *scroll = gtk_scrollable_get_vadjustment(GTK_SCROLLABLE(view));
-    double height = gtk_adjustment_get_upper(scroll) / MAX(self->count, 1);
-    double page = gtk_adjustment_get_page_size(scroll), top = self->selected * height;
-    double shown = gtk_adjustment_get_value(scroll);
-    if (self->selected < self->count && (top < shown || top + height > shown + page))
-        gtk_adjustment_set_value(scroll, top - floor((page / height - 1) / 2) * height);
-    return G_SOURCE_REMOVE;
-}
-
 void vkt_rows_select(VktRows *self, unsigned position)
 {
     if (position == self->selected)
         return;
     set_selected(self, position);
-    if (!self->frames_to_wait)
-        gtk_widget_add_tick_callback(GTK_WIDGET(self->view), centre_selection, g_object_ref(self),
-                                     g_object_unref);
-    self->frames_to_wait = 2;
+    reveal_selection(self);
 }
 
 void vkt_rows_step(VktRows *self, int step)

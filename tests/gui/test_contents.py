@@ -66,7 +66,7 @@ def test_depth_stencil_slices_samples_and_blocks(viewer):
     viewer.see(r"\d+, \d+  S 7", pane="VktContentsPane")
 
     show(viewer, "volume")
-    viewer.click_at(viewer.locate(name="Slice").point(0.15))
+    viewer.click_at(viewer.locate(name="Slice", type="GtkSpinButton").point(0.15))
     viewer.press("Up", "Up")
     viewer.hover(viewer.locate(type="VktImage").point())
     viewer.see("0, 0  R 30", pane="VktContentsPane")

@@ -6,7 +6,7 @@ from viewer import Viewer
 
 # The legend's colours.
 SHADER_READ, GENERAL = (0x77, 0xAA, 0xDD), (0xFF, 0xAA, 0xBB)
-COPY_SOURCE, COPY_TARGET = (0xBB, 0xCC, 0x33), (0x44, 0xBB, 0x99)
+COPY_SOURCE = (0xBB, 0xCC, 0x33)
 
 
 @pytest.fixture
@@ -131,13 +131,19 @@ def test_timeline_shows_layouts_labels_and_causes(viewer, gallery):
     viewer.see("normals: TRANSFER_DST → TRANSFER_SRC", pane="VktCalls", selected=True)
 
 
-def test_shows_who_owns_an_image(viewer):
+def test_shows_who_owns_an_image(viewer, gallery):
+    release, acquire = [
+        call for call in gallery.calls("vkCmdPipelineBarrier")
+        if any(barrier["srcQueueFamilyIndex"] != barrier["dstQueueFamilyIndex"]
+               for barrier in call["args"]["pImageMemoryBarriers"] or [])]
+    family = acquire["args"]["pImageMemoryBarriers"][0]["dstQueueFamilyIndex"]
     viewer.select("shared")
-    viewer.see("queue family [1-9]", pane="VktTimeline")
-    viewer.go_to_frame(3)
-    viewer.press("comma")
-    viewer.wait(lambda: viewer.items("(no )?queue family( 0)?", pane="VktDetails")
-                or viewer.press("comma"), "the state before the acquire")
+    viewer.see(f"queue family {family}", pane="VktTimeline")
+    viewer.see(f"queue family {family}", pane="VktDetails")
+    viewer.go_to_call(release["call"] + 1)
+    viewer.see("no queue family", pane="VktDetails")
+    viewer.go_to_frame(1)
+    viewer.see("not created yet", pane="VktDetails")
 
 
 def test_memory_map_tells_which_alias_is_valid(viewer, gallery):

@@ -105,7 +105,6 @@ def test_opens_by_dialog_and_from_the_recent_files(display, gallery, sample):
         viewer.see("gallery.vkt", pane="VktWindow")
         viewer.click("Open")
         viewer.answer_dialog(sample().database)
-        viewer.see("The analysis found nothing wrong|Calls")
         viewer.see("plain.db", pane="VktWindow")
         viewer.click(name="Recent files", sensitive=True)
         viewer.click(".*/gallery.vkt", pane="GtkPopoverMenu")
