@@ -260,23 +260,34 @@ static void report_split(vkt_replay *replay, const vkt_split *split)
     replay->record = NULL;
 }
 
+static void report_tenant(vkt_replay *replay, const vkt_tenant *tenant)
+{
+    const vkt_survey *survey = replay->survey;
+    if (!(tenant->flags & VKT_TENANT_HOST_WRITES))
+        return;
+    vkt_record binding = binding_of(survey, tenant);
+    replay->record = &binding;
+    uint32_t type = survey->plan.blocks.items[tenant->block].type;
+    VkMemoryPropertyFlags properties = survey->target.memory.memoryTypes[type].propertyFlags;
+    if (!(properties & VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT) &&
+        !vkt_survey_resource(survey, tenant->resource)->is_buffer)
+        VKT_REPORT(replay, OBSTACLE, "memory", "mappable memory",
+                   "the host writes resource %" PRIu64 ", which cannot be mapped on this device",
+                   tenant->resource);
+    else if (!(tenant->flags & VKT_TENANT_RIGID))
+        VKT_REPORT(replay, ADAPTATION, "memory", "row pitch",
+                   "host writes to linear images are moved to this device's rows");
+    replay->record = NULL;
+}
+
 static void report_memory(vkt_replay *replay)
 {
     const vkt_memory_plan *plan = &replay->survey->plan;
     const vkt_memory_target *target = &replay->survey->target;
     VKT_EACH (split, plan->splits)
         report_split(replay, split);
-    VKT_EACH (tenant, plan->tenants) {
-        uint32_t type = plan->blocks.items[tenant->block].type;
-        if ((tenant->flags & VKT_TENANT_HOST_WRITES) &&
-            !(target->memory.memoryTypes[type].propertyFlags &
-              VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT) &&
-            !vkt_survey_resource(replay->survey, tenant->resource)->is_buffer)
-            VKT_REPORT(replay, OBSTACLE, "memory", "mappable memory",
-                       "the host writes resource %" PRIu64
-                       ", which cannot be mapped on this device",
-                       tenant->resource);
-    }
+    VKT_EACH (tenant, plan->tenants)
+        report_tenant(replay, tenant);
     uint32_t limit = replay->target->properties.limits.maxMemoryAllocationCount;
     if (plan->allocations > limit)
         VKT_REPORT(replay, OBSTACLE, "limit", "maxMemoryAllocationCount",

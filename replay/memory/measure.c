@@ -6,6 +6,7 @@
 #include "replay/memory/surveyor.h"
 
 #include <inttypes.h>
+#include <string.h>
 
 #define WRITING_BUFFER_USAGE                                                                       \
     (VK_BUFFER_USAGE_TRANSFER_DST_BIT | VK_BUFFER_USAGE_STORAGE_BUFFER_BIT |                       \
@@ -84,6 +85,14 @@ static bool is_same_layout(const vkt_rows *rows)
            (rows->slices == 1 || rows->captured.depthPitch == rows->live.depthPitch);
 }
 
+static void judge_rows(const vkt_planned *planned, vkt_tenant *tenant, uint32_t index)
+{
+    tenant->flags |= VKT_TENANT_RIGID;
+    for (uint32_t i = 0; i < planned->row_count; i++)
+        if (planned->rows[i].tenant == index && !is_same_layout(&planned->rows[i]))
+            tenant->flags &= ~VKT_TENANT_RIGID;
+}
+
 /* Adds the rows of a linear image's plane, or of all of it, for the tenant that is added next. */
 static void measure_rows(vkt_surveyor *surveyor, const vkt_live_device *live,
                          const vkt_resource *image, VkImage handle, VkImageAspectFlags plane,
@@ -95,7 +104,7 @@ static void measure_rows(vkt_surveyor *surveyor, const vkt_live_device *live,
         planned->row_capacity = (uint32_t)image->linear_layouts.count;
         planned->rows = vkt_arena_alloc(&survey->arena, planned->row_capacity, sizeof(vkt_rows));
     }
-    tenant->flags |= VKT_TENANT_LINEAR | VKT_TENANT_RIGID;
+    tenant->flags |= VKT_TENANT_LINEAR;
     VKT_EACH (captured, image->linear_layouts) {
         VkImageSubresource which = captured->subresource;
         if ((plane && which.aspectMask != plane) || !(which.aspectMask & image->shape.aspects) ||
@@ -113,12 +122,38 @@ static void measure_rows(vkt_surveyor *surveyor, const vkt_live_device *live,
                            .slices = packed.slices,
                            .tenant = (uint32_t)survey->plan.tenants.count};
         live->vk.vkGetImageSubresourceLayout(live->handle, handle, &which, &rows->live);
-        if (!is_same_layout(rows))
-            tenant->flags &= ~VKT_TENANT_RIGID;
     }
-    if (!(tenant->flags & VKT_TENANT_RIGID))
-        VKT_REPORT(surveyor->replay, ADAPTATION, "memory", "row pitch",
-                   "host writes to linear images are moved to this device's rows");
+    judge_rows(planned, tenant, (uint32_t)survey->plan.tenants.count);
+}
+
+void vkt_surveyor_correct_rows(vkt_surveyor *surveyor, uint64_t image, VkImageSubresource which,
+                               const VkSubresourceLayout *captured)
+{
+    const vkt_planned *planned = vkt_survey_resource(surveyor->survey, image);
+    for (uint32_t i = 0; planned && i < planned->row_count; i++) {
+        vkt_rows *rows = &planned->rows[i];
+        if (memcmp(&rows->subresource, &which, sizeof which) != 0 ||
+            memcmp(&rows->captured, captured, sizeof *captured) == 0 ||
+            rows->tenant >= surveyor->survey->plan.tenants.count)
+            continue;
+        rows->captured = *captured;
+        judge_rows(planned, &surveyor->survey->plan.tenants.items[rows->tenant], rows->tenant);
+    }
+}
+
+/* Some drivers, as lavapipe 25, place the planes of an image only when it is bound. */
+static VkDeviceMemory bind_for_now(const vkt_surveyor *surveyor, const vkt_live_device *live,
+                                   VkImage image, const vkt_tenant *tenant)
+{
+    uint32_t types = vkt_tenant_types(tenant, &surveyor->survey->target);
+    VkMemoryAllocateInfo info = {VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, NULL, tenant->needs.size,
+                                 types ? (uint32_t)__builtin_ctz(types) : 0};
+    VkDeviceMemory memory;
+    if (!types || (tenant->flags & VKT_TENANT_DEDICATED) ||
+        live->vk.vkAllocateMemory(live->handle, &info, NULL, &memory) != VK_SUCCESS)
+        return VK_NULL_HANDLE;
+    live->vk.vkBindImageMemory(live->handle, image, memory, 0);
+    return memory;
 }
 
 static void measure_image_needs(const vkt_live_device *live, VkImage image,
@@ -153,11 +188,17 @@ static bool measure_image(vkt_surveyor *surveyor, const vkt_device *probe,
         return refuse(surveyor->replay, image->object.id, result);
     measure_image_needs(live, handle, plane, tenant);
     bool is_linear = info->tiling == VK_IMAGE_TILING_LINEAR;
+    bool has_planes = !plane && (image->shape.aspects & VK_IMAGE_ASPECT_PLANE_1_BIT) &&
+                      !(info->flags & (VK_IMAGE_CREATE_DISJOINT_BIT | VKT_SPARSE_IMAGE_FLAGS));
+    VkDeviceMemory memory =
+        is_linear && has_planes ? bind_for_now(surveyor, live, handle, tenant) : VK_NULL_HANDLE;
     if (is_linear)
         measure_rows(surveyor, live, image, handle, plane, tenant);
     if (info->flags & VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT)
         vkt_sparse_measure(surveyor, live, handle, planned);
     live->vk.vkDestroyImage(live->handle, handle, NULL);
+    if (memory)
+        live->vk.vkFreeMemory(live->handle, memory, NULL);
 
     if (is_linear || (info->flags & VK_IMAGE_CREATE_ALIAS_BIT))
         tenant->signature = signature_of(image->image_info, plane);

@@ -92,6 +92,8 @@ static bool move_in(vkt_replay *replay, uint32_t index)
 {
     const vkt_tenant *tenant = vkt_tenant_at(replay, index);
     vkt_allocation *allocation = allocation_of(replay, index);
+    if (replay->store->is_bound[index])
+        return vkt_replay_fail(replay, VKT_BAD_INPUT, "a plane is bound twice");
     replay->store->is_bound[index] = true;
     if (allocation)
         vkt_ranges_add(&allocation->tenants, tenant->offset, tenant->offset + tenant->size, index);
@@ -129,45 +131,44 @@ static bool check_needs(vkt_replay *replay, const vkt_resource_object *resource,
                            resource->object.id);
 }
 
-static bool bind_plane(vkt_replay *replay, vkt_resource_object *resource, VkImageAspectFlags plane)
+/* Finds the tenant for a resource or a plane, and the block that it is to be bound to. */
+static VkDeviceMemory prepare_bind(vkt_replay *replay, const vkt_resource_object *resource,
+                                   VkImageAspectFlags plane, uint32_t *index)
 {
     const vkt_planned *planned = vkt_survey_resource(replay->survey, resource->object.id);
     uint32_t number = planned ? planned->tenants[vkt_plane_slot(plane)] : 0;
-    if (!number)
-        return vkt_replay_fail(replay, VKT_BAD_INPUT, "resource %" PRIu64 " has no valid binding",
-                               resource->object.id);
-    const vkt_tenant *tenant = vkt_tenant_at(replay, number - 1);
-    const vkt_allocation *allocation = allocation_of(replay, number - 1);
-    if (allocation && tenant->offset >= allocation->size)
-        return vkt_replay_fail(replay, VKT_BAD_INPUT,
-                               "resource %" PRIu64 " is bound past the end of its memory",
-                               resource->object.id);
+    const vkt_tenant *tenant = number ? vkt_tenant_at(replay, number - 1) : NULL;
+    const vkt_allocation *allocation = number ? allocation_of(replay, number - 1) : NULL;
+    if (!tenant || (allocation && tenant->offset >= allocation->size)) {
+        vkt_replay_fail(replay, VKT_BAD_INPUT, "resource %" PRIu64 " %s", resource->object.id,
+                        tenant ? "is bound past the end of its memory" : "has no valid binding");
+        return VK_NULL_HANDLE;
+    }
+    *index = number - 1;
     const vkt_live_block *block = check_needs(replay, resource, tenant)
-                                      ? open_block(replay, number - 1, &resource->object)
+                                      ? open_block(replay, *index, &resource->object)
                                       : NULL;
-    if (!block)
-        return false;
-    const vkt_device *device = resource->object.device;
-    VkBindImagePlaneMemoryInfo which = {VK_STRUCTURE_TYPE_BIND_IMAGE_PLANE_MEMORY_INFO,
-                                        .planeAspect = plane};
-    VkBindImageMemoryInfo info = {VK_STRUCTURE_TYPE_BIND_IMAGE_MEMORY_INFO, &which,
-                                  resource->image.handle, block->handle, tenant->position};
-    bool ok;
-    if (resource->object.type == VK_OBJECT_TYPE_BUFFER)
-        ok = resource->buffer.is_bound =
-            VKT_TRY(replay, device, vkBindBufferMemory, device->live.handle,
-                    resource->buffer.handle, block->handle, tenant->position);
-    else
-        ok = resource->image.is_bound =
-            plane ? VKT_TRY(replay, device, vkBindImageMemory2, device->live.handle, 1, &info)
-                  : VKT_TRY(replay, device, vkBindImageMemory, device->live.handle, info.image,
-                            block->handle, tenant->position);
-    return ok && move_in(replay, number - 1);
+    return block ? block->handle : VK_NULL_HANDLE;
 }
 
 bool vkt_store_bind(vkt_replay *replay, vkt_resource_object *resource)
 {
-    return bind_plane(replay, resource, 0);
+    uint32_t index;
+    VkDeviceMemory memory = prepare_bind(replay, resource, 0, &index);
+    if (!memory)
+        return false;
+    const vkt_device *device = resource->object.device;
+    uint64_t position = vkt_tenant_at(replay, index)->position;
+    bool ok;
+    if (resource->object.type == VK_OBJECT_TYPE_BUFFER)
+        ok = resource->buffer.is_bound =
+            VKT_TRY(replay, device, vkBindBufferMemory, device->live.handle,
+                    resource->buffer.handle, memory, position);
+    else
+        ok = resource->image.is_bound =
+            VKT_TRY(replay, device, vkBindImageMemory, device->live.handle, resource->image.handle,
+                    memory, position);
+    return ok && move_in(replay, index);
 }
 
 void vkt_store_bequeath(vkt_replay *replay, const vkt_resource_object *resource)
@@ -256,7 +257,7 @@ static bool free_memory(vkt_replay *replay, vkt_record *record)
 static bool bind_buffer(vkt_replay *replay, VkBuffer id)
 {
     vkt_resource_object *buffer = VKT_NEED(replay, BUFFER, id);
-    return buffer && bind_plane(replay, buffer, 0);
+    return buffer && vkt_store_bind(replay, buffer);
 }
 
 static bool bind_buffer_memory(vkt_replay *replay, vkt_record *record)
@@ -288,30 +289,54 @@ static bool borrow(vkt_replay *replay, vkt_resource_object *image,
     return true;
 }
 
-static bool bind_image(vkt_replay *replay, VkImage id, const void *chain)
-{
-    const VkBindImagePlaneMemoryInfo *plane =
-        vkt_chain_find(chain, VK_STRUCTURE_TYPE_BIND_IMAGE_PLANE_MEMORY_INFO);
-    const VkBindImageMemorySwapchainInfoKHR *swapchain =
-        vkt_chain_find(chain, VK_STRUCTURE_TYPE_BIND_IMAGE_MEMORY_SWAPCHAIN_INFO_KHR);
-    vkt_resource_object *image = VKT_NEED(replay, IMAGE, id);
-    if (image && swapchain)
-        return borrow(replay, image, swapchain);
-    return image && bind_plane(replay, image, plane ? plane->planeAspect : 0);
-}
-
 static bool bind_image_memory(vkt_replay *replay, vkt_record *record)
 {
-    return bind_image(replay, VKT_ARGS(record, vkBindImageMemory)->image, NULL);
+    vkt_resource_object *image =
+        VKT_NEED(replay, IMAGE, VKT_ARGS(record, vkBindImageMemory)->image);
+    return image && vkt_store_bind(replay, image);
 }
 
+/* The planes of a disjoint image must all be bound in one call (VUID 02858 of this command). */
 static bool bind_image_memory2(vkt_replay *replay, vkt_record *record)
 {
     const vkt_args_vkBindImageMemory2 *args = record->args;
-    for (uint32_t i = 0; i < args->bindInfoCount; i++)
-        if (!bind_image(replay, args->pBindInfos[i].image, args->pBindInfos[i].pNext))
+    VkBindImageMemoryInfo *planes =
+        vkt_arena_alloc(&replay->arena, args->bindInfoCount, sizeof *planes);
+    uint32_t *tenants = vkt_arena_alloc(&replay->arena, args->bindInfoCount, sizeof *tenants);
+    uint32_t count = 0;
+    const vkt_device *device = NULL;
+    for (uint32_t i = 0; i < args->bindInfoCount && !replay->error->status; i++) {
+        const VkBindImageMemoryInfo *info = &args->pBindInfos[i];
+        VkBindImagePlaneMemoryInfo *plane =
+            vkt_chain_find(info->pNext, VK_STRUCTURE_TYPE_BIND_IMAGE_PLANE_MEMORY_INFO);
+        const VkBindImageMemorySwapchainInfoKHR *swapchain =
+            vkt_chain_find(info->pNext, VK_STRUCTURE_TYPE_BIND_IMAGE_MEMORY_SWAPCHAIN_INFO_KHR);
+        vkt_resource_object *image = VKT_NEED(replay, IMAGE, info->image);
+        if (!image)
             return false;
-    return true;
+        if (swapchain) {
+            borrow(replay, image, swapchain);
+        } else if (!plane) {
+            vkt_store_bind(replay, image);
+        } else {
+            VkDeviceMemory memory =
+                prepare_bind(replay, image, plane->planeAspect, &tenants[count]);
+            if (!memory)
+                return false;
+            plane->pNext = NULL;
+            planes[count] =
+                (VkBindImageMemoryInfo){info->sType, plane, image->image.handle, memory,
+                                        vkt_tenant_at(replay, tenants[count])->position};
+            count++;
+            image->image.is_bound = true;
+            device = image->object.device;
+        }
+    }
+    if (device && !replay->error->status)
+        VKT_TRY(replay, device, vkBindImageMemory2, device->live.handle, count, planes);
+    for (uint32_t i = 0; i < count && !replay->error->status; i++)
+        move_in(replay, tenants[i]);
+    return !replay->error->status;
 }
 
 const vkt_handler vkt_store_handlers[] = {

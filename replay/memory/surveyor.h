@@ -39,6 +39,10 @@ bool vkt_surveyor_measure(vkt_surveyor *surveyor, const vkt_resource *resource,
 bool vkt_measure_buffer(vkt_replay *replay, const vkt_device *probe, const VkBufferCreateInfo *info,
                         vkt_tenant *tenant);
 
+/* Takes a captured layout that was learnt after the image was bound, over the earlier one. */
+void vkt_surveyor_correct_rows(vkt_surveyor *surveyor, uint64_t image, VkImageSubresource which,
+                               const VkSubresourceLayout *captured);
+
 /* Adds a tenant, which begins now unless `begin` is set. Returns its index from 1; or 0, having
  * reported an obstacle. */
 uint32_t vkt_surveyor_add(vkt_surveyor *surveyor, vkt_tenant tenant, uint32_t slot);

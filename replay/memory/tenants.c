@@ -328,6 +328,19 @@ void vkt_tenants_feed(vkt_surveyor *surveyor, const vkt_record *record)
     case VKT_CMD_vktBufferChecksum:
         note_host_read(surveyor, VKT_ID(VKT_ARGS(record, vktBufferChecksum)->buffer));
         break;
+    case VKT_CMD_vktImageFacts: {
+        const vkt_args_vktImageFacts *args = record->args;
+        for (uint32_t i = 0; i < args->layoutCount; i++)
+            vkt_surveyor_correct_rows(surveyor, VKT_ID(args->image), args->pLayouts[i].subresource,
+                                      &args->pLayouts[i].layout);
+        break;
+    }
+    case VKT_CMD_vkGetImageSubresourceLayout: {
+        const vkt_args_vkGetImageSubresourceLayout *args = record->args;
+        vkt_surveyor_correct_rows(surveyor, VKT_ID(args->image), *args->pSubresource,
+                                  args->pLayout);
+        break;
+    }
     case VKT_CMD_vkCreateBuffer:
         add_mirror(surveyor, VKT_ID(*VKT_ARGS(record, vkCreateBuffer)->pBuffer));
         break;
