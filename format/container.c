@@ -116,7 +116,7 @@ bool vkt_section_unpack(const vkt_section_header *section, const uint8_t *stored
         return true;
     vkt_span frame = vkt_span_of(stored, section->stored_size);
     const uint8_t *start = vkt_span_take(&frame, sizeof frame_start);
-    if (!start || memcmp(start, frame_start, 4) != 0)
+    if (!start || memcmp(start, frame_start, sizeof frame_start) != 0)
         return false;
     for (uint32_t at = 0; at < section->size; at += BLOCK_SIZE)
         if (!unpack_block(&frame, bytes + at, VKT_MIN(section->size - at, BLOCK_SIZE)))
