@@ -6,8 +6,8 @@ import subprocess
 
 import pytest
 
-from harness import (SOURCE_DIR, VKTRAIL, capture, environment, program, replay, run, start, vktrail,
-                     wait_until)
+from harness import (SOURCE_DIR, VKTRAIL, capture, environment, program, replay, run, start,
+                     vktrail, wait_until)
 
 TRACE = SOURCE_DIR / "tests/golden/sample.vkt"
 WRITERS = {

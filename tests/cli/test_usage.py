@@ -7,13 +7,14 @@ import pytest
 
 from harness import SOURCE_DIR, vktrail
 
-COMMANDS = ["capture", "mark", "info", "dump", "devices", "replay", "analyze", "view", "diff", "trim",
-            "help"]
+COMMANDS = ["capture", "mark", "info", "dump", "devices", "replay", "analyze", "view", "diff",
+            "trim", "help"]
 TRACE = SOURCE_DIR / "tests/golden/sample.vkt"
 
 
 def options_of(command):
-    return re.findall(r"^  (?:-\w,|   ) (--[\w-]+)", vktrail(command, "--help").stdout, re.MULTILINE)
+    text = vktrail(command, "--help").stdout
+    return re.findall(r"^  (?:-\w,|   ) (--[\w-]+)", text, re.MULTILINE)
 
 
 def test_help_lists_every_command():
@@ -69,7 +70,8 @@ def fish_completions(script, *words):
     return [completion.split("\t")[0] for completion in output.splitlines()]
 
 
-@pytest.mark.parametrize("shell, complete", [("bash", bash_completions), ("fish", fish_completions)])
+@pytest.mark.parametrize("shell, complete",
+                         [("bash", bash_completions), ("fish", fish_completions)])
 def test_completion(shell, complete, tmp_path):
     script = script_for(shell, tmp_path)
     assert sorted(complete(script, "d")) == ["devices", "diff", "dump"]

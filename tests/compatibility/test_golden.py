@@ -21,7 +21,8 @@ VIEWS = {
     "layout_history": "frame, call, queue_family, image_id, image_name, aspect, mip, layer,"
                       " old_layout, new_layout, cause",
     "ownership_history": "frame, call, resource_id, resource_name, from_family, to_family, cause",
-    "alias_pairs": "memory_id, a_id, a_name, b_id, b_name, offset, size, consistent, by_granularity",
+    "alias_pairs": "memory_id, a_id, a_name, b_id, b_name, offset, size, consistent,"
+                   " by_granularity",
     "alias_history": "frame, call, writer_id, writer_name, victim_id, victim_name, offset, size",
     "findings": "kind, vuid, severity, frame, call, count, object_id, object_name",
 }

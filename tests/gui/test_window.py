@@ -58,7 +58,8 @@ def test_bad_files_get_a_message_and_leave_the_open_one(display, gallery, tmp_pa
 
 @pytest.mark.parametrize("seed", [1, 2, 3])
 def test_survives_wild_values_in_a_database(display, gallery, tmp_path, seed):
-    values = [None, -1, 0, 1, 33, 2**31, 2**32 - 1, 2**63 - 1, -2**63, 1e300, b"\xff\0", "W" * 10**5]
+    values = [None, -1, 0, 1, 33, 2**31, 2**32 - 1, 2**63 - 1, -2**63, 1e300, b"\xff\0",
+              "W" * 10**5]
     choose = random.Random(seed).choice
     shutil.copy(gallery.database, tmp_path / "wild.db")
     with contextlib.closing(sqlite3.connect(tmp_path / "wild.db")) as db, db:

@@ -48,8 +48,8 @@ def test_the_library_exports_only_its_interface(prefix):
 
 
 def build_with_cmake(prefix, folder):
-    subprocess.run(["cmake", "-GNinja", "-S", SAMPLE, "-B", folder, f"-DCMAKE_PREFIX_PATH={prefix}"],
-                   check=True)
+    subprocess.run(["cmake", "-GNinja", "-S", SAMPLE, "-B", folder,
+                    f"-DCMAKE_PREFIX_PATH={prefix}"], check=True)
     subprocess.run(["cmake", "--build", folder], check=True)
 
 
