@@ -139,8 +139,7 @@ bool vkt_instance_inherit(vkt_scope *scope)
 vkt_device_source vkt_instance_source(const vkt_live_instance *instance, VkPhysicalDevice physical)
 {
     return (vkt_device_source){
-        .get_proc = instance->next_proc,
-        .instance = instance->handle,
+        .vk = &instance->scope.vk,
         .physical_device = physical,
         .instance_version = instance->scope.version,
         .properties2_extension =

@@ -180,8 +180,7 @@ void vkt_gpus_close(vkt_gpus *gpus)
 vkt_device_source vkt_gpus_source(const vkt_gpus *gpus, uint32_t index)
 {
     return (vkt_device_source){
-        .get_proc = gpus->get_proc,
-        .instance = gpus->instance,
+        .vk = &gpus->vk,
         .physical_device = gpus->devices[index],
         .instance_version = gpus->version,
         .properties2_extension = gpus->has_properties2_extension,

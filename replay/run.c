@@ -1,4 +1,5 @@
 /* The loop over the records of one run. */
+#include "base/clock.h"
 #include "format/reader.h"
 #include "replay/calls/calls.h"
 #include "replay/memory/addresses.h"
@@ -6,8 +7,6 @@
 #include "replay/memory/mirrors.h"
 #include "replay/memory/offsets.h"
 #include "replay/supervisor.h"
-
-#include <time.h>
 
 typedef struct run {
     vkt_replay *replay;
@@ -18,13 +17,6 @@ typedef struct run {
     uint64_t last_call; /* that ended the last frame, once that has come */
     double started, frame_started;
 } run;
-
-static double now(void)
-{
-    struct timespec time;
-    clock_gettime(CLOCK_MONOTONIC, &time);
-    return (double)time.tv_sec + (double)time.tv_nsec * 1e-9;
-}
 
 /* A call that failed did nothing, with two exceptions: a rejected present still waits for its
  * semaphores, and a submit that lost the device is what the trace was taken to show. */
@@ -88,7 +80,7 @@ static bool tell_observers(vkt_replay *replay, const vkt_record *record, bool is
 static void note_frame_end(run *r, const vkt_record *record)
 {
     vkt_replay *replay = r->replay;
-    double ended = now();
+    double ended = vkt_now();
     VKT_PUSH(replay->frame_ms, (float)((ended - r->frame_started) * 1000));
     r->frame_started = ended;
     if (record->frame == replay->params.last_frame)
@@ -99,7 +91,7 @@ static bool leave_state(run *r)
 {
     r->is_in_state = false;
     bool ok = vkt_mirrors_refresh(r->replay);
-    r->started = r->frame_started = now();
+    r->started = r->frame_started = vkt_now();
     return ok;
 }
 
@@ -168,7 +160,7 @@ static void finish(run *r)
     for (vkt_live *child = replay->root.first_child; child; child = child->next)
         if (child->type == VK_OBJECT_TYPE_DEVICE && !replay->error->status)
             vkt_device_finish(replay, child->device);
-    replay->summary.seconds += now() - r->started;
+    replay->summary.seconds += vkt_now() - r->started;
     VKT_EACH (observer, replay->observers)
         if (observer->ended && !replay->error->status)
             observer->ended(observer->context, replay);
@@ -216,7 +208,7 @@ bool vkt_replay_run(vkt_replay *replay)
         r.watches |= observer->before || observer->after;
         r.watches_recorded |= observer->wants_recorded;
     }
-    r.started = r.frame_started = now();
+    r.started = r.frame_started = vkt_now();
     run_records(&r);
     vkt_reader_close(r.reader);
     finish(&r);

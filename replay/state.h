@@ -18,11 +18,17 @@ typedef struct vkt_live {
     void (*release)(vkt_replay *replay, struct vkt_live *object);
 } vkt_live;
 
+typedef struct vkt_retired_semaphore {
+    VkSemaphore handle;
+    double since;
+} vkt_retired_semaphore;
+
 typedef struct vkt_device {
     vkt_live object;
     vkt_live_device live;
     vkt_queue_map queues;
     VKT_ARRAY(vkt_live_queue) all_queues;
+    VKT_ARRAY(vkt_retired_semaphore) retired; /* oldest first */
     struct vkt_staging *staging;
     vkt_push_descriptors *push_descriptors; /* NULL unless they are emulated */
     bool is_closing;                        /* idle, and being destroyed */

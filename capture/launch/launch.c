@@ -17,6 +17,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#define MANIFEST "VkLayer_vktrail_capture.json"
 #define MANIFEST_FOLDER "share/vulkan/implicit_layer.d"
 
 enum {
@@ -43,25 +44,42 @@ static void set_variable(const char *name, char *value)
     free(value);
 }
 
-/* Adds a folder of this installation to a search path. Where another installation has the layer
- * too, old loaders take the last that they find and new ones the first; and none searches a path
- * twice. */
-static void add_to_search(const char *name, const char *fallback, const char *relative)
+static bool any_folder_has(const char *list, const char *file)
+{
+    bool found = false;
+    while (*list && !found) {
+        int length = (int)strcspn(list, ":");
+        char *path = vkt_sprintf("%.*s/%s", length, list, file);
+        found = !access(path, F_OK);
+        free(path);
+        list += length + (list[length] == ':');
+    }
+    return found;
+}
+
+/* Puts a folder of this installation first in a search path, and so the layer above the overlays in
+ * the others. Where another installation has the layer too, old loaders take the last that they
+ * find and new ones the first; and none searches a path twice. */
+static void add_to_search(const char *name, const char *fallback, const char *relative,
+                          const char *manifest)
 {
     const char *given = getenv(name);
     const char *list = given && *given ? given : fallback;
     if (!list)
         return;
     char *folder = vkt_install_path(relative);
-    set_variable(name, vkt_sprintf("%s:%s:%s/.", folder, list, folder));
+    set_variable(name, any_folder_has(list, manifest)
+                           ? vkt_sprintf("%s:%s:%s/.", folder, list, folder)
+                           : vkt_sprintf("%s:%s", folder, list));
     free(folder);
 }
 
 /* The layer is implicit, which puts it above the user's layers and leaves their variables alone. */
 static void prepare_environment(const vkt_launch_params *params, const char *roll, int64_t replaces)
 {
-    add_to_search("XDG_DATA_DIRS", "/usr/local/share:/usr/share", "share");
-    add_to_search("VK_IMPLICIT_LAYER_PATH", NULL, MANIFEST_FOLDER);
+    add_to_search("XDG_DATA_DIRS", "/usr/local/share:/usr/share", "share",
+                  "vulkan/implicit_layer.d/" MANIFEST);
+    add_to_search("VK_IMPLICIT_LAYER_PATH", NULL, MANIFEST_FOLDER, MANIFEST);
     set_variable(VKT_ENV_DISABLE, NULL);
     set_variable(VKT_ENV_CAPTURE, vkt_strdup(params->path));
     set_variable(VKT_ENV_ROLL, vkt_strdup(roll));
@@ -75,7 +93,7 @@ static void prepare_environment(const vkt_launch_params *params, const char *rol
 
 static bool has_layer(vkt_error *error)
 {
-    char *manifest = vkt_install_path(MANIFEST_FOLDER "/VkLayer_vktrail_capture.json");
+    char *manifest = vkt_install_path(MANIFEST_FOLDER "/" MANIFEST);
     bool ok = !access(manifest, R_OK) ||
               vkt_fail(error, VKT_BAD_INPUT, "the capture layer is not installed: no %s", manifest);
     free(manifest);

@@ -5,6 +5,7 @@
  * runs out; release them with vkt_facts_free either way. */
 #pragma once
 
+#include "format/dispatch.h"
 #include "model/device/names.h"
 
 #include <vulkan/vulkan_core.h>
@@ -18,10 +19,10 @@ typedef struct vkt_format_support {
     VkFormatFeatureFlags2 linear, optimal, buffer;
 } vkt_format_support;
 
-/* How to ask a live device: functions of the loader, or of the next layer. */
+/* How to ask a live device. A layer must have loaded `vk` within vkCreateInstance: later, the
+ * loader answers with the functions of the topmost layer. */
 typedef struct vkt_device_source {
-    PFN_vkGetInstanceProcAddr get_proc;
-    VkInstance instance;
+    const vkt_dispatch *vk;
     VkPhysicalDevice physical_device;
     uint32_t instance_version;  /* VkApplicationInfo::apiVersion; 0 is 1.0 */
     bool properties2_extension; /* VK_KHR_get_physical_device_properties2 is enabled */

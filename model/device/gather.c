@@ -5,17 +5,11 @@
 
 #include <stdio.h>
 
-#define CORE(source, name) ((PFN_##name)(source)->get_proc((source)->instance, #name))
-#define SECOND(source, name) ((PFN_##name)second_form(source, #name, #name "KHR"))
-
 /* A query of Vulkan 1.1, or NULL where the instance may not use it. */
-static PFN_vkVoidFunction second_form(const vkt_device_source *source, const char *core,
-                                      const char *extension)
-{
-    if (source->instance_version >= VK_API_VERSION_1_1)
-        return source->get_proc(source->instance, core);
-    return source->properties2_extension ? source->get_proc(source->instance, extension) : NULL;
-}
+#define SECOND(source, name)                                                                       \
+    ((source)->instance_version >= VK_API_VERSION_1_1 || (source)->properties2_extension           \
+         ? (source)->vk->name                                                                      \
+         : NULL)
 
 typedef struct gathering {
     vkt_facts *facts;
@@ -28,7 +22,7 @@ typedef struct gathering {
 static bool gather_extensions(gathering *work)
 {
     PFN_vkEnumerateDeviceExtensionProperties list =
-        CORE(work->source, vkEnumerateDeviceExtensionProperties);
+        work->source->vk->vkEnumerateDeviceExtensionProperties;
     uint32_t count = 0;
     if (list(work->device, NULL, &count, NULL) < 0)
         return false;
@@ -45,7 +39,7 @@ static bool gather_extensions(gathering *work)
 static bool gather_families(gathering *work)
 {
     PFN_vkGetPhysicalDeviceQueueFamilyProperties list =
-        CORE(work->source, vkGetPhysicalDeviceQueueFamilyProperties);
+        work->source->vk->vkGetPhysicalDeviceQueueFamilyProperties;
     uint32_t count = 0;
     list(work->device, &count, NULL);
     if (!VKT_TRY_RESERVE(work->facts->families, count))
@@ -72,7 +66,7 @@ static bool gather_features(gathering *work)
     PFN_vkGetPhysicalDeviceFeatures2 query = SECOND(work->source, vkGetPhysicalDeviceFeatures2);
     VkPhysicalDeviceFeatures2 all = {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2};
     if (!query)
-        CORE(work->source, vkGetPhysicalDeviceFeatures)(work->device, &all.features);
+        work->source->vk->vkGetPhysicalDeviceFeatures(work->device, &all.features);
     else if (chain_all(work, vkt_feature_structs, vkt_feature_struct_count, &all.pNext))
         query(work->device, &all);
     else
@@ -114,7 +108,7 @@ static bool gather_formats(gathering *work)
 {
     const vkt_names *extensions = &work->facts->extensions;
     PFN_vkGetPhysicalDeviceFormatProperties query =
-        CORE(work->source, vkGetPhysicalDeviceFormatProperties);
+        work->source->vk->vkGetPhysicalDeviceFormatProperties;
     PFN_vkGetPhysicalDeviceFormatProperties2 wide_query = NULL;
     if (vkt_origins_met(vkt_type_VkFormatProperties3.origins, work->version, extensions))
         wide_query = SECOND(work->source, vkGetPhysicalDeviceFormatProperties2);
@@ -146,8 +140,8 @@ static bool gather_formats(gathering *work)
 bool vkt_facts_gather(vkt_facts *facts, const vkt_device_source *source)
 {
     gathering work = {facts, source, source->physical_device};
-    CORE(source, vkGetPhysicalDeviceProperties)(work.device, &facts->properties);
-    CORE(source, vkGetPhysicalDeviceMemoryProperties)(work.device, &facts->memory);
+    source->vk->vkGetPhysicalDeviceProperties(work.device, &facts->properties);
+    source->vk->vkGetPhysicalDeviceMemoryProperties(work.device, &facts->memory);
     work.version =
         vkt_usable_version(VKT_MIN(source->instance_version, facts->properties.apiVersion));
     bool ok = gather_extensions(&work) && gather_families(&work) && gather_features(&work) &&
@@ -176,7 +170,7 @@ bool vkt_device_image_limits(const vkt_device_source *source, const VkImageCreat
     PFN_vkGetPhysicalDeviceImageFormatProperties2 query =
         SECOND(source, vkGetPhysicalDeviceImageFormatProperties2);
     if (!query)
-        return CORE(source, vkGetPhysicalDeviceImageFormatProperties)(
+        return source->vk->vkGetPhysicalDeviceImageFormatProperties(
                    source->physical_device, info->format, info->imageType, info->tiling,
                    info->usage, info->flags, limits) == VK_SUCCESS;
 

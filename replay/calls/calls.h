@@ -90,6 +90,11 @@ bool vkt_held_feed(struct vkt_held *held, const vkt_record *record);
 bool vkt_submit_stand_in(vkt_replay *replay, vkt_live_queue queue, const VkSemaphore *wait_ids,
                          uint32_t wait_count, vkt_sync_object *signal, vkt_sync_object *fence);
 
+/* sync.c */
+
+/* Destroys the semaphores that the trace destroyed at least `age` seconds ago. */
+void vkt_destroy_retired(vkt_device *device, double age);
+
 /* swapchain.c */
 
 /* `info` holds ids. */

@@ -178,6 +178,8 @@ vkt_live_queue vkt_replay_family_queue(const vkt_live_device *device, uint32_t c
 static void release_device(vkt_replay *replay, vkt_live *object)
 {
     (void)replay;
+    vkt_destroy_retired(object->device, 0);
+    VKT_ARRAY_FREE(object->device->retired);
     vkt_push_descriptors_destroy(object->device->push_descriptors);
     vkt_staging_destroy(object->device);
     vkt_device_close(object->device);

@@ -1,10 +1,13 @@
 /* Fences, semaphores, events and queries. Whatever the program saw complete, by a wait or by a
  * poll, replay waits for with no time limit; the supervisor ends a wait that never does. A wait or
  * a poll that saw nothing is left out. */
+#include "base/clock.h"
 #include "replay/calls/calls.h"
 
 #include <string.h>
 #include <time.h>
+
+#define RETIREMENT_SECONDS 1.0
 
 typedef struct query_pool {
     vkt_live object;
@@ -18,6 +21,30 @@ static void release_sync(vkt_replay *replay, vkt_live *object)
     if (stand_in && !object->device->is_closing)
         VKT_TRY(replay, object->device, vkQueueWaitIdle, stand_in);
     vkt_live_destroy_handle(object);
+}
+
+void vkt_destroy_retired(vkt_device *device, double age)
+{
+    double latest = vkt_now() - age;
+    vkt_retired_semaphore *retired = device->retired.items;
+    size_t count = 0;
+    for (; count < device->retired.count && retired[count].since <= latest; count++)
+        device->live.vk.vkDestroySemaphore(device->live.handle, retired[count].handle, NULL);
+    device->retired.count -= count;
+    if (count)
+        memmove(retired, retired + count, device->retired.count * sizeof *retired);
+}
+
+/* Mesa's queue thread still touches a timeline just after it has signalled the batch's fence.
+ * Programs are rarely quick enough to destroy it by then, but a replay is. */
+static void retire_timeline(vkt_replay *replay, vkt_live *object)
+{
+    (void)replay;
+    vkt_device *device = object->device;
+    if (device->retired.count && vkt_now() - device->retired.items->since > 2 * RETIREMENT_SECONDS)
+        vkt_destroy_retired(device, RETIREMENT_SECONDS);
+    VKT_PUSH(device->retired,
+             (vkt_retired_semaphore){VKT_HANDLE(VkSemaphore, object->handle), vkt_now()});
 }
 
 static bool create_fence(vkt_replay *replay, vkt_record *record)
@@ -36,9 +63,12 @@ static bool create_semaphore(vkt_replay *replay, vkt_record *record)
 {
     const VkSemaphoreCreateInfo *info = VKT_ARGS(record, vkCreateSemaphore)->pCreateInfo;
     vkt_chain_remove(&info->pNext, VK_STRUCTURE_TYPE_EXPORT_SEMAPHORE_CREATE_INFO);
+    const VkSemaphoreTypeCreateInfo *type =
+        vkt_chain_find(info->pNext, VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO);
+    bool is_timeline = type && type->semaphoreType == VK_SEMAPHORE_TYPE_TIMELINE;
     vkt_sync_object *semaphore = vkt_call_create_sized(replay, record, sizeof *semaphore);
     if (semaphore)
-        semaphore->object.release = release_sync;
+        semaphore->object.release = is_timeline ? retire_timeline : release_sync;
     return !replay->error->status;
 }
 

@@ -33,7 +33,7 @@ def test_no_false_finding(name, tmp_path):
                        FROM layout_history) WHERE old_layout != before""")
 
 
-@pytest.mark.parametrize("name", real_programs("sample", "vkcube", "gears", "zink", "supertuxkart"))
+@pytest.mark.parametrize("name", real_programs())
 def test_trimmed_history_is_a_slice_of_the_full_one(name, tmp_path):
     trace = captured(name).trace
     full = database_of(trace, tmp_path)

@@ -38,6 +38,19 @@ def test_the_launcher_prefers_its_own_layer_to_an_installed_one(tmp_path):
     assert len(calls(tmp_path / "a.vkt", "vkCreateDevice")) == 1
 
 
+def test_it_never_calls_a_layer_above_it(tmp_path):
+    """vkBasalt holds a lock while it creates a device. Loaders search XDG_DATA_DIRS in order."""
+    folders = f"/usr/share:{BUILD_DIR / 'share'}"
+    run(["vkcube", "--c", "3"], display=True, timeout=60, env={
+        "ENABLE_VKBASALT": 1, "XDG_DATA_DIRS": folders, "VKTRAIL_CAPTURE": tmp_path / "a.vkt"})
+    assert replay(tmp_path / "a.vkt", "--json").json["frames"] == 3
+
+
+def test_the_launcher_leaves_an_overlay_out_of_the_trace(tmp_path):
+    capture(tmp_path / "a.vkt", ["vkcube", "--c", "3"], display=True, env={"ENABLE_VKBASALT": 1})
+    assert len(calls(tmp_path / "a.vkt", "vkCreateGraphicsPipelines")) == 1
+
+
 def test_it_exports_only_entry_points_and_needs_little():
     exported = {line.split()[-1] for line in run(["nm", "-D", "--defined-only", LAYER])
                 .stdout.splitlines()}

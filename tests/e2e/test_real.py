@@ -1,9 +1,10 @@
 """The sample and five programs that others wrote, against the pixels that they really presented."""
 
+import os
 import re
 
 import pytest
-from harness import (FAKE_GPUS, REAL_PROGRAMS, assert_same_image, captured, load_image,
+from harness import (FAKE_GPUS, REAL_PROGRAMS, VKTRAIL, assert_same_image, captured, load_image,
                      real_programs, replay, run, vktrail)
 
 # Where 32-bit float depth stands in for 24-bit, a depth test can fall the other way.
@@ -45,6 +46,14 @@ def test_replays_every_pixel_and_adds_no_validation_error(name, tmp_path):
         alone = run(real.words, validation="debian", witness=tmp_path / "alone", cwd=tmp_path,
                     **real.options)
         assert output.validation_errors <= alone.validation_errors, output.stdout[-3000:]
+
+
+def test_a_timeline_outlives_the_drivers_last_look_at_it():
+    """FFmpeg destroys timelines right after a wait. On one processor, the replay then runs before
+    lavapipe's queue thread does, which crashes on memory that has been freed and overwritten."""
+    scribble = {"MALLOC_PERTURB_": 165, "GLIBC_TUNABLES": "glibc.malloc.tcache_count=0"}
+    run(["taskset", "-c", min(os.sched_getaffinity(0)), VKTRAIL, "replay", captured("ffmpeg").trace,
+         "--verify"], env=scribble)
 
 
 @pytest.mark.parametrize("name", ["sample", "vkcube"])

@@ -218,8 +218,9 @@ int main(int count, char **arguments)
     KIT_CHECK(((PFN_vkCreateDebugUtilsMessengerEXT)vkGetInstanceProcAddr(
         k->instance, "vkCreateDebugUtilsMessengerEXT"))(k->instance, &listener, NULL, &messenger));
 
-    vkt_device_source source = {vkGetInstanceProcAddr, k->instance, k->physical,
-                                VK_API_VERSION_1_3};
+    vkt_dispatch vk = {0};
+    vkt_dispatch_load_instance(&vk, vkGetInstanceProcAddr, k->instance, NULL, NULL);
+    vkt_device_source source = {&vk, k->physical, VK_API_VERSION_1_3};
     vkt_facts facts = {0};
     KIT_ASSERT(vkt_facts_gather(&facts, &source) && !objections.count);
     vkt_arena arena = {0};
