@@ -8,9 +8,9 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from harness import BUILD_DIR, REAL_PROGRAMS, VKTRAIL, program
+from harness import BUILD_DIR, REAL_PROGRAMS, VKTRAIL, program, vktrail
 
-from .measure import SYSTEM_LAYERS, measure, measure_under, medians
+from .measure import SYSTEM_LAYERS, measure, measure_under, medians, peer_variables
 from .report import amount, heading, row
 
 TOOLS = ("alone", "vktrail", "peer")
@@ -144,6 +144,25 @@ def game(folder, rounds):
         checked["wall"], most=0.1)
 
 
+def trim(folder, rounds):
+    words, options = REAL_PROGRAMS["supertuxkart"].words, {"display": True, "offline": True}
+    full, ours, theirs = folder / "full.vkt", folder / "ten.vkt", folder / "peer"
+    measure_under("vktrail", full, words, cwd=folder, **options)
+    # The race lasts 8 s of game time, so the peer's run may end some frames sooner.
+    last = vktrail("info", full, "--json").json["frames"] * 85 // 100
+    frames = f"{last - 9}-{last}"
+    theirs.mkdir()
+    measure(words, env={**peer_variables(theirs / "ten"), "GFXRECON_CAPTURE_FRAMES": frames},
+            cwd=folder, **options)
+    vktrail("trim", full, "--frames", frames, "-o", ours)
+    row("Ten frames late in the race: size", "MB", ours.stat().st_size,
+        next(theirs.iterdir()).stat().st_size, most=1)
+    replays = medians({trace: functools.partial(measure, [VKTRAIL, "replay", trace])
+                       for trace in (ours, full)}, min(rounds, 3))
+    row("… replay", "s", replays[ours]["wall"], replays[full]["wall"], beside="all frames",
+        most=0.1)
+
+
 def scripts(folder, rounds):
     """The analyzer's, the diff's and the viewer's own benchmarks, which print their own tables."""
     for script in sorted(Path(__file__).parent.parent.glob("*/benchmark.py")):
@@ -152,7 +171,7 @@ def scripts(folder, rounds):
 
 
 BENCHMARKS = {function.__name__.replace("_", "-"): function for function in (
-    commands, streaming, scattered, level_load, scaling, large_info, game, scripts)}
+    commands, streaming, scattered, level_load, scaling, large_info, game, trim, scripts)}
 
 
 def main():

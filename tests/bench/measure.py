@@ -35,6 +35,11 @@ def measure(command, *, offline=False, cwd=None, **options):
     return figures
 
 
+def peer_variables(trace):
+    return {"VK_INSTANCE_LAYERS": "VK_LAYER_LUNARG_gfxreconstruct", "VK_LAYER_PATH": SYSTEM_LAYERS,
+            "GFXRECON_CAPTURE_FILE": trace, "GFXRECON_CAPTURE_FILE_TIMESTAMP": "false"}
+
+
 def measure_under(tool, trace, command, env=None, **options):
     """`tool` is "alone", "floor" (a pass-through layer), "vktrail" or "peer"."""
     env = dict(env or {})
@@ -42,8 +47,7 @@ def measure_under(tool, trace, command, env=None, **options):
     if tool == "vktrail":
         command = [VKTRAIL, "capture", "-o", trace, "--", *command]
     elif tool == "peer":
-        env.update(VK_INSTANCE_LAYERS="VK_LAYER_LUNARG_gfxreconstruct", VK_LAYER_PATH=SYSTEM_LAYERS,
-                   GFXRECON_CAPTURE_FILE=trace, GFXRECON_CAPTURE_FILE_TIMESTAMP="false")
+        env.update(peer_variables(trace))
     elif tool == "floor":
         env["VK_INSTANCE_LAYERS"], env["VK_LAYER_PATH"] = _test_layer("pass_through")
     figures = measure(command, env=env, **options)
