@@ -1,6 +1,9 @@
 pkg_check_modules(LZ4 REQUIRED IMPORTED_TARGET GLOBAL liblz4)
 
 vkt_add_library(vkt_format)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86|i.86")
+  set_source_files_properties(hash_avx2.c PROPERTIES COMPILE_OPTIONS -mavx2)
+endif()
 vkt_generate(vkt_format commands commands.h commands.c)
 vkt_generate(vkt_format reflect reflect.c)
 vkt_generate(vkt_format encode encode.h encode.c)

@@ -49,6 +49,17 @@ static inline void vkt_index_count(vkt_index *index, const vkt_record *record)
     }
 }
 
+/* The same for a plain call that follows one of its thread. False where the spelling is new. */
+static inline bool vkt_index_count_again(vkt_index *index, uint32_t spelling, uint64_t call)
+{
+    if (spelling >= index->uses.count || !index->uses.items[spelling].count)
+        return false;
+    index->uses.items[spelling].count++;
+    index->calls++;
+    index->end.call = call;
+    return true;
+}
+
 void vkt_index_add_chunk(vkt_index *index, uint64_t offset, vkt_position position);
 
 /* Appends the index frame, for a file in which it starts at `offset`. */

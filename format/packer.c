@@ -141,13 +141,17 @@ static inline void add_record(vkt_packer *packer, vkt_record *record)
 void vkt_packer_add(vkt_packer *packer, uint32_t spelling, uint32_t thread, const uint8_t *bytes,
                     size_t size)
 {
-    /* Set one by one: clearing the whole struct would be a good part of the cost of a vkCmd*. */
-    vkt_record record;
-    record.spelling = spelling;
-    record.flags = vkt_spelling_flags(spelling);
-    record.thread = thread;
-    record.payload = bytes;
-    record.data_size = 0;
+    uint32_t flags = vkt_spelling_flags(spelling);
+    /* Nearly all records are a vkCmd* that continues a run. */
+    if ((flags & (VKT_IS_RECORDED | VKT_HAS_RESULT)) == VKT_IS_RECORDED && packer->run &&
+        thread == packer->thread && !packer->is_state &&
+        vkt_index_count_again(&packer->index, spelling, packer->call + 1)) {
+        packer->call++;
+        packer->run++;
+        vkt_columns_add(&packer->columns, spelling, bytes, size);
+        return;
+    }
+    vkt_record record = {.spelling = spelling, .flags = flags, .thread = thread, .payload = bytes};
     if (record.flags & VKT_HAS_DATA) {
         uint64_t stated = vkt_span_varint(&(vkt_span){bytes, bytes + size});
         record.data_size = (size_t)VKT_MIN(stated, size);

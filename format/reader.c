@@ -1,7 +1,7 @@
 #include "format/reader.h"
 
-#include "format/columns.h"
 #include "format/data_cache.h"
+#include "format/run.h"
 
 struct vkt_reader {
     const vkt_trace *trace;
@@ -13,8 +13,7 @@ struct vkt_reader {
 
     size_t next_chunk;
     vkt_span calls;
-    vkt_column_reader columns;
-    uint64_t run;         /* records left to take from `columns` */
+    vkt_run run;
     uint64_t data_offset; /* of this chunk's next fresh data */
     bool has_data;        /* a marker has set the record's data */
     vkt_bytes stored, call_bytes, recorded_bytes;
@@ -73,7 +72,7 @@ vkt_reader *vkt_reader_open(const vkt_trace *trace, const vkt_reader_params *par
 static VKT_COLD bool stop(vkt_reader *reader)
 {
     reader->failed = true;
-    reader->run = 0;
+    reader->run.left = 0;
     reader->calls = (vkt_span){0};
     return false;
 }
@@ -115,7 +114,7 @@ static bool load_chunk(vkt_reader *reader)
         vkt_bytes *recorded = &reader->recorded_bytes;
         if (!read_section(reader, &header, VKT_SECTION_RECORDED, recorded))
             return false;
-        if (!vkt_columns_open(&reader->columns, recorded->items, recorded->count))
+        if (!vkt_columns_open(&reader->run.columns, recorded->items, recorded->count))
             return malformed(reader, "a chunk's commands are malformed");
     }
     uint64_t frame = trace->header.first_frame + frames_before(reader, &header.position);
@@ -156,7 +155,7 @@ static bool read_marker(vkt_reader *reader)
         if (reader->params.skip_recorded)
             record->call += operand;
         else
-            reader->run = operand;
+            reader->run.left = operand;
         return true;
     case VKT_MARKER_DATA:
         return read_data_marker(reader, operand);
@@ -175,18 +174,8 @@ static bool read_marker(vkt_reader *reader)
 
 static inline bool step_in_run(vkt_reader *reader)
 {
-    vkt_record *record = &reader->record;
-    const vkt_shape_cursor *shape = vkt_columns_next(&reader->columns);
-    if (!shape)
-        return malformed(reader, "a chunk's commands are malformed");
-    reader->run--;
-    record->call++;
-    record->spelling = shape->spelling;
-    record->command = shape->command;
-    record->flags = shape->flags;
-    record->payload = shape->row;
-    record->payload_size = shape->size;
-    return true;
+    return vkt_run_next(&reader->run, &reader->record) ||
+           malformed(reader, "a chunk's commands are malformed");
 }
 
 static bool read_record(vkt_reader *reader, uint64_t spelling)
@@ -214,7 +203,7 @@ static bool step(vkt_reader *reader)
 {
     reader->record.frame += reader->record.ends_frame;
     reader->record.ends_frame = false;
-    while (!reader->run) {
+    while (!reader->run.left) {
         if (reader->calls.failed)
             return malformed(reader, "a chunk's records are malformed");
         if (!vkt_span_left(&reader->calls)) {
@@ -276,7 +265,7 @@ VKT_HOT vkt_record *vkt_reader_next(vkt_reader *reader)
     if (!reader)
         return NULL;
     /* Most records are within a run, where nothing else changes. */
-    if (!reader->run || reader->is_seeking || reader->params.wanted)
+    if (!reader->run.left || reader->is_seeking || reader->params.wanted)
         return find_next(reader);
     vkt_record *record = &reader->record;
     if (!step_in_run(reader))
@@ -296,6 +285,11 @@ void *vkt_reader_decode(vkt_reader *reader, vkt_handle_mapper map, void *context
     return reader->record.args;
 }
 
+vkt_run *vkt_reader_run(vkt_reader *reader)
+{
+    return &reader->run;
+}
+
 bool vkt_reader_close(vkt_reader *reader)
 {
     if (!reader)
@@ -303,7 +297,7 @@ bool vkt_reader_close(vkt_reader *reader)
     bool ok = !reader->failed;
     vkt_data_cache_free(&reader->data);
     vkt_arena_free(&reader->arena);
-    free(reader->columns.shapes.items);
+    vkt_columns_free_reader(&reader->run.columns);
     free(reader->stored.items);
     free(reader->call_bytes.items);
     free(reader->recorded_bytes.items);

@@ -20,6 +20,7 @@ enum {
     /* Thorough compression may take 1/50 of one processor, and save up this much of it. */
     THOROUGH_SHARE = 50,
     THOROUGH_BURST_MS = 800,
+    FLOOD_MS = 300, /* it rests for this long after the spool has been half full */
     /* A 32-bit program has little address space to spare, and few threads. */
     MAPPED_BLOCKS = sizeof(void *) == 4 ? 2 * VKT_SPOOL_BACKLOG : VKT_SPOOL_MOST_BLOCKS,
 };
@@ -213,10 +214,11 @@ static void seal_with_fitting_effort(vkt_recorder *recorder, const snapshot *see
     int64_t now = now_ms(), start = read_ms(CLOCK_THREAD_CPUTIME_ID);
     enum vkt_effort effort = VKT_EFFORT_USUAL;
     recorder->thorough_debt = VKT_MAX(recorder->thorough_debt, now);
+    if (seen->closed_count >= VKT_SPOOL_BACKLOG / 2)
+        recorder->flooded_until = now + FLOOD_MS;
     if (seen->closed_count > VKT_SPOOL_BACKLOG * 3 / 4)
         effort = VKT_EFFORT_HURRIED;
-    else if (seen->closed_count < VKT_SPOOL_BACKLOG / 2 &&
-             recorder->phase == VKT_RECORDER_RUNNING &&
+    else if (now >= recorder->flooded_until && recorder->phase == VKT_RECORDER_RUNNING &&
              recorder->thorough_debt - now < THOROUGH_SHARE * THOROUGH_BURST_MS)
         effort = VKT_EFFORT_THOROUGH;
     recorder->packer.data_effort = effort;

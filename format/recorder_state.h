@@ -44,6 +44,7 @@ struct vkt_recorder {
     int fd, spool_fd; /* -1 where there is none */
     char *path, *spool_path;
     int checkpoint;
+    int64_t flooded_until; /* in ms */
     int64_t thorough_debt; /* the time, in ms, by which thorough compression is paid for */
     vkt_file_header header;
     vkt_packer packer;

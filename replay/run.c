@@ -1,6 +1,7 @@
 /* The loop over the records of one run. */
+#include "format/run.h"
 #include "base/clock.h"
-#include "format/reader.h"
+#include "format/get.h"
 #include "replay/calls/calls.h"
 #include "replay/memory/addresses.h"
 #include "replay/memory/copies.h"
@@ -128,6 +129,35 @@ static bool step(run *r, vkt_record *record)
     return true;
 }
 
+/* Does the vkCmd* that follow `record`, as run_with_handles would, with less set-up for each. */
+static __attribute__((noinline)) bool run_commands(const run *r, vkt_record *record,
+                                                   vkt_whereabouts *where)
+{
+    vkt_replay *replay = r->replay;
+    vkt_run *commands = vkt_reader_run(r->reader);
+    vkt_decoder decoder = {.arena = &replay->arena, .map = vkt_live_handle, .context = replay};
+    uint64_t first = record->call;
+    bool ok = true;
+    while (ok && !replay->has_shared_present && vkt_run_next(commands, record)) {
+        vkt_whereabouts_enter(where, record);
+        vkt_arena_reset(&replay->arena);
+        const vkt_handler *handler = &replay->handlers[record->command];
+        replay->subject = NULL;
+        decoder.end = record->payload + record->payload_size;
+        decoder.allocated = decoder.lost_count = 0;
+        decoder.lost = NULL;
+        void *const *args = record->args =
+            handler->run ? vkt_command_decoders[record->command](&decoder, record->payload) : NULL;
+        if (!args || !*args || replay->error->status)
+            ok = !replay->error->status && run_handler(r, record);
+        else if (handler->run != vkt_call_driver || record->flags & VKT_HAS_RESULT ||
+                 !vkt_device_invoke(replay->subject->device, record->command, record->args))
+            ok = handler->run(replay, record);
+    }
+    replay->summary.calls += record->call - first;
+    return ok;
+}
+
 static void run_records(run *r)
 {
     vkt_replay *replay = r->replay;
@@ -142,7 +172,7 @@ static void run_records(run *r)
         /* Nearly all calls are vkCmd* that need nothing but live handles. */
         if (is_plain && (record->flags & VKT_IS_RECORDED) && handler->run && !r->is_in_state &&
             !replay->has_shared_present) {
-            ok = run_with_handles(r, record, handler);
+            ok = run_with_handles(r, record, handler) && run_commands(r, record, where);
             replay->summary.calls++;
         } else {
             ok = step(r, record);

@@ -59,9 +59,22 @@ RACY __attribute__((target("sse2"))) static bool compare_sse2(const uint8_t *a, 
     return any != 0;
 }
 
-/* Returns how many bytes it has copied, from an aligned `from`. */
-RACY __attribute__((target("sse4.1"))) static size_t stream(uint8_t *to, const uint8_t *from,
-                                                            size_t size)
+/* These return how many bytes they have copied, from an aligned `from`. */
+RACY __attribute__((target("avx2"))) static size_t stream_avx2(uint8_t *to, const uint8_t *from,
+                                                               size_t size)
+{
+    size_t at = 0;
+    for (; size - at >= 2 * sizeof(__m256i); at += 2 * sizeof(__m256i)) {
+        __m256i low = _mm256_stream_load_si256((const __m256i *)(from + at));
+        __m256i high = _mm256_stream_load_si256((const __m256i *)(from + at) + 1);
+        _mm256_storeu_si256((__m256i *)(to + at), low);
+        _mm256_storeu_si256((__m256i *)(to + at) + 1, high);
+    }
+    return at;
+}
+
+RACY __attribute__((target("sse4.1"))) static size_t stream_sse4(uint8_t *to, const uint8_t *from,
+                                                                 size_t size)
 {
     size_t at = 0;
     for (; size - at >= sizeof(__m128i); at += sizeof(__m128i))
@@ -88,10 +101,11 @@ void vkt_fetch_uncached(uint8_t *to, const uint8_t *from, size_t size)
 {
     size_t done = 0;
 #ifdef HAS_X86
-    size_t head = -(uintptr_t)from % sizeof(__m128i);
+    size_t head = -(uintptr_t)from % sizeof(__m256i);
     if (__builtin_cpu_supports("sse4.1") && head < size) {
         memcpy(to, from, head);
-        done = head + stream(to + head, from + head, size - head);
+        done = head + (__builtin_cpu_supports("avx2") ? stream_avx2 : stream_sse4)(
+                          to + head, from + head, size - head);
     }
 #endif
     memcpy(to + done, from + done, size - done);

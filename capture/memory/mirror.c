@@ -18,6 +18,7 @@ enum {
     /* A write to a sealed page costs as much as comparing it some dozens of times. So a page is
      * sealed after 2 << heat scans without a change, and each broken seal adds to its heat. */
     MAX_HEAT = 5,
+    POPULATED_PAGES = 16,
 };
 
 enum page_flags {
@@ -36,6 +37,8 @@ typedef struct scan {
     const vkt_run_sink *sink;
     size_t run_begin, run_end; /* in the baseline, and not yet reported */
     bool has_run;
+    size_t end;
+    size_t populated; /* the page up to which the baseline has been made present */
 } scan;
 
 static const uint8_t zeroes[VKT_PAGE];
@@ -196,8 +199,23 @@ static size_t gap_of(vkt_grain grain)
     return grain == VKT_GRAIN_HULL ? SIZE_MAX : grain == VKT_GRAIN_RUNS ? MAX_GAP : 0;
 }
 
+/* A run that enters a new page of the baseline is likely to go on, and one system call is cheaper
+ * than a fault for each page. */
+static void populate_ahead(scan *s, size_t begin)
+{
+    vkt_mirror *mirror = s->mirror;
+    size_t page = page_of(mirror, begin);
+    if (page < s->populated || !page || mirror->pages[page].flags & PAGE_FILLED || !s->has_run ||
+        begin - s->run_end > MAX_GAP)
+        return;
+    s->populated = VKT_MIN(page + POPULATED_PAGES, page_after(mirror, s->end));
+    madvise(mirror->baseline + offset_of(mirror, page), (s->populated - page) * VKT_PAGE,
+            MADV_POPULATE_WRITE);
+}
+
 static void add_run(scan *s, size_t begin, size_t end, const uint8_t *bytes)
 {
+    populate_ahead(s, begin);
     memcpy(s->mirror->baseline + begin, bytes, end - begin);
     s->mirror->pages[page_of(s->mirror, begin)].flags |= PAGE_FILLED;
     if (!s->sink)
@@ -224,12 +242,29 @@ static void take_bits(uint64_t *mask, bool bridges_gaps, size_t *low, size_t *hi
     *mask = *high < 64 ? *mask >> *high << *high : 0;
 }
 
+/* Whether each block has a change so near both its ends that no gap can part a run. */
+static bool is_dense(const uint64_t *masks, size_t count)
+{
+    const uint64_t low = (UINT64_C(1) << MAX_GAP / 2) - 1, high = low << (64 - MAX_GAP / 2);
+    for (size_t i = 0; i < count; i++)
+        if (!(masks[i] & low) || !(masks[i] & high))
+            return false;
+    return true;
+}
+
 static void add_changes(scan *s, size_t at, size_t end, const page_view *view)
 {
     /* Around the device's results a replay may hold other bytes, so a word that the host wrote is
      * recorded whole, even where some of its bytes are the same here. */
     const size_t rounding = s->grain == VKT_GRAIN_WORDS ? sizeof(uint32_t) - 1 : 0;
     const size_t gap = gap_of(s->grain);
+    const size_t blocks = (end - at + VKT_COMPARE_BLOCK - 1) / VKT_COMPARE_BLOCK;
+    if (gap && is_dense(view->masks, blocks)) {
+        size_t low = (size_t)__builtin_ctzll(view->masks[0]);
+        size_t high = blocks * VKT_COMPARE_BLOCK - (size_t)__builtin_clzll(view->masks[blocks - 1]);
+        add_run(s, at + low, at + high, view->bytes + low);
+        return;
+    }
     size_t begin = at, finish = at;
     for (size_t block = at, i = 0; block < end; block += VKT_COMPARE_BLOCK, i++) {
         for (uint64_t mask = view->masks[i]; mask;) {
@@ -254,7 +289,7 @@ void vkt_mirror_scan(vkt_mirror *mirror, size_t begin, size_t end, vkt_grain gra
     size_t first = page_after(mirror, begin), last = page_of(mirror, end);
     if (!update_seals(mirror, first, last))
         last = first;
-    scan s = {mirror, grain, sink};
+    scan s = {mirror, grain, sink, .end = end};
     page_view view;
     for (size_t index = page_of(mirror, begin); index < page_after(mirror, end); index++) {
         page_state *page = &mirror->pages[index];
@@ -275,7 +310,7 @@ void vkt_mirror_scan(vkt_mirror *mirror, size_t begin, size_t end, vkt_grain gra
 
 void vkt_mirror_take(vkt_mirror *mirror, size_t begin, size_t end, const vkt_run_sink *sink)
 {
-    scan s = {mirror, VKT_GRAIN_HULL, sink, begin, begin, true};
+    scan s = {mirror, VKT_GRAIN_HULL, sink, begin, begin, true, end};
     page_view view;
     for (size_t at = begin, until; at < end; at = until) {
         until = end_of_page(mirror, at, end);

@@ -69,6 +69,7 @@ def streaming(folder, rounds):
         floor=f"memcpy {amount(4 * floors()['memcpy'], 'ms')}")
     row("… CPU time, all threads", "ms", *added(results, "cpu", each=True),
         floor=f"LZ4 {amount(4 * floors()['lz4'], 'ms')}")
+    row("… trace size", "MB", results["vktrail"]["size"], results["peer"]["size"])
 
 
 def scattered(folder, rounds):
