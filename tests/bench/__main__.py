@@ -177,7 +177,7 @@ BENCHMARKS = {function.__name__.replace("_", "-"): function for function in (
 
 def main():
     parser = argparse.ArgumentParser(prog="./run bench")
-    parser.add_argument("--rounds", type=int, default=5)
+    parser.add_argument("--rounds", type=int, default=9)
     parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(BENCHMARKS))
     arguments = parser.parse_args()
     if unknown := set(arguments.names) - set(BENCHMARKS):
