@@ -39,6 +39,17 @@ def added(results, figure, each=False):
             for tool in ("vktrail", "peer")]
 
 
+def analysis(ours, theirs, rounds, **options):
+    validation = {"VK_INSTANCE_LAYERS": "VK_LAYER_KHRONOS_validation",
+                  "VK_LAYER_PATH": SYSTEM_LAYERS,
+                  "VK_LAYER_ENABLES": "VK_VALIDATION_FEATURE_ENABLE_SYNCHRONIZATION_VALIDATION_EXT"}
+    results = medians({
+        "vktrail": lambda: measure([VKTRAIL, "analyze", ours], gpu="none"),
+        "peer": lambda: measure(["gfxrecon-replay", theirs], env=validation, **options)}, rounds)
+    row("… `analyze`, beside replay under synchronization validation", "s",
+        results["vktrail"]["wall"], results["peer"]["wall"], most=0.1)
+
+
 def commands(folder, rounds):
     cases = {tool: workload(folder, tool, "commands", FRAMES) for tool in (*TOOLS, "floor")}
     cases["two"] = workload(folder, "vktrail", "commands", FRAMES, 2)
@@ -61,6 +72,7 @@ def commands(folder, rounds):
     row("Replay of a call, whole process", "ns", ours["wall"] / calls, theirs["wall"] / calls,
         most=0.2, floor=f"the program {amount(results['alone']['wall'] / calls, 'ns')}")
     row("… CPU time", "ns", ours["cpu"] / calls, theirs["cpu"] / calls)
+    analysis(traces["vktrail"], traces["peer"], min(rounds, 3), gpu="mock")
 
 
 def streaming(folder, rounds):
@@ -81,7 +93,7 @@ def scattered(folder, rounds):
 
 
 def level_load(folder, rounds):
-    results = under_each_tool(folder, min(rounds, 3), "level-load", 4000)
+    results = under_each_tool(folder, rounds, "level-load", 4000)
     row("4,000 small uploads: time added", "s", *added(results, "wall"), most=0.2,
         floor=f"memcpy {amount(97 * floors()['memcpy'], 's')}")
     row("… CPU time, all threads", "s", *added(results, "cpu"),
@@ -95,7 +107,7 @@ def scaling(folder, rounds):
                 ("Replay", frames): lambda: measure([VKTRAIL, "replay", trace], gpu="mock"),
                 ("Analysis", frames): lambda: measure([VKTRAIL, "analyze", trace], gpu="none")}
 
-    results = medians({**steps(FRAMES // 2), **steps(5 * FRAMES)}, min(rounds, 3))
+    results = medians({**steps(FRAMES // 2), **steps(5 * FRAMES)}, min(rounds, 5))
     for step in ("Capture", "Replay", "Analysis"):
         short, long = results[step, FRAMES // 2], results[step, 5 * FRAMES]
         row(f"{step} at ten times the length", "s", long["wall"], short["wall"], beside="once",
@@ -123,26 +135,20 @@ def game(folder, rounds):
                                      offline=True, cwd=folder)
 
     results = medians({tool: race(tool, 8) for tool in TOOLS}, min(rounds, 3))
-    short = medians({tool: race(tool, 2) for tool in ("vktrail", "peer")}, 1)
+    short = medians({tool: race(tool, 1) for tool in TOOLS}, rounds)
+    load = {tool: short[tool]["outside_race"] for tool in TOOLS}
     ours, alone, peer = results["vktrail"], results["alone"], results["peer"]
     row("SuperTuxKart: trace size", "MB", ours["size"], peer["size"], most=0.7)
     row("… for each frame of the race", "kB", *[
         (results[tool]["size"] - short[tool]["size"])
-        / (results[tool]["frames"] - short[tool]["frames"]) for tool in short], most=0.2)
-    row("… load time", "s", ours["wall"] - ours["race"], alone["wall"] - alone["race"],
-        beside="alone", most=1.03, floor=f"peer {amount(peer['wall'] - peer['race'], 's')}")
+        / (results[tool]["frames"] - short[tool]["frames"]) for tool in TOOLS[1:]], most=0.2)
+    row("… load time", "s", load["vktrail"], load["alone"], beside="alone", most=1.03,
+        floor=f"peer {amount(load['peer'], 's')}")
     row("… frame rate", "fps", ours["frames"] / ours["race"], alone["frames"] / alone["race"],
         beside="alone", least=0.97, floor=f"peer {amount(peer['frames'] / peer['race'], 'fps')}")
     row("… CPU time", "s", ours["cpu"], alone["cpu"], beside="alone",
         floor=f"peer {amount(peer['cpu'], 's')}")
-
-    validation = {"VK_INSTANCE_LAYERS": "VK_LAYER_KHRONOS_validation",
-                  "VK_LAYER_PATH": SYSTEM_LAYERS,
-                  "VK_LAYER_ENABLES": "VK_VALIDATION_FEATURE_ENABLE_SYNCHRONIZATION_VALIDATION_EXT"}
-    analysis = measure([VKTRAIL, "analyze", folder / "vktrail-race-8"], gpu="none")
-    checked = measure(["gfxrecon-replay", folder / "peer-race-8"], display=True, env=validation)
-    row("… `analyze`, beside replay under synchronization validation", "s", analysis["wall"],
-        checked["wall"], most=0.1)
+    analysis(folder / "vktrail-race-8", folder / "peer-race-8", 1, display=True)
 
 
 def trim(folder, rounds):

@@ -31,7 +31,8 @@ def measure(command, *, offline=False, cwd=None, **options):
     figures.update((name, float(value))
                    for name, value in re.findall(r"^(\w+) ([\d.e-]+)$", output, re.MULTILINE))
     if race := re.search(r"Number of frames: (\d+) time ([\d.]+)", output):
-        figures.update(frames=int(race[1]), race=float(race[2]))
+        figures.update(frames=int(race[1]), race=float(race[2]),
+                       outside_race=figures["wall"] - float(race[2]))
     return figures
 
 
