@@ -68,25 +68,32 @@ static const struct shortcut {
     {VKT_KEYS_IMAGE, "<Control>s", "contents.save", "Save as PNG"},
 };
 
-static void bind(GtkWidgetClass *class, const struct shortcut *shortcut)
+static void bind(GtkWidgetClass *class, const struct shortcut *shortcut, GtkShortcutFunc relay)
 {
     g_autofree char *name = NULL;
     g_autoptr(GVariant) target = NULL;
     g_action_parse_detailed_name(shortcut->action, &name, &target, NULL);
     g_auto(GStrv) keys = g_strsplit(shortcut->keys, " ", 0);
     for (char **key = keys; *key; key++) {
+        GtkShortcutAction *action = relay ? gtk_callback_action_new(relay, g_strdup(name), g_free)
+                                          : gtk_named_action_new(name);
         g_autoptr(GtkShortcut) binding =
-            gtk_shortcut_new(gtk_shortcut_trigger_parse_string(*key), gtk_named_action_new(name));
+            gtk_shortcut_new(gtk_shortcut_trigger_parse_string(*key), action);
         gtk_shortcut_set_arguments(binding, target);
         gtk_widget_class_add_shortcut(class, binding);
     }
 }
 
-void vkt_shortcuts_bind(GtkWidgetClass *class, vkt_key_scope scope)
+void vkt_shortcuts_relay(GtkWidgetClass *class, vkt_key_scope scope, GtkShortcutFunc relay)
 {
     for (size_t i = 0; i < VKT_COUNT(shortcuts); i++)
         if (shortcuts[i].scope == scope)
-            bind(class, &shortcuts[i]);
+            bind(class, &shortcuts[i], relay);
+}
+
+void vkt_shortcuts_bind(GtkWidgetClass *class, vkt_key_scope scope)
+{
+    vkt_shortcuts_relay(class, scope, NULL);
 }
 
 static GtkWidget *new_keycaps(const char *alternatives)

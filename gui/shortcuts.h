@@ -18,5 +18,8 @@ typedef enum vkt_key_scope {
  * focused text entry sees each key first. */
 void vkt_shortcuts_bind(GtkWidgetClass *class, vkt_key_scope scope);
 
+/* The same for actions that lie further in: `relay` gets each action's target and name. */
+void vkt_shortcuts_relay(GtkWidgetClass *class, vkt_key_scope scope, GtkShortcutFunc relay);
+
 /* Opens a window that lists them all. */
 void vkt_shortcuts_show(GtkWindow *parent);

@@ -194,6 +194,24 @@ VktWindow *vkt_window_new(GtkApplication *application)
     return g_object_new(vkt_window_get_type(), "application", application, NULL);
 }
 
+static GtkWidget *focus_in_capture(VktWindow *self)
+{
+    GtkWidget *focus = gtk_window_get_focus(GTK_WINDOW(self));
+    return focus && gtk_widget_is_ancestor(focus, self->capture) ? focus : NULL;
+}
+
+/* The capture's keys get here while the focus is in the header bar, or was lost with a widget. */
+static gboolean relay_to_capture(GtkWidget *window, GVariant *target, void *action)
+{
+    VktWindow *self = VKT_WINDOW(window);
+    if (gtk_stack_get_visible_child(GTK_STACK(self->pages)) != self->capture)
+        return FALSE;
+    if (!focus_in_capture(self))
+        gtk_widget_activate_action(self->capture, "capture.focus", NULL);
+    GtkWidget *focus = focus_in_capture(self);
+    return gtk_widget_activate_action_variant(focus ? focus : self->capture, action, target);
+}
+
 static void dispose(GObject *object)
 {
     stop_loading(VKT_WINDOW(object));
@@ -216,6 +234,8 @@ static void vkt_window_class_init(VktWindowClass *class)
     gtk_widget_class_bind_template_child(widget_class, VktWindow, progress);
     gtk_widget_class_bind_template_child(widget_class, VktWindow, back_button);
     vkt_shortcuts_bind(widget_class, VKT_KEYS_WINDOW);
+    vkt_shortcuts_relay(widget_class, VKT_KEYS_CAPTURE, relay_to_capture);
+    vkt_shortcuts_relay(widget_class, VKT_KEYS_PANES, relay_to_capture);
 }
 
 static void vkt_window_init(VktWindow *self)

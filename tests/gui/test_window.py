@@ -140,6 +140,16 @@ def test_remembers_the_dark_style(display, gallery, tmp_path):
         viewer.wait(lambda: 0 < lightness(viewer) < 150, "the dark style")
 
 
+def test_keys_work_while_the_focus_is_in_the_header_bar(display, gallery):
+    with Viewer(display, gallery.database) as viewer:
+        viewer.click(name="Main menu")
+        viewer.see("Dark")
+        viewer.press("Escape")
+        viewer.miss("Dark")
+        viewer.press("alt+2")
+        viewer.see(type="VktMemoryMap")
+
+
 def test_lists_its_shortcuts_and_quits_by_key(display):
     with Viewer(display) as viewer:
         viewer.press("F1")

@@ -213,13 +213,16 @@ class Viewer:
                   f"the cursor at frame {frame}, call {call}")
 
     def answer_dialog(self, path):
-        """Types a path into the file dialog that is opening."""
+        """Pastes a path into the file dialog that is opening. Fast typing would race with the
+        dialog's completion."""
         dialog = "GtkFileChooserDialog"
         self.focus_window(dialog)
         self.press("ctrl+l")
         self.see(type="GtkText", pane=dialog, focused=True)
-        self.press("ctrl+a")
-        self.type(str(path))
+        # xclip stays until the clipboard changes or the X server ends.
+        subprocess.run(["xclip", "-selection", "clipboard"], input=os.fsencode(path), check=True,
+                       env=self.environment, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        self.press("ctrl+a", "ctrl+v")
         self.see(re.escape(str(path)), pane=dialog)
         self.locate("Open|Save", pane=dialog, sensitive=True)
         self.press("Return")
