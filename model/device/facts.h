@@ -14,6 +14,9 @@ enum {
     VKT_MAX_FACTS = 4096 /* entries of each list that are read from a file; devices have hundreds */
 };
 
+/* It is newer than the oldest headers that we build with. */
+#define VKT_FORMAT_FEATURE_HOST_TRANSFER 0x400000000000u
+
 typedef struct vkt_format_support {
     VkFormat format;
     VkFormatFeatureFlags2 linear, optimal, buffer;

@@ -2,6 +2,7 @@
 #include "model/device/catalog.h"
 #include "model/device/json_values.h"
 #include "model/device/profile.h"
+#include "model/texel.h"
 
 #include <ctype.h>
 #include <string.h>
@@ -307,6 +308,25 @@ static void add_promised_formats(vkt_facts *facts)
     }
 }
 
+/* vulkaninfo writes only the first 31 features of a format. With hostImageCopy, a device must be
+ * able to copy the colour formats that it samples. */
+static void add_promised_host_copies(vkt_facts *facts)
+{
+    if (!vkt_names_has(&facts->features, "hostImageCopy"))
+        return;
+    VKT_EACH (support, facts->formats)
+        if ((support->linear | support->optimal) & VKT_FORMAT_FEATURE_HOST_TRANSFER)
+            return;
+    VKT_EACH (support, facts->formats) {
+        if (vkt_texel_aspects(support->format) != VK_IMAGE_ASPECT_COLOR_BIT)
+            continue;
+        if (support->linear & VK_FORMAT_FEATURE_SAMPLED_IMAGE_BIT)
+            support->linear |= VKT_FORMAT_FEATURE_HOST_TRANSFER;
+        if (support->optimal & VK_FORMAT_FEATURE_SAMPLED_IMAGE_BIT)
+            support->optimal |= VKT_FORMAT_FEATURE_HOST_TRANSFER;
+    }
+}
+
 bool vkt_profile_parse(vkt_facts *facts, const char *name, const char *text, vkt_error *error)
 {
     vkt_json_place root = {.value = vkt_json_parse(name, text, error)};
@@ -320,6 +340,7 @@ bool vkt_profile_parse(vkt_facts *facts, const char *name, const char *text, vkt
                               "the profile does not give its \"api-version\"");
     facts->partial = !facts->properties.deviceName[0] || !facts->formats.count;
     add_promised_formats(facts);
+    add_promised_host_copies(facts);
     if (!facts->properties.deviceName[0])
         snprintf(facts->properties.deviceName, sizeof facts->properties.deviceName, "%s", name);
     json_object_put(root.value);

@@ -58,7 +58,6 @@ void vkt_rule_broken(const vkt_rule_run *run, const char *vuid, const char *form
 #define VKT_USAGE_HOST_TRANSFER 0x400000u
 #define VKT_USAGE_TENSOR_ALIASING 0x800000u
 #define VKT_USAGE_TILE_MEMORY 0x8000000u
-#define VKT_FORMAT_FEATURE_HOST_TRANSFER 0x400000000000u
 #define VKT_STRUCTURE_TYPE_IMAGE_ALIGNMENT_CONTROL ((VkStructureType)1000575002)
 
 /* What images and buffers have in common. */

@@ -168,6 +168,31 @@ static void a_format_that_a_feature_promises_need_not_be_listed(void **state)
     vkt_facts_free(&facts);
 }
 
+static void host_copies_follow_sampling_where_no_format_states_them(void **state)
+{
+    (void)state;
+#define FORMAT(name, feature)                                                                      \
+    "\"VK_FORMAT_" name "\": {\"VkFormatProperties\": {\"optimalTilingFeatures\": "                \
+    "[\"VK_FORMAT_FEATURE_" feature "_BIT\"]}}"
+#define FORMATS                                                                                    \
+    "\"formats\": {" FORMAT("R8_UNORM", "SAMPLED_IMAGE") ", " FORMAT("R8_SINT", "BLIT_SRC") "}"
+    vkt_facts with = parsed_block("\"features\": {\"A\": {\"hostImageCopy\": true}}, " FORMATS);
+    vkt_facts without = parsed_block(FORMATS);
+    /* Headers from before the feature do not know its name. */
+    bool is_known = vkt_names_has(&with.features, "hostImageCopy");
+    assert_int_equal(is_known, VK_HEADER_VERSION >= 258);
+    assert_int_equal(vkt_facts_format(&with, VK_FORMAT_R8_UNORM).optimal,
+                     VK_FORMAT_FEATURE_SAMPLED_IMAGE_BIT |
+                         (is_known ? VKT_FORMAT_FEATURE_HOST_TRANSFER : 0));
+    assert_int_equal(vkt_facts_format(&with, VK_FORMAT_R8_UNORM).linear, 0);
+    assert_int_equal(vkt_facts_format(&with, VK_FORMAT_R8_SINT).optimal,
+                     VK_FORMAT_FEATURE_BLIT_SRC_BIT);
+    assert_int_equal(vkt_facts_format(&without, VK_FORMAT_R8_UNORM).optimal,
+                     VK_FORMAT_FEATURE_SAMPLED_IMAGE_BIT);
+    vkt_facts_free(&with);
+    vkt_facts_free(&without);
+}
+
 static void a_mistake_is_reported_with_its_line(void **state)
 {
     (void)state;
@@ -241,6 +266,7 @@ int main(void)
         cmocka_unit_test(a_profile_has_its_blocks_and_its_bases_but_no_choices),
         cmocka_unit_test(taking_something_away_in_one_of_its_places_is_enough),
         cmocka_unit_test(a_format_that_a_feature_promises_need_not_be_listed),
+        cmocka_unit_test(host_copies_follow_sampling_where_no_format_states_them),
         cmocka_unit_test(a_mistake_is_reported_with_its_line),
         cmocka_unit_test(a_changed_byte_gives_facts_or_a_message),
     };
