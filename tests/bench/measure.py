@@ -7,7 +7,7 @@ import subprocess
 import time
 from collections import defaultdict
 
-from harness import VKTRAIL, environment
+from harness import VKTRAIL, environment, unshare
 from harness.environment import _test_layer
 
 SYSTEM_LAYERS = "/usr/share/vulkan/explicit_layer.d"
@@ -17,7 +17,7 @@ def measure(command, *, offline=False, cwd=None, **options):
     """Wall and CPU seconds, peak memory, and the "NAME VALUE" lines that the command printed."""
     words = [str(word) for word in command]
     if offline:
-        words = ["unshare", "-n" if os.geteuid() == 0 else "-rn", *words]
+        words = [*unshare("--net"), *words]
     variables = environment(**options)
     start = time.perf_counter()
     process = subprocess.Popen(words, env=variables, cwd=cwd, stdin=subprocess.DEVNULL, text=True,

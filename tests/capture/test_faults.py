@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from harness import VKTRAIL, capture, replay, run, start, stop, vktrail, wait_until
+from harness import VKTRAIL, capture, replay, run, start, stop, unshare, vktrail, wait_until
 from subjects import INSTALLED, calls, files_in, info, messages, names_in, subject
 
 DEATHS = (signal.SIGKILL, signal.SIGABRT, signal.SIGSEGV)
@@ -105,7 +105,7 @@ def test_the_program_runs_on_when_the_disk_fills(size, leaves_a_trace, tmp_path)
     disk, kept = tmp_path / "disk", tmp_path / "kept"
     disk.mkdir()
     script = f'mount -t tmpfs -o size={size} none disk && "$@" && cp -r disk kept'
-    output = run(["unshare", "-rm", "sh", "-c", script, "sh", VKTRAIL, "capture", "-o",
+    output = run([*unshare("--mount"), "sh", "-c", script, "sh", VKTRAIL, "capture", "-o",
                   "disk/a.vkt", "--", *subject("stream", 24)], cwd=tmp_path)
     assert output.results == run(subject("stream", 24)).results
     assert len(messages(output)) == 1 and "No space left" in messages(output)[0], output.stderr
@@ -116,7 +116,9 @@ def test_the_program_runs_on_when_the_disk_fills(size, leaves_a_trace, tmp_path)
 def test_a_limit_on_file_size_raises_no_signal_in_the_program(tmp_path):
     trace = tmp_path / "a.vkt"
     for limit in (1 << 16, 16 << 20):
-        output = capture(trace, ["prlimit", f"--fsize={limit}", *subject("stream", 24)])
+        # Lavapipe 25 keeps device memory in a file, and so dies of the limit by itself.
+        output = capture(trace, ["prlimit", f"--fsize={limit}", *subject("stream", 24)],
+                         gpu="swiftshader")
         assert len(messages(output)) == 1 and "too large" in messages(output)[0], output.stderr
     check_what_was_written(trace)
 

@@ -6,7 +6,8 @@ import signal
 import subprocess
 
 import pytest
-from harness import VKTRAIL, capture, load_image, replay, run, start, stop, vktrail, wait_until
+from harness import (VKTRAIL, capture, load_image, replay, run, start, stop, unshare, vktrail,
+                     wait_until)
 from subjects import files_in, info, subject
 
 
@@ -93,7 +94,7 @@ def test_mark_finds_the_only_capture(tmp_path):
         "$0" capture -o a.vkt -- "$@" < in > out &
         exec 3> in 4< out
         echo 4 >&3; read line <&4; "$0" mark; echo 6 >&3; exec 3>&-; wait"""
-    output = run(["unshare", "-rpf", "--mount-proc", "sh", "-c", script, VKTRAIL,
+    output = run([*unshare("--pid", "--fork", "--mount-proc"), "sh", "-c", script, VKTRAIL,
                   *subject("frames")], cwd=tmp_path, display=True)
     assert "no capture is running" in output.stderr and "frame 4 is marked" in output.stderr
     assert frames_of(tmp_path / "a.vkt") == (1, 6)

@@ -88,8 +88,9 @@ def test_no_capture_overwrites_one_that_is_running(captured, tmp_path):
 
 
 def test_forked_children_leave_the_parents_trace_alone(tmp_path):
+    # With the threads of Mesa 25's shader cache, a forked child crashes at exit, also uncaptured.
     output = capture(tmp_path / "a.vkt", subject("forks"), "--checksums",
-                     env={"VKTRAIL_DIRTY_PAGES": "on"})
+                     env={"VKTRAIL_DIRTY_PAGES": "on", "MESA_SHADER_CACHE_DISABLE": "true"})
     fresh, heir = (tmp_path / f"a.{pid}.vkt" for pid in pids(output))
     assert files_in(tmp_path) == {"a.vkt", fresh.name, heir.name}
     assert {"before", "after"} <= names_in(tmp_path / "a.vkt") - names_in(fresh)

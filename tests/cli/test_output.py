@@ -7,7 +7,7 @@ import subprocess
 import pytest
 
 from harness import (SOURCE_DIR, VKTRAIL, capture, environment, program, replay, run, start,
-                     vktrail, wait_until)
+                     unshare, vktrail, wait_until)
 
 TRACE = SOURCE_DIR / "tests/golden/sample.vkt"
 WRITERS = {
@@ -20,9 +20,17 @@ WRITERS = {
 
 @pytest.mark.parametrize("name", WRITERS)
 def test_a_full_disk_leaves_nothing(name, tmp_path):
-    result = run(["prlimit", "--fsize=500", VKTRAIL, *WRITERS[name]], expect=(2, 3), cwd=tmp_path,
-                 env={"MESA_SHADER_CACHE_DISABLE": "true"})
-    assert "cannot" in result.stderr or "disk" in result.stderr
+    script = """mount -t tmpfs -o size=4k none "$PWD" && cd "$PWD" && echo > filler &&
+        "$@" > /dev/null; status=$?; ls -A; exit $status"""
+    result = run([*unshare("--mount"), "sh", "-c", script, "sh", VKTRAIL, *WRITERS[name]],
+                 expect=(2, 3), cwd=tmp_path)
+    assert "No space left" in result.stderr or "disk is full" in result.stderr
+    assert result.stdout == "filler\n"
+
+
+def test_a_limit_on_file_size_is_a_message_and_no_signal(tmp_path):
+    result = run(["prlimit", "--fsize=500", VKTRAIL, *WRITERS["analyze"]], expect=2, cwd=tmp_path)
+    assert "cannot write out" in result.stderr
     assert list(tmp_path.iterdir()) == []
 
 

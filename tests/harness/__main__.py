@@ -5,6 +5,7 @@ import subprocess
 import sys
 
 from .environment import GPUS, VALIDATION_LAYERS, environment
+from .process import unshare
 from .real import REAL_PROGRAMS
 
 parser = argparse.ArgumentParser(
@@ -29,6 +30,6 @@ for word in options.command:
         options.display |= real.presents
         offline |= real.game
 status = subprocess.call(
-    ["unshare", "-rn"] * offline + words,
+    unshare("--net") * offline + words,
     env=environment(options.gpu, options.validation, options.display, options.witness, variables))
 sys.exit(status if status >= 0 else 128 - status)

@@ -45,6 +45,12 @@ class Result:
         return re.findall(r"^result (.+) ([0-9a-f]{16})$", self.stdout, re.MULTILINE)
 
 
+def unshare(*options):
+    """The words that run a command in new namespaces. Root needs no user namespace, and cannot
+    have one in a chroot."""
+    return ["unshare", *["--map-root-user"] * (os.geteuid() != 0), *options]
+
+
 def start(command, *, offline=False, cwd=None, stdin=subprocess.DEVNULL, **options):
     """Starts a process in a group of its own, with text pipes. End it with `stop`.
 
@@ -52,7 +58,7 @@ def start(command, *, offline=False, cwd=None, stdin=subprocess.DEVNULL, **optio
     """
     words = [str(word) for word in command]
     if offline:
-        words = ["unshare", "-n" if os.geteuid() == 0 else "-rn", *words]
+        words = [*unshare("--net"), *words]
     return subprocess.Popen(
         words, env=environment(**options), cwd=cwd, stdin=stdin, stdout=subprocess.PIPE,
         stderr=subprocess.PIPE, text=True, errors="replace", start_new_session=True)

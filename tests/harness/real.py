@@ -36,10 +36,12 @@ REAL_PROGRAMS = {
     # It runs until its window is closed, which the witness layer does.
     "gears": RealProgram("vkd3d-gears", {"VKT_WITNESS_CLOSE_AFTER": "20"}),
     "zink": RealProgram("glmark2 -s 320x240 -b terrain:nframes=3 -b shadow:nframes=10", ZINK),
+    # FFmpeg 7 races with its own uploads, by reusing their frames. "reverse" makes them all first.
     "ffmpeg": RealProgram(
         "ffmpeg -nostdin -init_hw_device vulkan=vk -filter_hw_device vk -f lavfi"
         " -i testsrc2=size=640x360 -frames:v 30"
-        " -vf format=rgba,hwupload,libplacebo=w=320:h=180,hwdownload,format=rgba -f null -",
+        " -vf format=rgba,trim=end_frame=30,reverse,"
+        "hwupload,libplacebo=w=320:h=180,hwdownload,format=rgba -f null -",
         presents=False),
     "supertuxkart": RealProgram(
         "/usr/games/supertuxkart --render-driver=vulkan -w -s 640x480 --profile-time=8 --seed=1"
