@@ -110,6 +110,9 @@ bool vkt_replay_wait_idle(vkt_replay *replay);
 /* The call that submitted the oldest batch that is held back, or 0. */
 uint64_t vkt_replay_oldest_held(const vkt_replay *replay);
 
+/* Orders everything before it against everything after it, the host's reads included. */
+void vkt_record_full_barrier(const vkt_live_commands *commands);
+
 /* Runs commands of your own: `record` fills a command buffer, between two full barriers, which is
  * then submitted to `queue` and waited for. */
 bool vkt_replay_run_commands(vkt_replay *replay, vkt_live_queue queue,

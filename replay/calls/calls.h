@@ -54,10 +54,6 @@ bool vkt_device_destroy(vkt_replay *replay, vkt_device *device);
 /* Applies vkt_replay_layout to every layout among the arguments. */
 void vkt_adapt_layouts(vkt_record *record);
 
-/* commands.c */
-
-void vkt_record_full_barrier(const vkt_live_commands *commands);
-
 /* resources.c */
 
 /* Lets the preflight adapt a creation that is not in the trace in this form. */

@@ -26,13 +26,13 @@ static void record(void *context, const vkt_live_commands *commands)
     vkt_scratch_image_open(&self->floats, commands);
     vk->vkCmdCopyBufferToImage(commands->handle, self->blocks->handle, self->compressed.handle,
                                layout, 1, &copy);
-    vkt_scratch_barrier(commands);
+    vkt_record_full_barrier(commands);
     vk->vkCmdBlitImage(commands->handle, self->compressed.handle, layout, self->floats.handle,
                        layout, 1, &blit, VK_FILTER_NEAREST);
-    vkt_scratch_barrier(commands);
+    vkt_record_full_barrier(commands);
     vk->vkCmdCopyImageToBuffer(commands->handle, self->floats.handle, layout, self->output.handle,
                                1, &copy);
-    vkt_scratch_barrier(commands);
+    vkt_record_full_barrier(commands);
 }
 
 bool vkt_fetch_compressed(vkt_replay *replay, const vkt_live_device *device,

@@ -145,7 +145,7 @@ static void record_band(void *context, const vkt_live_commands *commands)
                            sizeof self->band, &self->band);
     vk->vkCmdDispatch(commands->handle, (self->band.width + GROUP_SIDE - 1) / GROUP_SIDE,
                       (self->band.rows + GROUP_SIDE - 1) / GROUP_SIDE, 1);
-    vkt_scratch_barrier(commands);
+    vkt_record_full_barrier(commands);
 }
 
 static bool fetch_bands(fetcher *self, vkt_pixels *pixels, uint32_t band_rows)

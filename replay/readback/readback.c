@@ -96,13 +96,13 @@ static void record_copy(void *context, const vkt_live_commands *commands)
         source->layout == VK_IMAGE_LAYOUT_PREINITIALIZED ? VK_IMAGE_LAYOUT_GENERAL : source->layout;
     VkImageLayout during =
         after == VK_IMAGE_LAYOUT_GENERAL ? after : VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL;
-    vkt_scratch_barrier(commands);
+    vkt_record_full_barrier(commands);
     if (during != source->layout)
         vkt_scratch_transition(commands, source->image->handle, range, source->layout, during);
     record_transfer(job->readback, commands, source, during);
     if (during != after)
         vkt_scratch_transition(commands, source->image->handle, range, during, after);
-    vkt_scratch_barrier(commands);
+    vkt_record_full_barrier(commands);
 }
 
 vkt_readback *vkt_readback_record(vkt_replay *replay, const vkt_live_commands *commands,

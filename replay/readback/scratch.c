@@ -132,20 +132,6 @@ void vkt_scratch_image_destroy(vkt_scratch_image *image, const vkt_live_device *
     *image = (vkt_scratch_image){0};
 }
 
-void vkt_scratch_barrier(const vkt_live_commands *commands)
-{
-    VkMemoryBarrier barrier = {
-        .sType = VK_STRUCTURE_TYPE_MEMORY_BARRIER,
-        .srcAccessMask = VK_ACCESS_MEMORY_WRITE_BIT,
-        .dstAccessMask =
-            VK_ACCESS_MEMORY_READ_BIT | VK_ACCESS_MEMORY_WRITE_BIT | VK_ACCESS_HOST_READ_BIT,
-    };
-    commands->device->vk.vkCmdPipelineBarrier(commands->handle, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT,
-                                              VK_PIPELINE_STAGE_ALL_COMMANDS_BIT |
-                                                  VK_PIPELINE_STAGE_HOST_BIT,
-                                              0, 1, &barrier, 0, NULL, 0, NULL);
-}
-
 void vkt_scratch_transition(const vkt_live_commands *commands, VkImage image,
                             VkImageSubresourceRange range, VkImageLayout from, VkImageLayout to)
 {

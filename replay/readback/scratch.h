@@ -38,9 +38,6 @@ bool vkt_scratch_image_create(vkt_scratch_image *image, const vkt_live_device *d
 void vkt_scratch_image_open(const vkt_scratch_image *image, const vkt_live_commands *commands);
 void vkt_scratch_image_destroy(vkt_scratch_image *image, const vkt_live_device *device);
 
-/* Orders everything before it against everything after it, the host's reads included. */
-void vkt_scratch_barrier(const vkt_live_commands *commands);
-
 /* Changes a layout, in order with everything before and after. */
 void vkt_scratch_transition(const vkt_live_commands *commands, VkImage image,
                             VkImageSubresourceRange range, VkImageLayout from, VkImageLayout to);
