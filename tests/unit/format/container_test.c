@@ -210,6 +210,30 @@ static void repeats_are_stored_once(void **state)
     assert_in_range(size_of("repeats.vkt"), sizeof noise, sizeof noise + 30000);
 }
 
+static void data_that_differs_in_any_one_byte_is_no_repeat(void **state)
+{
+    (void)state;
+    uint8_t data[1500] = {0};
+    vkt_error error = {0};
+    vkt_writer *writer = vkt_writer_open("alike.vkt", NULL, &error);
+    for (size_t i = 0; i < sizeof data; i++) {
+        data[i] = 1;
+        VKT_WRITE(writer, vktHostWrite, .dataSize = sizeof data, .pData = data);
+    }
+    assert_true(vkt_writer_commit(writer));
+
+    memset(data, 0, sizeof data);
+    vkt_trace *trace = vkt_trace_open("alike.vkt", &error);
+    vkt_reader *reader = vkt_reader_open(trace, NULL, &error);
+    for (size_t i = 0; i < sizeof data; i++) {
+        data[i] = 1;
+        const vkt_args_vktHostWrite *write = vkt_reader_next(reader)->args;
+        assert_memory_equal(write->pData, data, sizeof data);
+    }
+    assert_true(vkt_reader_close(reader));
+    vkt_trace_close(trace);
+}
+
 static void a_trimmed_trace_keeps_its_numbers(void **state)
 {
     (void)state;
@@ -252,6 +276,7 @@ int main(void)
         cmocka_unit_test(a_trace_cut_at_any_byte_gives_a_prefix),
         cmocka_unit_test(any_changed_byte_is_found),
         cmocka_unit_test(repeats_are_stored_once),
+        cmocka_unit_test(data_that_differs_in_any_one_byte_is_no_repeat),
         cmocka_unit_test(a_trimmed_trace_keeps_its_numbers),
     };
     return cmocka_run_group_tests(tests, enter_scratch_folder, remove_scratch_folder);
