@@ -139,13 +139,18 @@ def game(folder, rounds):
     load = {tool: short[tool]["outside_race"] for tool in TOOLS}
     ours, alone, peer = results["vktrail"], results["alone"], results["peer"]
     row("SuperTuxKart: trace size", "MB", ours["size"], peer["size"], most=0.7)
+    presented = [vktrail("info", folder / f"vktrail-race-{seconds}", "--json").json["frames"]
+                 for seconds in (1, 8)]
+    more_frames = presented[1] - presented[0]
+    frames_per_step = more_frames / (ours["steps"] - short["vktrail"]["steps"])
+    rate = {tool: frames_per_step * each["steps"] / each["race"] for tool, each in results.items()}
     row("… for each frame of the race", "kB", *[
-        (results[tool]["size"] - short[tool]["size"])
-        / (results[tool]["frames"] - short[tool]["frames"]) for tool in TOOLS[1:]], most=0.2)
+        (results[tool]["size"] - short[tool]["size"]) / more_frames for tool in TOOLS[1:]],
+        most=0.2)
     row("… load time", "s", load["vktrail"], load["alone"], beside="alone", most=1.03,
         floor=f"peer {amount(load['peer'], 's')}")
-    row("… frame rate", "fps", ours["frames"] / ours["race"], alone["frames"] / alone["race"],
-        beside="alone", least=0.97, floor=f"peer {amount(peer['frames'] / peer['race'], 'fps')}")
+    row("… frame rate", "fps", rate["vktrail"], rate["alone"], beside="alone", least=0.97,
+        floor=f"peer {amount(rate['peer'], 'fps')}")
     row("… CPU time", "s", ours["cpu"], alone["cpu"], beside="alone",
         floor=f"peer {amount(peer['cpu'], 's')}")
     analysis(folder / "vktrail-race-8", folder / "peer-race-8", 1, display=True)

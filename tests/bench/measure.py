@@ -30,8 +30,9 @@ def measure(command, *, offline=False, cwd=None, **options):
     assert not process.returncode, f"{words} ended with {process.returncode}:\n{output[-2000:]}"
     figures.update((name, float(value))
                    for name, value in re.findall(r"^(\w+) ([\d.e-]+)$", output, re.MULTILINE))
+    # What SuperTuxKart calls frames are steps of its physics.
     if race := re.search(r"Number of frames: (\d+) time ([\d.]+)", output):
-        figures.update(frames=int(race[1]), race=float(race[2]),
+        figures.update(steps=int(race[1]), race=float(race[2]),
                        outside_race=figures["wall"] - float(race[2]))
     return figures
 
