@@ -28,9 +28,13 @@ def test_a_full_disk_leaves_nothing(name, tmp_path):
     assert result.stdout == "filler\n"
 
 
-def test_a_limit_on_file_size_is_a_message_and_no_signal(tmp_path):
-    result = run(["prlimit", "--fsize=500", VKTRAIL, *WRITERS["analyze"]], expect=2, cwd=tmp_path)
-    assert "cannot write out" in result.stderr
+@pytest.mark.parametrize("name", ["analyze", "trim", "diff"])
+def test_a_limit_on_file_size_is_a_message_and_no_signal(name, tmp_path):
+    """Not screenshots: SwiftShader and lavapipe 25 keep memory in files, and die of the limit."""
+    result = run(["prlimit", "--fsize=500", VKTRAIL, *WRITERS[name]],
+                 expect=(2, 3) if name == "trim" else 2, cwd=tmp_path,
+                 env={"MESA_SHADER_CACHE_DISABLE": "true"})
+    assert ("cannot write out" if name == "analyze" else "cannot") in result.stderr
     assert list(tmp_path.iterdir()) == []
 
 
