@@ -14,7 +14,7 @@ include(cmake/Helpers.cmake)
 
 set(parts base format model capture)
 if(NOT VKT_LAYER_ONLY)
-  list(APPEND parts replay analyze gui cli samples packaging)
+  list(APPEND parts replay analyze trim diff gui cli samples packaging)
 endif()
 if(VKT_TESTS)
   enable_testing()

@@ -1,6 +1,6 @@
 pkg_check_modules(SQLITE REQUIRED IMPORTED_TARGET sqlite3>=3.35)
 
-vkt_add_library(vkt_analyze db track diff)
+vkt_add_library(vkt_analyze db track)
 target_link_libraries(vkt_analyze PUBLIC vkt_model PkgConfig::SQLITE)
 
 # Each db/NAME.sql becomes "generated/NAME.sql.inc", the bytes of an array initializer.
@@ -10,5 +10,3 @@ foreach(name tables indexes views)
   string(REGEX REPLACE ".." "0x\\0," bytes "${bytes}")
   file(CONFIGURE OUTPUT "${VKT_GENERATED_DIR}/${name}.sql.inc" CONTENT "${bytes}0\n")
 endforeach()
-
-include(diff/diff.cmake OPTIONAL)

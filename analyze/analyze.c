@@ -3,7 +3,7 @@
 #include "analyze/database.h"
 #include "analyze/track/devices.h"
 #include "analyze/track/follower.h"
-#include "format/reader.h"
+#include "format/container/reader.h"
 
 #include <errno.h>
 #include <inttypes.h>

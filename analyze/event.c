@@ -1,7 +1,7 @@
 #include "analyze/event.h"
 
 #include "base/memory.h"
-#include "model/subresource.h"
+#include "model/calls/subresource.h"
 
 #include <inttypes.h>
 #include <stdio.h>

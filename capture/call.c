@@ -3,12 +3,12 @@
 #include "capture/entry.h"
 #include "capture/hooks.h"
 
-/* The ids of twins cannot be looked up, nor those of objects that have just left the table. */
+/* Ids cannot be looked up for objects that share a handle, or that have just left the table. */
 static uint64_t id_of_named(void *context, VkObjectType type, uint64_t handle)
 {
     vkt_caller *caller = context;
     if (caller->next_named < caller->named.count) {
-        const vkt_live *object = caller->named.items[caller->next_named];
+        const vkt_layer_object *object = caller->named.items[caller->next_named];
         if (object->type == type && object->handle == handle) {
             caller->next_named++;
             return object->id;
@@ -17,7 +17,7 @@ static uint64_t id_of_named(void *context, VkObjectType type, uint64_t handle)
     return vkt_layer_encoder_hooks.id_of(context, type, handle);
 }
 
-static void name_object(vkt_call *call, vkt_live *object)
+static void name_object(vkt_call *call, vkt_layer_object *object)
 {
     if (object)
         VKT_TRY_PUSH(call->caller->named, object);
@@ -36,9 +36,9 @@ static void add_outputs(vkt_call *call, const vkt_behavior *behavior)
     for (uint64_t i = 0; i < count; i++) {
         uint64_t handle = handle_at(behavior->outputs, handles, i);
         if (handle && behavior->creates)
-            name_object(call, vkt_live_create(call->scope, type, handle, call->parent));
+            name_object(call, vkt_layer_create(call->scope, type, handle, call->parent));
         else if (handle)
-            name_object(call, vkt_live_obtain(call->scope, type, handle, call->parent));
+            name_object(call, vkt_layer_obtain(call->scope, type, handle, call->parent));
     }
 }
 
@@ -55,8 +55,8 @@ static void take_destroyed(vkt_call *call, const vkt_member *member)
 static void release_destroyed(vkt_call *call)
 {
     VKT_EACH (object, call->caller->named) {
-        vkt_live_release_children(call->scope, *object);
-        vkt_live_release_list(call->scope, *object);
+        vkt_layer_release_children(call->scope, *object);
+        vkt_layer_release_list(call->scope, *object);
     }
     call->caller->named.count = 0;
 }

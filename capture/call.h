@@ -2,7 +2,7 @@
 #pragma once
 
 #include "capture/session.h"
-#include "format/record.h"
+#include "format/codec/record.h"
 
 typedef struct vkt_call {
     vkt_command command;
@@ -11,14 +11,14 @@ typedef struct vkt_call {
     VkResult *result; /* in `args`; NULL where the command returns none */
     vkt_caller *caller;
     vkt_scope *scope;
-    vkt_live_device *device; /* NULL for a call on an instance */
-    vkt_live *parent;        /* a `before` hook sets it, for what the call creates */
+    vkt_layer_device *device; /* NULL for a call on an instance */
+    vkt_layer_object *parent; /* a `before` hook sets it, for what the call creates */
 } vkt_call;
 
 /* Records the call around the driver's. `args` starts with a dispatchable handle. */
 void vkt_call_run(uint32_t spelling, void *args, VkResult *result);
 
-/* The same in steps, for entry points that call the driver themselves:
+/* The same in segments, for entry points that call the driver themselves:
  *
  *     if (vkt_call_open(&call, scope, ...)) vkt_call_before(&call);
  *     ...the driver's call, its result stored in the arguments...

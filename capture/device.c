@@ -1,7 +1,7 @@
 #include "capture/entry.h"
 #include "capture/hiding.h"
 #include "capture/hooks.h"
-#include "capture/work/lanes.h"
+#include "capture/work/in_flight.h"
 #include "model/device/note.h"
 
 static VkLayerDeviceCreateInfo *find_link(const VkDeviceCreateInfo *info, VkLayerFunction function)
@@ -14,18 +14,18 @@ static VkLayerDeviceCreateInfo *find_link(const VkDeviceCreateInfo *info, VkLaye
 }
 
 /* Before the driver destroys the device, since objects hold things of the layer's own on it. */
-static void free_device(vkt_live_device *device)
+static void free_device(vkt_layer_device *device)
 {
-    vkt_lanes_destroy(device);
+    vkt_in_flight_destroy(device);
     vkt_scope_release(&device->scope);
     pthread_mutex_destroy(&device->lock);
     free(device);
 }
 
-static vkt_live_device *prepare_device(vkt_live_instance *instance, VkPhysicalDevice physical,
-                                       const VkDeviceCreateInfo *info)
+static vkt_layer_device *prepare_device(vkt_layer_instance *instance, VkPhysicalDevice physical,
+                                        const VkDeviceCreateInfo *info)
 {
-    vkt_live_device *device = calloc(1, sizeof *device);
+    vkt_layer_device *device = calloc(1, sizeof *device);
     if (!device)
         return NULL;
     VkPhysicalDeviceProperties properties;
@@ -38,13 +38,13 @@ static vkt_live_device *prepare_device(vkt_live_instance *instance, VkPhysicalDe
     pthread_mutex_init(&device->lock, NULL);
     if (vkt_scope_init(&device->scope, VKT_MIN(properties.apiVersion, instance->scope.version),
                        info->enabledExtensionCount, info->ppEnabledExtensionNames) &&
-        vkt_lanes_create(device))
+        vkt_in_flight_create(device))
         return device;
     free_device(device);
     return NULL;
 }
 
-static void note_facts(vkt_call *call, const vkt_live_device *device)
+static void note_facts(vkt_call *call, const vkt_layer_device *device)
 {
     vkt_facts facts = {0};
     vkt_args_vktDeviceFacts note = {0};
@@ -63,7 +63,7 @@ static void note_hidden_extensions(vkt_call *call, const vkt_scope *scope)
             vkt_session_lose(call->caller, "the commands of %s", extension->name);
 }
 
-static VkResult create_below(vkt_live_device *device, vkt_args_vkCreateDevice *args)
+static VkResult create_below(vkt_layer_device *device, vkt_args_vkCreateDevice *args)
 {
     VkLayerDeviceCreateInfo *link = find_link(args->pCreateInfo, VK_LAYER_LINK_INFO);
     const VkLayerDeviceCreateInfo *data = find_link(args->pCreateInfo, VK_LOADER_DATA_CALLBACK);
@@ -92,7 +92,7 @@ VkResult vkt_entry_create_device(uint32_t spelling, VkPhysicalDevice physical,
                                  const VkAllocationCallbacks *allocator, VkDevice *handle)
 {
     vkt_scope *outer = vkt_scope_of(physical);
-    vkt_live_device *device = outer ? prepare_device(outer->instance, physical, info) : NULL;
+    vkt_layer_device *device = outer ? prepare_device(outer->instance, physical, info) : NULL;
     if (!device)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     vkt_args_vkCreateDevice args = {physical, info, allocator, handle};

@@ -35,4 +35,5 @@ VkResult vkt_entry_copy_memory_to_image(uint32_t spelling, VkDevice device,
 bool vkt_instance_inherit(vkt_scope *scope);
 
 /* How to ask the next layer about one of the instance's physical devices. */
-vkt_device_source vkt_instance_source(const vkt_live_instance *instance, VkPhysicalDevice physical);
+vkt_device_source vkt_instance_source(const vkt_layer_instance *instance,
+                                      VkPhysicalDevice physical);

@@ -1,7 +1,7 @@
 /* Keeps from the program the extensions, features and versions that cannot be recorded. */
 #pragma once
 
-#include "format/vulkan.h"
+#include "format/codec/vulkan.h"
 
 #include <stdbool.h>
 

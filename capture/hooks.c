@@ -3,7 +3,7 @@
 #include "capture/work/commands.h"
 #include "capture/work/pipelines.h"
 #include "capture/work/views.h"
-#include "model/effects.h"
+#include "model/calls/effects.h"
 
 #include <string.h>
 
@@ -26,7 +26,7 @@ enum {
 };
 
 vkt_behavior vkt_behaviors[VKT_COMMAND_LIMIT];
-static vkt_live_kind kinds[MAX_KINDS];
+static vkt_layer_kind kinds[MAX_KINDS];
 static _Atomic uint64_t last_id;
 
 static bool starts_with(const char *text, const char *prefix)
@@ -72,7 +72,7 @@ static void prepare(void)
     for (size_t i = 0; i < VKT_COUNT(modules); i++) {
         for (const vkt_hook *hook = modules[i]->hooks; hook && hook->command; hook++)
             add_hook(hook);
-        for (const vkt_live_kind *kind = modules[i]->kinds; kind && kind->size; kind++)
+        for (const vkt_layer_kind *kind = modules[i]->kinds; kind && kind->size; kind++)
             kinds[kind_count++] = *kind;
     }
     for (uint32_t id = 1; id < VKT_COMMAND_LIMIT; id++)
@@ -89,17 +89,18 @@ void vkt_behaviors_prepare(void)
 }
 
 /* All zero for a type of which only the id is kept. */
-static const vkt_live_kind *kind_of(VkObjectType type)
+static const vkt_layer_kind *kind_of(VkObjectType type)
 {
-    const vkt_live_kind *kind = kinds;
+    const vkt_layer_kind *kind = kinds;
     while (kind->size && kind->type != type)
         kind++;
     return kind;
 }
 
-static vkt_live *add(vkt_scope *scope, vkt_live identity, bool supersedes)
+static vkt_layer_object *add(vkt_scope *scope, vkt_layer_object identity, bool supersedes)
 {
-    vkt_live *object = calloc(1, VKT_MAX(kind_of(identity.type)->size, sizeof(vkt_live)));
+    vkt_layer_object *object =
+        calloc(1, VKT_MAX(kind_of(identity.type)->size, sizeof(vkt_layer_object)));
     if (!vkt_session_check_memory(object))
         return NULL;
     *object = identity;
@@ -110,36 +111,39 @@ static vkt_live *add(vkt_scope *scope, vkt_live identity, bool supersedes)
     return NULL;
 }
 
-vkt_live *vkt_live_create(vkt_scope *scope, VkObjectType type, uint64_t handle, vkt_live *parent)
+vkt_layer_object *vkt_layer_create(vkt_scope *scope, VkObjectType type, uint64_t handle,
+                                   vkt_layer_object *parent)
 {
-    return add(scope, (vkt_live){.handle = handle, .type = type, .parent = parent}, false);
+    return add(scope, (vkt_layer_object){.handle = handle, .type = type, .parent = parent}, false);
 }
 
-vkt_live *vkt_live_obtain(vkt_scope *scope, VkObjectType type, uint64_t handle, vkt_live *parent)
+vkt_layer_object *vkt_layer_obtain(vkt_scope *scope, VkObjectType type, uint64_t handle,
+                                   vkt_layer_object *parent)
 {
     /* A new swapchain may take over the images of the one that it retires. */
-    vkt_live *object = vkt_table_find(&scope->objects, type, handle).object;
+    vkt_layer_object *object = vkt_table_find(&scope->objects, type, handle).object;
     if (object && object->parent == parent)
         return object;
-    add(scope, (vkt_live){.handle = handle, .type = type, .parent = parent}, object != NULL);
+    add(scope, (vkt_layer_object){.handle = handle, .type = type, .parent = parent},
+        object != NULL);
     /* Where two threads ask for a queue at once, both must name the same one. */
     return vkt_table_find(&scope->objects, type, handle).object;
 }
 
-void vkt_live_release_list(vkt_scope *scope, vkt_live *list)
+void vkt_layer_release_list(vkt_scope *scope, vkt_layer_object *list)
 {
-    for (vkt_live *object = list, *next; object; object = next) {
-        next = object->twin;
-        const vkt_live_kind *kind = kind_of(object->type);
+    for (vkt_layer_object *object = list, *next; object; object = next) {
+        next = object->same_handle;
+        const vkt_layer_kind *kind = kind_of(object->type);
         if (kind->release)
             kind->release(scope, object);
         free(object);
     }
 }
 
-void vkt_live_release_children(vkt_scope *scope, vkt_live *parent)
+void vkt_layer_release_children(vkt_scope *scope, vkt_layer_object *parent)
 {
-    vkt_live_release_list(scope, vkt_table_take_children(&scope->objects, parent));
+    vkt_layer_release_list(scope, vkt_table_take_children(&scope->objects, parent));
 }
 
 void *vkt_call_created(const vkt_call *call, uint64_t handle)
@@ -158,7 +162,7 @@ __attribute__((noinline)) static uint64_t id_by_search(vkt_scope *scope, VkObjec
     bool is_found = type == VK_OBJECT_TYPE_PHYSICAL_DEVICE || type == VK_OBJECT_TYPE_DISPLAY_KHR ||
                     type == VK_OBJECT_TYPE_DISPLAY_MODE_KHR;
     if (is_found && !scope->device)
-        vkt_live_obtain(scope, type, handle, NULL);
+        vkt_layer_obtain(scope, type, handle, NULL);
     uint64_t id = vkt_table_find(&scope->objects, type, handle).id;
     return id ? id : vkt_table_find(&scope->instance->scope.objects, type, handle).id;
 }
@@ -174,7 +178,7 @@ static uint64_t id_of(void *context, VkObjectType type, uint64_t handle)
 
 static bool is_secondary(void *context, VkCommandBuffer buffer)
 {
-    const vkt_live_commands *commands =
+    const vkt_layer_commands *commands =
         VKT_LIVE(((vkt_caller *)context)->scope, COMMAND_BUFFER, buffer);
     return commands && commands->is_secondary;
 }
@@ -186,7 +190,8 @@ static uint32_t subpass_uses(void *context, VkRenderPass pass, uint32_t subpass)
 
 static uint32_t library_traits(void *context, VkPipeline library)
 {
-    const vkt_live_pipeline *pipeline = VKT_LIVE(((vkt_caller *)context)->scope, PIPELINE, library);
+    const vkt_layer_pipeline *pipeline =
+        VKT_LIVE(((vkt_caller *)context)->scope, PIPELINE, library);
     return pipeline ? pipeline->traits : 0;
 }
 

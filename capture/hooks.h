@@ -7,7 +7,7 @@
 #include "capture/call.h"
 
 typedef void (*vkt_hook_function)(vkt_call *call);
-struct vkt_live_commands;
+struct vkt_layer_commands;
 
 typedef struct vkt_hook {
     vkt_command command;
@@ -16,20 +16,20 @@ typedef struct vkt_hook {
     vkt_hook_function after;  /* it has succeeded and is recorded; its new objects exist */
     bool runs_on_failure;     /* the command has outputs, and `after` runs, whatever the result */
     /* For vkCmd*, in place of the others. */
-    void (*recorded)(struct vkt_live_commands *commands, vkt_command command, const void *args);
+    void (*recorded)(struct vkt_layer_commands *commands, vkt_command command, const void *args);
 } vkt_hook;
 
-/* Objects of a type are `size` zeroed bytes that start with a vkt_live. */
-typedef struct vkt_live_kind {
+/* Objects of a type are `size` zeroed bytes that start with a vkt_layer_object. */
+typedef struct vkt_layer_kind {
     VkObjectType type;
     size_t size;
     void (*release)(vkt_scope *scope, void *object); /* before the driver destroys it; or NULL */
-} vkt_live_kind;
+} vkt_layer_kind;
 
 /* Each list ends with {0}, or is NULL. Modules that hook one command use different members. */
 typedef struct vkt_layer_module {
     const vkt_hook *hooks;
-    const vkt_live_kind *kinds;
+    const vkt_layer_kind *kinds;
 } vkt_layer_module;
 
 extern const vkt_layer_module vkt_hiding_module, vkt_target_module, vkt_mapping_module,
@@ -55,14 +55,16 @@ void vkt_behaviors_prepare(void);
 extern const vkt_encoder_hooks vkt_layer_encoder_hooks;
 
 /* Adds an object with a new id. NULL where memory runs out. */
-vkt_live *vkt_live_create(vkt_scope *scope, VkObjectType type, uint64_t handle, vkt_live *parent);
+vkt_layer_object *vkt_layer_create(vkt_scope *scope, VkObjectType type, uint64_t handle,
+                                   vkt_layer_object *parent);
 
 /* The same, unless it is there already: for queues, swapchain images and physical devices. */
-vkt_live *vkt_live_obtain(vkt_scope *scope, VkObjectType type, uint64_t handle, vkt_live *parent);
+vkt_layer_object *vkt_layer_obtain(vkt_scope *scope, VkObjectType type, uint64_t handle,
+                                   vkt_layer_object *parent);
 
-/* Frees objects that have left the table, a list through `twin`. */
-void vkt_live_release_list(vkt_scope *scope, vkt_live *list);
-void vkt_live_release_children(vkt_scope *scope, vkt_live *parent);
+/* Frees objects that have left the table, a list through `same_handle`. */
+void vkt_layer_release_list(vkt_scope *scope, vkt_layer_object *list);
+void vkt_layer_release_children(vkt_scope *scope, vkt_layer_object *parent);
 
 /* For an `after` hook: the object behind an output, or NULL. Ask once for each, in order. */
 #define VKT_CREATED(call, handle) vkt_call_created(call, VKT_ID(handle))

@@ -11,7 +11,7 @@ static VkLayerInstanceCreateInfo *find_link(const VkInstanceCreateInfo *info)
     return link;
 }
 
-static void free_instance(vkt_live_instance *instance)
+static void free_instance(vkt_layer_instance *instance)
 {
     vkt_scope_release(&instance->scope);
     vkt_arena_free(&instance->creation_memory);
@@ -19,7 +19,7 @@ static void free_instance(vkt_live_instance *instance)
 }
 
 /* Only what can be copied safely: a program's pNext chain may hold anything. */
-static void keep_creation(vkt_live_instance *instance, const VkInstanceCreateInfo *info)
+static void keep_creation(vkt_layer_instance *instance, const VkInstanceCreateInfo *info)
 {
     VkInstanceCreateInfo plain = *info;
     plain.pNext = NULL;
@@ -29,7 +29,7 @@ static void keep_creation(vkt_live_instance *instance, const VkInstanceCreateInf
         instance->creation->pInstance = &instance->handle;
 }
 
-static VkResult create_below(vkt_live_instance *instance, const VkInstanceCreateInfo *info,
+static VkResult create_below(vkt_layer_instance *instance, const VkInstanceCreateInfo *info,
                              const VkAllocationCallbacks *allocator, VkInstance *handle)
 {
     PFN_vkCreateInstance create =
@@ -51,7 +51,7 @@ VkResult vkt_entry_create_instance(uint32_t spelling, const VkInstanceCreateInfo
     VkLayerInstanceCreateInfo *link = find_link(info);
     if (!link)
         return VK_ERROR_INITIALIZATION_FAILED;
-    vkt_live_instance *instance = calloc(1, sizeof *instance);
+    vkt_layer_instance *instance = calloc(1, sizeof *instance);
     if (!instance)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     instance->scope.instance = instance;
@@ -109,7 +109,7 @@ void vkt_entry_destroy_instance(uint32_t spelling, VkInstance handle,
     free_instance(scope->instance);
 }
 
-static void restate_physical_devices(vkt_live_instance *instance)
+static void restate_physical_devices(vkt_layer_instance *instance)
 {
     VkPhysicalDevice devices[VK_MAX_DEVICE_GROUP_SIZE];
     uint32_t count = VKT_COUNT(devices);
@@ -119,7 +119,7 @@ static void restate_physical_devices(vkt_live_instance *instance)
 
 bool vkt_instance_inherit(vkt_scope *scope)
 {
-    vkt_live_instance *instance = scope->instance;
+    vkt_layer_instance *instance = scope->instance;
     uint32_t old = scope->generation;
     if (scope->device || !old || !instance->creation)
         return false;
@@ -128,7 +128,7 @@ bool vkt_instance_inherit(vkt_scope *scope)
         return true;
     /* A thread that the fork left behind may have held the lock. */
     pthread_mutex_init(&scope->objects.lock, NULL);
-    vkt_live_release_list(scope, vkt_table_drain(&scope->objects));
+    vkt_layer_release_list(scope, vkt_table_drain(&scope->objects));
     vkt_call call;
     if (vkt_call_open(&call, scope, VKT_SPELLING_vkCreateInstance, instance->creation, NULL))
         vkt_call_close(&call);
@@ -136,7 +136,7 @@ bool vkt_instance_inherit(vkt_scope *scope)
     return true;
 }
 
-vkt_device_source vkt_instance_source(const vkt_live_instance *instance, VkPhysicalDevice physical)
+vkt_device_source vkt_instance_source(const vkt_layer_instance *instance, VkPhysicalDevice physical)
 {
     return (vkt_device_source){
         .vk = &instance->scope.vk,

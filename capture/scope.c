@@ -25,7 +25,7 @@ bool vkt_scope_init(vkt_scope *scope, uint32_t version, uint32_t extension_count
 
 void vkt_scope_release(vkt_scope *scope)
 {
-    vkt_live_release_list(scope, vkt_table_drain(&scope->objects));
+    vkt_layer_release_list(scope, vkt_table_drain(&scope->objects));
     vkt_table_free(&scope->objects);
     vkt_names_free(&scope->extensions);
 }
@@ -47,8 +47,8 @@ static bool is_enabled(void *scope, const char *origin)
 
 static void load(vkt_scope *scope, vkt_dispatch *vk, vkt_origin_filter filter)
 {
-    const vkt_live_instance *instance = scope->instance;
-    const vkt_live_device *device = scope->device;
+    const vkt_layer_instance *instance = scope->instance;
+    const vkt_layer_device *device = scope->device;
     if (device)
         vkt_dispatch_load_device(vk, device->next_proc, device->handle, filter, scope);
     else
@@ -62,7 +62,7 @@ void vkt_scope_load_functions(vkt_scope *scope)
     vkt_dispatch enabled = {0};
     load(scope, &enabled, is_enabled);
     load(scope, &scope->vk, NULL);
-    const vkt_live_instance *instance = scope->instance;
+    const vkt_layer_instance *instance = scope->instance;
     for (uint32_t id = 0; id < VKT_COMMAND_LIMIT; id++) {
         const vkt_command_info *info = &vkt_commands[id];
         if (enabled.functions[id])

@@ -3,19 +3,19 @@
 
 #include "base/arena.h"
 #include "capture/table.h"
-#include "format/dispatch.h"
+#include "format/codec/dispatch.h"
 #include "model/device/facts.h"
 
 #include <vulkan/vk_layer.h>
 
-typedef struct vkt_live_instance vkt_live_instance;
-typedef struct vkt_live_device vkt_live_device;
+typedef struct vkt_layer_instance vkt_layer_instance;
+typedef struct vkt_layer_device vkt_layer_device;
 
 typedef struct vkt_scope {
     vkt_dispatch vk;
     vkt_table objects;
-    vkt_live_instance *instance;
-    vkt_live_device *device; /* NULL in an instance's scope */
+    vkt_layer_instance *instance;
+    vkt_layer_device *device; /* NULL in an instance's scope */
     /* The trace that knows this scope (see vkt_session_generation); 0 where it is not captured. */
     _Atomic uint32_t generation;
     /* What may be called: the version without its patch, and the enabled extensions. */
@@ -23,7 +23,7 @@ typedef struct vkt_scope {
     vkt_names extensions;
 } vkt_scope;
 
-struct vkt_live_instance {
+struct vkt_layer_instance {
     vkt_scope scope;
     VkInstance handle;
     PFN_vkGetInstanceProcAddr next_proc;
@@ -33,7 +33,7 @@ struct vkt_live_instance {
     vkt_arena creation_memory;
 };
 
-struct vkt_live_device {
+struct vkt_layer_device {
     vkt_scope scope;
     VkDevice handle;
     PFN_vkGetDeviceProcAddr next_proc;
@@ -44,9 +44,9 @@ struct vkt_live_device {
     _Atomic bool has_linear_images; /* or has had: only then do barriers matter to the layer */
     /* Guards all that is kept about mapped memory and about submitted work. */
     pthread_mutex_t lock;
-    struct vkt_live_allocation *mixed;   /* a list: see memory/allocation.h */
-    struct vkt_live_resource *addressed; /* a list: see memory/resources.h */
-    struct vkt_lanes *lanes;             /* see work/lanes.h */
+    struct vkt_layer_allocation *mixed;   /* a list: see memory/allocation.h */
+    struct vkt_layer_resource *addressed; /* a list: see memory/resources.h */
+    struct vkt_in_flight *in_flight;      /* see work/in_flight.h */
 };
 
 /* Makes a zeroed scope ready, or returns false where memory runs out. Release it either way. */
@@ -75,7 +75,7 @@ typedef struct vkt_ref {
     uint64_t handle, id;
 } vkt_ref;
 
-static inline vkt_ref vkt_ref_of(const vkt_live *object)
+static inline vkt_ref vkt_ref_of(const vkt_layer_object *object)
 {
     return (vkt_ref){object->handle, object->id};
 }

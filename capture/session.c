@@ -47,8 +47,8 @@ static void part(void *value)
 static void start_over_in_child(void)
 {
     if (session.recorder)
-        vkt_recorder_forsake(session.recorder);
-    vkt_dirty_pages_forsake();
+        vkt_recorder_drop_after_fork(session.recorder);
+    vkt_dirty_pages_drop_after_fork();
     session = (struct session){.lock = PTHREAD_MUTEX_INITIALIZER};
     generation++;
     vkt_this_caller = NULL;

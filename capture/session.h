@@ -2,7 +2,7 @@
 #pragma once
 
 #include "capture/scope.h"
-#include "format/recorder.h"
+#include "format/recorder/recorder.h"
 
 /* A thread of the program. */
 typedef struct vkt_caller {
@@ -10,13 +10,13 @@ typedef struct vkt_caller {
     vkt_scope *scope; /* of the call in progress, in which handles are looked up */
     /* The command buffer of the last vkCmd*, while no command buffer has been freed. */
     VkCommandBuffer last_handle;
-    struct vkt_live_commands *last_commands;
+    struct vkt_layer_commands *last_commands;
     uint32_t last_epoch;
     uint32_t number; /* never reused */
     bool is_in_call;
     vkt_arena scratch; /* reset after each call */
     /* The objects that the call in progress creates or destroys, in the order of its arguments. */
-    VKT_ARRAY(vkt_live *) named;
+    VKT_ARRAY(vkt_layer_object *) named;
     size_t next_named;
 } vkt_caller;
 

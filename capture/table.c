@@ -36,7 +36,7 @@ void vkt_table_free(vkt_table *table)
 }
 
 /* The handle goes last, so that filling a free slot needs no new version. */
-static void fill(vkt_slot *slot, vkt_live *object)
+static void fill(vkt_slot *slot, vkt_layer_object *object)
 {
     atomic_store_explicit(&slot->id, object->id, memory_order_release);
     atomic_store_explicit(&slot->object, object, memory_order_release);
@@ -44,7 +44,7 @@ static void fill(vkt_slot *slot, vkt_live *object)
     atomic_store_explicit(&slot->handle, object->handle, memory_order_release);
 }
 
-static void step_version(vkt_table *table)
+static void segment_version(vkt_table *table)
 {
     atomic_store_explicit(&table->version, table->version + 1, memory_order_release);
 }
@@ -56,7 +56,7 @@ static bool grow(vkt_table *table)
     if (!slots)
         return false;
     for (size_t at = 0; at <= old->mask; at++) {
-        vkt_live *object = old->at[at].object;
+        vkt_layer_object *object = old->at[at].object;
         vkt_slot *slot;
         if (old->at[at].handle && !vkt_slots_probe(slots, object->type, object->handle, &slot))
             fill(slot, object);
@@ -66,7 +66,7 @@ static bool grow(vkt_table *table)
     return true;
 }
 
-static void link_to_parent(vkt_live *object)
+static void link_to_parent(vkt_layer_object *object)
 {
     if (!object->parent)
         return;
@@ -76,7 +76,7 @@ static void link_to_parent(vkt_live *object)
     object->parent->first_child = object;
 }
 
-static void unlink_from_parent(vkt_live *object)
+static void unlink_from_parent(vkt_layer_object *object)
 {
     if (object->next_sibling)
         object->next_sibling->previous_sibling = object->previous_sibling;
@@ -86,28 +86,28 @@ static void unlink_from_parent(vkt_live *object)
         object->parent->first_child = object->next_sibling;
 }
 
-/* Twins are listed as the one that is found, then the others from newest to oldest. */
-static void insert(vkt_table *table, vkt_live *object, bool supersedes)
+/* Objects with one handle are listed as the one that is found, then from newest to oldest. */
+static void insert(vkt_table *table, vkt_layer_object *object, bool supersedes)
 {
     vkt_slot *slot;
     bool is_match = vkt_slots_probe(table->slots, object->type, object->handle, &slot);
-    vkt_live *first = slot->object;
+    vkt_layer_object *first = slot->object;
     if (!is_match) {
         fill(slot, object);
         table->count++;
     } else if (supersedes) {
-        object->twin = first;
-        step_version(table);
+        object->same_handle = first;
+        segment_version(table);
         fill(slot, object);
-        step_version(table);
+        segment_version(table);
     } else {
-        object->twin = first->twin;
-        first->twin = object;
+        object->same_handle = first->same_handle;
+        first->same_handle = object;
     }
     link_to_parent(object);
 }
 
-bool vkt_table_add(vkt_table *table, vkt_live *object, bool supersedes)
+bool vkt_table_add(vkt_table *table, vkt_layer_object *object, bool supersedes)
 {
     pthread_mutex_lock(&table->lock);
     bool has_room = table->count < table->slots->mask / 2 || grow(table);
@@ -131,69 +131,70 @@ static void close_gap(vkt_slots *slots, size_t gap)
     atomic_store_explicit(&slots->at[gap].handle, 0, memory_order_release);
 }
 
-static void remove_object(vkt_table *table, vkt_live *object)
+static void remove_object(vkt_table *table, vkt_layer_object *object)
 {
     vkt_slots *slots = table->slots;
     vkt_slot *slot;
     vkt_slots_probe(slots, object->type, object->handle, &slot);
-    vkt_live *before = slot->object;
+    vkt_layer_object *before = slot->object;
     if (before != object) {
-        while (before->twin != object)
-            before = before->twin;
-        before->twin = object->twin;
+        while (before->same_handle != object)
+            before = before->same_handle;
+        before->same_handle = object->same_handle;
     } else {
-        step_version(table);
-        if (object->twin) {
-            fill(slot, object->twin);
+        segment_version(table);
+        if (object->same_handle) {
+            fill(slot, object->same_handle);
         } else {
             close_gap(slots, (size_t)(slot - slots->at));
             table->count--;
         }
-        step_version(table);
+        segment_version(table);
     }
-    object->twin = NULL;
+    object->same_handle = NULL;
     unlink_from_parent(object);
 }
 
-vkt_live *vkt_table_take(vkt_table *table, VkObjectType type, uint64_t handle)
+vkt_layer_object *vkt_table_take(vkt_table *table, VkObjectType type, uint64_t handle)
 {
     pthread_mutex_lock(&table->lock);
     vkt_slot *slot;
-    vkt_live *object = vkt_slots_probe(table->slots, type, handle, &slot) ? slot->object : NULL;
+    vkt_layer_object *object =
+        vkt_slots_probe(table->slots, type, handle, &slot) ? slot->object : NULL;
     if (object) {
-        object = object->twin ? object->twin : object;
+        object = object->same_handle ? object->same_handle : object;
         remove_object(table, object);
     }
     pthread_mutex_unlock(&table->lock);
     return object;
 }
 
-vkt_live *vkt_table_take_children(vkt_table *table, vkt_live *parent)
+vkt_layer_object *vkt_table_take_children(vkt_table *table, vkt_layer_object *parent)
 {
-    vkt_live *taken = NULL;
+    vkt_layer_object *taken = NULL;
     pthread_mutex_lock(&table->lock);
     while (parent->first_child) {
-        vkt_live *child = parent->first_child;
+        vkt_layer_object *child = parent->first_child;
         remove_object(table, child);
-        child->twin = taken;
+        child->same_handle = taken;
         taken = child;
     }
     pthread_mutex_unlock(&table->lock);
     return taken;
 }
 
-vkt_live *vkt_table_drain(vkt_table *table)
+vkt_layer_object *vkt_table_drain(vkt_table *table)
 {
-    vkt_live *taken = NULL;
+    vkt_layer_object *taken = NULL;
     pthread_mutex_lock(&table->lock);
     vkt_slots *slots = table->slots;
     for (size_t at = 0; slots && at <= slots->mask; at++) {
         if (!slots->at[at].handle)
             continue;
-        vkt_live *first = slots->at[at].object, *last = first;
-        while (last->twin)
-            last = last->twin;
-        last->twin = taken;
+        vkt_layer_object *first = slots->at[at].object, *last = first;
+        while (last->same_handle)
+            last = last->same_handle;
+        last->same_handle = taken;
         taken = first;
         slots->at[at].handle = 0;
     }

@@ -2,29 +2,29 @@
  * looking up takes no lock and writes nothing.
  *
  * A driver may give equal handles to objects of different types, and one handle to several objects
- * that are alike ("Object Model": non-dispatchable handles need not be unique). Such twins each
+ * that are alike ("Object Model": non-dispatchable handles need not be unique). Such objects each
  * have an id. A lookup finds the oldest and destroying takes the newest, so the one that is in use
  * goes last. */
 #pragma once
 
-#include "format/vulkan.h"
+#include "format/codec/vulkan.h"
 
 #include <pthread.h>
 #include <stdatomic.h>
 #include <stdbool.h>
 
 /* The first member of whatever is kept about an object. */
-typedef struct vkt_live {
+typedef struct vkt_layer_object {
     uint64_t handle, id;
     VkObjectType type;
     /* Under the table's lock. Children end with their parent: a pool's, a swapchain's. */
-    struct vkt_live *twin, *parent, *first_child, *next_sibling, *previous_sibling;
-} vkt_live;
+    struct vkt_layer_object *same_handle, *parent, *first_child, *next_sibling, *previous_sibling;
+} vkt_layer_object;
 
 typedef struct vkt_slot {
     _Alignas(32) _Atomic uint64_t handle; /* 0 where the slot is free */
     _Atomic uint64_t id;
-    _Atomic(vkt_live *) object;
+    _Atomic(vkt_layer_object *) object;
     _Atomic uint32_t type;
 } vkt_slot;
 
@@ -46,25 +46,25 @@ typedef struct vkt_table {
 /* `id` is safe to compare even where another thread is destroying the object. */
 typedef struct vkt_found {
     uint64_t id;
-    vkt_live *object;
+    vkt_layer_object *object;
 } vkt_found;
 
 /* False where memory runs out. */
 bool vkt_table_init(vkt_table *table);
 
-/* Removes all objects, and returns them as a list through `twin`. */
-vkt_live *vkt_table_drain(vkt_table *table);
+/* Removes all objects, and returns them as a list through `same_handle`. */
+vkt_layer_object *vkt_table_drain(vkt_table *table);
 void vkt_table_free(vkt_table *table);
 
-/* `object` has its handle, id, type and parent. It goes behind its twins, or with `supersedes` in
- * front of them. False where memory runs out. */
-bool vkt_table_add(vkt_table *table, vkt_live *object, bool supersedes);
+/* `object` has its handle, id, type and parent. It goes behind those with its handle, or with
+ * `supersedes` in front of them. False where memory runs out. */
+bool vkt_table_add(vkt_table *table, vkt_layer_object *object, bool supersedes);
 
 /* Removes and returns the newest object with this handle, or NULL. It keeps its children. */
-vkt_live *vkt_table_take(vkt_table *table, VkObjectType type, uint64_t handle);
+vkt_layer_object *vkt_table_take(vkt_table *table, VkObjectType type, uint64_t handle);
 
-/* Removes the children of `parent`, and returns them as a list through `twin`. */
-vkt_live *vkt_table_take_children(vkt_table *table, vkt_live *parent);
+/* Removes the children of `parent`, and returns them as a list through `same_handle`. */
+vkt_layer_object *vkt_table_take_children(vkt_table *table, vkt_layer_object *parent);
 
 vkt_found vkt_table_find_locking(vkt_table *table, VkObjectType type, uint64_t handle);
 

@@ -1,7 +1,9 @@
 file(GLOB sources CONFIGURE_DEPENDS *.c)
 add_executable(vktrail ${sources})
-target_link_libraries(vktrail PRIVATE vkt_launch vkt_replay vkt_analyze PkgConfig::JSON_C)
+target_link_libraries(vktrail PRIVATE vkt_launch vkt_trim vkt_diff PkgConfig::JSON_C)
 # Taken whole, so that one name in two libraries is an error and not the linker's choice.
-target_link_options(vktrail PRIVATE "LINKER:--whole-archive,$<TARGET_FILE:vkt_replay>,\
-$<TARGET_FILE:vkt_analyze>,$<TARGET_FILE:vkt_model>,--no-whole-archive")
+set(whole vkt_trim vkt_diff vkt_replay vkt_analyze vkt_model)
+list(TRANSFORM whole REPLACE ".+" "$<TARGET_FILE:\\0>")
+list(JOIN whole "," whole)
+target_link_options(vktrail PRIVATE "LINKER:--whole-archive,${whole},--no-whole-archive")
 install(TARGETS vktrail RUNTIME DESTINATION bin COMPONENT tools)

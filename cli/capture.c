@@ -3,10 +3,10 @@
 #include "capture/launch/mark.h"
 #include "cli/command.h"
 #include "cli/terminal.h"
-#include "format/trace.h"
+#include "format/container/trace.h"
 #include "model/device/facts_file.h"
 #include "model/device/profile.h"
-#include "replay/trim/trim.h"
+#include "trim/trim.h"
 
 #include <errno.h>
 #include <inttypes.h>

@@ -1,8 +1,8 @@
 /* The parts of `vktrail diff`: finding cases, and comparing one. */
 #pragma once
 
-#include "analyze/diff/config.h"
-#include "analyze/diff/report.h"
+#include "diff/config.h"
+#include "diff/report.h"
 
 /* What one side of a case has; any may be NULL. */
 typedef struct vkt_diff_input {

@@ -1,7 +1,7 @@
 #include "cli/diff_pixels.h"
 
 #include "base/folder.h"
-#include "format/trace.h"
+#include "format/container/trace.h"
 
 #include <dirent.h>
 #include <errno.h>

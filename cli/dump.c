@@ -1,7 +1,7 @@
 #include "cli/command.h"
 #include "cli/trace_file.h"
-#include "format/json.h"
-#include "format/reader.h"
+#include "format/codec/json.h"
+#include "format/container/reader.h"
 
 static bool dump(const vkt_trace *trace, const vkt_frame_list *frames, bool shows_notes,
                  vkt_error *error)

@@ -1,8 +1,8 @@
 #include "base/output.h"
 #include "cli/help.h"
 #include "cli/terminal.h"
-#include "format/limits.h"
-#include "format/vulkan.h"
+#include "format/codec/limits.h"
+#include "format/codec/vulkan.h"
 
 #include <errno.h>
 #include <signal.h>

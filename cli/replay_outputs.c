@@ -1,7 +1,7 @@
 #include "cli/replay_outputs.h"
 
 #include "cli/terminal.h"
-#include "model/subresource.h"
+#include "model/calls/subresource.h"
 
 #include <string.h>
 

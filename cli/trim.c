@@ -1,4 +1,4 @@
-#include "replay/trim/trim.h"
+#include "trim/trim.h"
 
 #include "base/text.h"
 #include "cli/command.h"

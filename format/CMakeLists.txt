@@ -1,8 +1,8 @@
 pkg_check_modules(LZ4 REQUIRED IMPORTED_TARGET GLOBAL liblz4)
 
-vkt_add_library(vkt_format)
+vkt_add_library(vkt_format codec container recorder)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86|i.86")
-  set_source_files_properties(hash_avx2.c PROPERTIES COMPILE_OPTIONS -mavx2)
+  set_source_files_properties(codec/hash_avx2.c PROPERTIES COMPILE_OPTIONS -mavx2)
 endif()
 vkt_generate(vkt_format commands commands.h commands.c)
 vkt_generate(vkt_format reflect reflect.c)

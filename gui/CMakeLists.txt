@@ -23,7 +23,7 @@ set_source_files_properties("${resources}.c" PROPERTIES COMPILE_OPTIONS -w)
 file(GLOB sources CONFIGURE_DEPENDS *.c panes/*.c state/*.c widgets/*.c)
 list(FILTER sources EXCLUDE REGEX "/main\\.c$")
 add_library(vkt_gui STATIC ${sources} "${resources}.c" "${resources}.h")
-target_link_libraries(vkt_gui PUBLIC vkt_analyze vkt_replay PkgConfig::GTK m)
+target_link_libraries(vkt_gui PUBLIC vkt_diff PkgConfig::GTK m)
 target_compile_definitions(vkt_gui PUBLIC GDK_VERSION_MIN_REQUIRED=GDK_VERSION_4_8
                                           GDK_VERSION_MAX_ALLOWED=GDK_VERSION_4_8)
 

@@ -1,6 +1,6 @@
-vkt_add_library(vkt_replay calls memory preflight readback trim)
+vkt_add_library(vkt_replay calls memory preflight readback restore)
 pkg_check_modules(XCB REQUIRED IMPORTED_TARGET xcb)
 target_link_libraries(vkt_replay PUBLIC vkt_model PkgConfig::XCB ${CMAKE_DL_LIBS})
 include(preflight/preflight.cmake)
 include(readback/readback.cmake)
-include(trim/trim.cmake)
+include(restore/restore.cmake)

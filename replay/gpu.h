@@ -2,7 +2,7 @@
  * machine without one can run the commands that need no device. Failures are VKT_CANNOT_REPLAY. */
 #pragma once
 
-#include "format/dispatch.h"
+#include "format/codec/dispatch.h"
 #include "model/device/facts.h"
 
 #include <stdatomic.h>

@@ -2,7 +2,7 @@
  * dumps, and saving and restoring state. Everything here runs on the replay's thread. */
 #pragma once
 
-#include "format/dispatch.h"
+#include "format/codec/dispatch.h"
 #include "replay/replay.h"
 
 typedef struct vkt_live_device vkt_live_device;

@@ -3,9 +3,9 @@
 #include "replay/calls/calls.h"
 #include "replay/memory/copies.h"
 #include "replay/memory/mirrors.h"
+#include "replay/restore/restore.h"
 #include "replay/supervisor.h"
 #include "replay/survey.h"
-#include "replay/trim/restore.h"
 #include "replay/window.h"
 
 /* Returns those of the first device, or NULL. */

@@ -7,7 +7,7 @@
  * A driver can crash or hang on what a trace holds, so do all of this inside vkt_supervise. */
 #pragma once
 
-#include "format/trace.h"
+#include "format/container/trace.h"
 #include "replay/gpu.h"
 #include "replay/preflight/preflight.h"
 

@@ -1,7 +1,7 @@
 /* The loop over the records of one run. */
-#include "format/run.h"
+#include "format/container/run.h"
 #include "base/clock.h"
-#include "format/get.h"
+#include "format/codec/get.h"
 #include "replay/calls/calls.h"
 #include "replay/memory/addresses.h"
 #include "replay/memory/copies.h"
@@ -222,7 +222,7 @@ bool vkt_replay_run(vkt_replay *replay)
     vkt_whereabouts_get()->is_watched = true;
     replay->is_stopped = false;
     replay->has_shared_present = false;
-    replay->store = vkt_store_create(replay->survey);
+    replay->store = vkt_live_memory_create(replay->survey);
     replay->held = replay->survey->waits_before_signals ? vkt_held_create(replay) : NULL;
     replay->offsets = replay->mirrors ? vkt_offsets_create(replay, true) : NULL;
     if (vkt_trace_use(replay->trace, VKT_CMD_vkGetBufferDeviceAddress).count)
@@ -246,7 +246,7 @@ bool vkt_replay_run(vkt_replay *replay)
     vkt_addresses_destroy(replay->addresses);
     vkt_offsets_destroy(replay->offsets);
     vkt_held_destroy(replay->held);
-    vkt_store_destroy(replay->store);
+    vkt_live_memory_destroy(replay->store);
     replay->addresses = NULL;
     replay->offsets = NULL;
     replay->held = NULL;

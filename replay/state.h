@@ -29,7 +29,7 @@ typedef struct vkt_device {
     vkt_queue_map queues;
     VKT_ARRAY(vkt_live_queue) all_queues;
     VKT_ARRAY(vkt_retired_semaphore) retired; /* oldest first */
-    struct vkt_staging *staging;
+    struct vkt_transfer_buffer *staging;
     vkt_push_descriptors *push_descriptors; /* NULL unless they are emulated */
     bool is_closing;                        /* idle, and being destroyed */
 } vkt_device;
@@ -99,7 +99,7 @@ struct vkt_replay {
     vkt_map objects;
     vkt_live *recent[VKT_RECENT_OBJECTS]; /* by the low bits of their ids, to spare the map */
     vkt_live root;
-    struct vkt_store *store;
+    struct vkt_live_memory *store;
     struct vkt_addresses *addresses; /* NULL where the trace takes none */
     struct vkt_offsets *offsets;     /* NULL without mirrors */
     struct vkt_held *held;           /* NULL where no batch waits before its signal */

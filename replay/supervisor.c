@@ -2,7 +2,7 @@
 
 #include "base/memory.h"
 #include "base/output.h"
-#include "format/reflect.h"
+#include "format/codec/reflect.h"
 
 #include <errno.h>
 #include <fcntl.h>

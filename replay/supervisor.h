@@ -2,7 +2,7 @@
  * that names the call and the frame. */
 #pragma once
 
-#include "format/record.h"
+#include "format/codec/record.h"
 
 #include <stdatomic.h>
 #include <stdint.h>

@@ -1,7 +1,7 @@
 #include "replay/survey.h"
 
-#include "format/reader.h"
-#include "model/schedule.h"
+#include "format/container/reader.h"
+#include "model/objects/schedule.h"
 #include "replay/calls/calls.h"
 #include "replay/memory/sparse.h"
 #include "replay/memory/surveyor.h"
@@ -168,7 +168,7 @@ static void visit(void *context, vkt_record *record)
     if (record->command == VKT_CMD_vkCreateDevice)
         add_device(pass, record);
     vkt_objects_feed(surveyor->objects, record);
-    vkt_tenants_feed(surveyor, record);
+    vkt_placements_feed(surveyor, record);
     vkt_sparse_feed(surveyor, record);
     note_imports(surveyor->replay, record);
     note_adaptations(surveyor->replay, record);
@@ -218,9 +218,9 @@ static void report_queues(vkt_replay *replay, const vkt_surveyed_device *device)
     replay->record = NULL;
 }
 
-static vkt_record binding_of(const vkt_survey *survey, const vkt_tenant *tenant)
+static vkt_record binding_of(const vkt_survey *survey, const vkt_placement *placement)
 {
-    const vkt_planned *planned = vkt_survey_resource(survey, tenant->resource);
+    const vkt_planned *planned = vkt_survey_resource(survey, placement->resource);
     return (vkt_record){.command = vkt_commands[planned->spelling].command,
                         .spelling = planned->spelling,
                         .call = planned->call,
@@ -230,8 +230,8 @@ static vkt_record binding_of(const vkt_survey *survey, const vkt_tenant *tenant)
 static void report_split(vkt_replay *replay, const vkt_split *split)
 {
     const vkt_survey *survey = replay->survey;
-    const vkt_tenant *a = &survey->plan.tenants.items[split->earlier];
-    const vkt_tenant *b = &survey->plan.tenants.items[split->later];
+    const vkt_placement *a = &survey->plan.placements.items[split->earlier];
+    const vkt_placement *b = &survey->plan.placements.items[split->later];
     const vkt_planned *earlier = vkt_survey_resource(survey, a->resource);
     const vkt_planned *later = vkt_survey_resource(survey, b->resource);
     vkt_record binding = binding_of(survey, b);
@@ -239,15 +239,15 @@ static void report_split(vkt_replay *replay, const vkt_split *split)
     uint32_t flags = a->flags | b->flags;
     bool are_buffers = earlier->is_buffer && later->is_buffer;
 #define PAIR "resources %" PRIu64 " and %" PRIu64
-    if (!split->shares_contents || !(flags & VKT_TENANT_WRITABLE))
+    if (!split->shares_contents || !(flags & VKT_PLACEMENT_WRITABLE))
         VKT_REPORT(replay, ADAPTATION, "memory", "aliases parted",
                    "aliases that pass nothing to each other, as " PAIR ", get memory of their own",
                    a->resource, b->resource);
-    else if (are_buffers && !(flags & VKT_TENANT_ADDRESSED))
+    else if (are_buffers && !(flags & VKT_PLACEMENT_ADDRESSED))
         VKT_REPORT(replay, ADAPTATION, "memory", "aliases copied",
                    "buffers that cannot overlap here, as " PAIR ", are kept equal by copies",
                    a->resource, b->resource);
-    else if (flags & VKT_TENANT_LINEAR)
+    else if (flags & VKT_PLACEMENT_LINEAR)
         VKT_REPORT(replay, CAUTION, "memory", "aliases lost",
                    PAIR " cannot overlap here as they did, so not all that the device writes "
                         "through one is seen through the other",
@@ -260,21 +260,21 @@ static void report_split(vkt_replay *replay, const vkt_split *split)
     replay->record = NULL;
 }
 
-static void report_tenant(vkt_replay *replay, const vkt_tenant *tenant)
+static void report_placement(vkt_replay *replay, const vkt_placement *placement)
 {
     const vkt_survey *survey = replay->survey;
-    if (!(tenant->flags & VKT_TENANT_HOST_WRITES))
+    if (!(placement->flags & VKT_PLACEMENT_HOST_WRITES))
         return;
-    vkt_record binding = binding_of(survey, tenant);
+    vkt_record binding = binding_of(survey, placement);
     replay->record = &binding;
-    uint32_t type = survey->plan.blocks.items[tenant->block].type;
+    uint32_t type = survey->plan.blocks.items[placement->block].type;
     VkMemoryPropertyFlags properties = survey->target.memory.memoryTypes[type].propertyFlags;
     if (!(properties & VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT) &&
-        !vkt_survey_resource(survey, tenant->resource)->is_buffer)
+        !vkt_survey_resource(survey, placement->resource)->is_buffer)
         VKT_REPORT(replay, OBSTACLE, "memory", "mappable memory",
                    "the host writes resource %" PRIu64 ", which cannot be mapped on this device",
-                   tenant->resource);
-    else if (!(tenant->flags & VKT_TENANT_RIGID))
+                   placement->resource);
+    else if (!(placement->flags & VKT_PLACEMENT_RIGID))
         VKT_REPORT(replay, ADAPTATION, "memory", "row pitch",
                    "host writes to linear images are moved to this device's rows");
     replay->record = NULL;
@@ -286,8 +286,8 @@ static void report_memory(vkt_replay *replay)
     const vkt_memory_target *target = &replay->survey->target;
     VKT_EACH (split, plan->splits)
         report_split(replay, split);
-    VKT_EACH (tenant, plan->tenants)
-        report_tenant(replay, tenant);
+    VKT_EACH (placement, plan->placements)
+        report_placement(replay, placement);
     uint32_t limit = replay->target->properties.limits.maxMemoryAllocationCount;
     if (plan->allocations > limit)
         VKT_REPORT(replay, OBSTACLE, "limit", "maxMemoryAllocationCount",
@@ -301,13 +301,13 @@ static void report_memory(vkt_replay *replay)
             VKT_REPORT(replay, OBSTACLE, "memory", "heap size",
                        "the resources need %" PRIu64 " bytes of heap %u, which has %" PRIu64,
                        plan->heap_bytes[heap], heap, target->memory.memoryHeaps[heap].size);
-    if (!plan->tenants.count)
+    if (!plan->placements.count)
         return;
-    vkt_record first = binding_of(replay->survey, plan->tenants.items);
+    vkt_record first = binding_of(replay->survey, plan->placements.items);
     vkt_preflight_add(replay->preflight, VKT_VERDICT_ADAPTATION, "memory", "placement", &first,
                       "%zu bindings get new memory types and places, in at most %" PRIu64
                       " allocations",
-                      plan->tenants.count, plan->allocations);
+                      plan->placements.count, plan->allocations);
 }
 
 static vkt_memory_target target_of(const vkt_facts *facts)
@@ -352,7 +352,7 @@ bool vkt_survey_run(vkt_replay *replay)
         .surveyor = {replay, survey},
         .measures = replay->gpus && !vkt_preflight_count(replay->preflight, VKT_VERDICT_OBSTACLE),
     };
-    vkt_objects_options options = vkt_tenants_options(&pass.surveyor);
+    vkt_objects_options options = vkt_placements_options(&pass.surveyor);
     pass.surveyor.objects = vkt_objects_create(&options);
     pass.schedule = vkt_schedule_create(pass.surveyor.objects, run_nothing, NULL);
     bool wanted[VKT_COMMAND_LIMIT];

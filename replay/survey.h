@@ -10,15 +10,15 @@ typedef struct vkt_rows {
     VkImageSubresource subresource;
     VkSubresourceLayout captured, live;
     uint64_t row_bytes, rows, slices;
-    uint32_t tenant; /* its index in the plan */
+    uint32_t placement; /* its index in the plan */
 } vkt_rows;
 
 /* The plan for one buffer, image, mirror or allocation. */
 typedef struct vkt_planned {
     /* Indices in the plan, from 1; several for a disjoint image. An allocation has one where it
      * backs sparse resources, and is kept in one piece for them. */
-    uint32_t tenants[3];
-    uint32_t heirs; /* of an allocation: how many of its tenants inherit bytes */
+    uint32_t placements[3];
+    uint32_t successors; /* of an allocation: how many of its placements inherit bytes */
     uint32_t row_count, row_capacity;
     bool is_buffer;
     bool is_made_whole; /* a sparse image that is an ordinary one here */
@@ -30,7 +30,7 @@ typedef struct vkt_planned {
     uint32_t spelling;
 } vkt_planned;
 
-/* The place among `tenants` of a disjoint image's plane, or of a whole resource for 0. */
+/* The place among `placements` of a disjoint image's plane, or of a whole resource for 0. */
 static inline uint32_t vkt_plane_slot(VkImageAspectFlags plane)
 {
     return plane == VK_IMAGE_ASPECT_PLANE_2_BIT ? 2 : plane == VK_IMAGE_ASPECT_PLANE_1_BIT;

@@ -1,9 +1,9 @@
 #include "analyze/db/history.h"
 
 #include "base/map.h"
-#include "format/hash.h"
-#include "format/reflect.h"
-#include "model/subresource.h"
+#include "format/codec/hash.h"
+#include "format/codec/reflect.h"
+#include "model/calls/subresource.h"
 
 #include <string.h>
 

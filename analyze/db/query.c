@@ -1,6 +1,6 @@
 /* Reads events, and the state that they lead to. */
 #include "analyze/database.h"
-#include "model/subresource.h"
+#include "model/calls/subresource.h"
 
 /* The columns that read_event expects after seq, frame and call. */
 #define COLUMNS                                                                                    \

@@ -1,7 +1,7 @@
 #include "analyze/db/seal.h"
 
 #include "base/memory.h"
-#include "format/hash.h"
+#include "format/codec/hash.h"
 
 #include <fcntl.h>
 #include <stdint.h>

@@ -12,12 +12,12 @@ enum {
 
 typedef struct pairing {
     vkt_analysis *a;
-    vkt_placement *placement;
-    vkt_placement *twin; /* any one */
+    vkt_bound_range *placement;
+    vkt_bound_range *twin; /* any one */
 } pairing;
 
 /* The format of what a placement holds: a disjoint plane counts as an image of its own. */
-static VkFormat format_of(const vkt_placement *placement)
+static VkFormat format_of(const vkt_bound_range *placement)
 {
     VkFormat format = placement->resource->shape.format;
     const vkt_texel_format *facts = vkt_texel_format_of(format);
@@ -27,14 +27,14 @@ static VkFormat format_of(const vkt_placement *placement)
     return format;
 }
 
-static VkExtent3D extent_of(const vkt_placement *placement)
+static VkExtent3D extent_of(const vkt_bound_range *placement)
 {
     const vkt_image_shape *shape = &placement->resource->shape;
     VkImageAspectFlags plane = placement->binding.plane;
     return plane ? vkt_image_extent(shape, plane, 0) : shape->extent;
 }
 
-bool vkt_placements_are_twins(const vkt_placement *one, const vkt_placement *other)
+bool vkt_placements_are_twins(const vkt_bound_range *one, const vkt_bound_range *other)
 {
     const VkImageCreateInfo *a = one->resource->model->image_info;
     const VkImageCreateInfo *b = other->resource->model->image_info;
@@ -62,8 +62,8 @@ static bool overlap(const vkt_range_node *a, const vkt_range_node *b)
     return a->begin < b->end && b->begin < a->end;
 }
 
-static void report_granularity(vkt_analysis *a, const vkt_placement *later,
-                               const vkt_placement *earlier, vkt_interval shared)
+static void report_granularity(vkt_analysis *a, const vkt_bound_range *later,
+                               const vkt_bound_range *earlier, vkt_interval shared)
 {
     vkt_problem problem = {.kind = VKT_GRANULARITY_OVERLAP,
                            .region = {later->resource},
@@ -78,8 +78,9 @@ static void report_granularity(vkt_analysis *a, const vkt_placement *later,
         later->resource->device->granularity, shared.begin, shared.end - 1);
 }
 
-static void store_pair(vkt_analysis *a, const vkt_placement *later, const vkt_placement *earlier,
-                       vkt_interval shared, bool is_consistent, bool is_by_granularity)
+static void store_pair(vkt_analysis *a, const vkt_bound_range *later,
+                       const vkt_bound_range *earlier, vkt_interval shared, bool is_consistent,
+                       bool is_by_granularity)
 {
     if (++a->pair_count > MOST_PAIRS)
         vkt_fail(a->error, VKT_BAD_INPUT,
@@ -96,7 +97,7 @@ static void store_pair(vkt_analysis *a, const vkt_placement *later, const vkt_pl
 static void add_pair(void *context, vkt_range_node *node)
 {
     pairing *p = context;
-    vkt_placement *later = p->placement, *earlier = (vkt_placement *)node;
+    vkt_bound_range *later = p->placement, *earlier = (vkt_bound_range *)node;
     bool is_linear = vkt_resource_is_linear(later->resource->model);
     bool is_mixed = is_linear != vkt_resource_is_linear(earlier->resource->model);
     bool shares_bytes = overlap(&later->bytes, &earlier->bytes);
@@ -122,7 +123,7 @@ static void add_pair(void *context, vkt_range_node *node)
         report_granularity(p->a, later, earlier, shared);
 }
 
-void vkt_alias_pairs_add(vkt_analysis *a, vkt_placement *placement)
+void vkt_alias_pairs_add(vkt_analysis *a, vkt_bound_range *placement)
 {
     if (placement->bytes.begin == placement->bytes.end)
         return;
@@ -138,7 +139,7 @@ void vkt_alias_pairs_add(vkt_analysis *a, vkt_placement *placement)
 
 static void remove_pair(void *context, vkt_range_node *node)
 {
-    vkt_placement *gone = context, *other = (vkt_placement *)node;
+    vkt_bound_range *gone = context, *other = (vkt_bound_range *)node;
     if (gone->resource == other->resource)
         return;
     bool are_twins = vkt_placements_are_twins(gone, other);
@@ -148,7 +149,7 @@ static void remove_pair(void *context, vkt_range_node *node)
     other->resource->twin_count -= are_twins;
 }
 
-void vkt_alias_pairs_remove(vkt_placement *placement)
+void vkt_alias_pairs_remove(vkt_bound_range *placement)
 {
     if (placement->resource->alias_count)
         vkt_range_tree_visit(&placement->allocation->placements, placement->bytes.begin,

@@ -3,7 +3,7 @@
 #include "analyze/track/alias_pairs.h"
 #include "analyze/track/contents.h"
 #include "analyze/track/layouts.h"
-#include "format/hash.h"
+#include "format/codec/hash.h"
 
 /* Two host-accessible aliases read the bytes alike, so a write defines them for both. */
 static void write_through(vkt_analysis *a, const vkt_extent *written, const vkt_extent *alias)
@@ -82,8 +82,8 @@ void vkt_alias_write(vkt_analysis *a, const vkt_region *region, vkt_clobber how,
         vkt_alias_write_extent(a, extent, how, cause);
 }
 
-void vkt_alias_copy_state(vkt_analysis *a, const vkt_region *region, const vkt_placement *from,
-                          const vkt_placement *to)
+void vkt_alias_copy_state(vkt_analysis *a, const vkt_region *region, const vkt_bound_range *from,
+                          const vkt_bound_range *to)
 {
     vkt_region source = *region;
     if (from->binding.plane)
@@ -101,13 +101,13 @@ void vkt_alias_copy_state(vkt_analysis *a, const vkt_region *region, const vkt_p
 typedef struct sharing {
     vkt_analysis *a;
     const vkt_region *region;
-    const vkt_placement *from;
+    const vkt_bound_range *from;
 } sharing;
 
 static void share_with(void *context, vkt_range_node *node)
 {
     const sharing *s = context;
-    const vkt_placement *to = (const vkt_placement *)node;
+    const vkt_bound_range *to = (const vkt_bound_range *)node;
     if (to->resource != s->from->resource && vkt_placements_are_twins(s->from, to))
         vkt_alias_copy_state(s->a, s->region, s->from, to);
 }
@@ -117,7 +117,7 @@ void vkt_alias_share(vkt_analysis *a, const vkt_region *region)
     if (!region->resource->twin_count)
         return;
     VKT_EACH (item, region->resource->placements) {
-        const vkt_placement *from = *item;
+        const vkt_bound_range *from = *item;
         vkt_range_tree_visit(&from->allocation->placements, from->bytes.begin,
                              from->bytes.begin + 1, share_with, &(sharing){a, region, from});
     }

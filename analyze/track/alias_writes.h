@@ -19,5 +19,5 @@ void vkt_alias_write_extent(vkt_analysis *a, const vkt_extent *written, vkt_clob
 void vkt_alias_share(vkt_analysis *a, const vkt_region *region);
 
 /* The same for one twin, and for the part of the region that `from` holds. */
-void vkt_alias_copy_state(vkt_analysis *a, const vkt_region *region, const vkt_placement *from,
-                          const vkt_placement *to);
+void vkt_alias_copy_state(vkt_analysis *a, const vkt_region *region, const vkt_bound_range *from,
+                          const vkt_bound_range *to);

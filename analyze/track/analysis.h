@@ -5,8 +5,8 @@
 #include "analyze/db/history.h"
 #include "analyze/track/range_tree.h"
 #include "base/map.h"
-#include "format/trace.h"
-#include "model/execution.h"
+#include "format/container/trace.h"
+#include "model/objects/execution.h"
 
 enum {
     /* Further queues share slots, which can hide a fault but never invents one. */
@@ -71,14 +71,14 @@ typedef struct vkt_allocation {
 } vkt_allocation;
 
 /* A binding, as a node of its allocation's tree. */
-typedef struct vkt_placement {
+typedef struct vkt_bound_range {
     vkt_range_node bytes;
     struct vkt_tracked *resource;
     vkt_allocation *allocation;
     vkt_binding binding;
     uint64_t bound_seq, bound_call;
     bool is_recycled; /* it has bytes that an earlier resource has left */
-} vkt_placement;
+} vkt_bound_range;
 
 /* A release of ownership that waits for its acquire. */
 typedef struct vkt_release {
@@ -109,10 +109,10 @@ typedef struct vkt_tracked {
     bool has_coarse_owners;    /* a family is credited with bytes that it may never have used */
     bool host_wrote_since_use; /* host.c sets it, and ownership.c clears it */
 
-    VKT_ARRAY(vkt_placement *) placements; /* memory.c */
-    size_t alias_count, twin_count;        /* alias_pairs.c: overlapping placements */
-    uint64_t clobbered_in_pass;            /* alias_writes.c */
-    bool was_overwritten;                  /* alias_writes.c */
+    VKT_ARRAY(vkt_bound_range *) placements; /* memory.c */
+    size_t alias_count, twin_count;          /* alias_pairs.c: overlapping placements */
+    uint64_t clobbered_in_pass;              /* alias_writes.c */
+    bool was_overwritten;                    /* alias_writes.c */
 
     /* use.c */
     struct {

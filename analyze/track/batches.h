@@ -2,7 +2,7 @@
 #pragma once
 
 #include "analyze/track/analysis.h"
-#include "model/schedule.h"
+#include "model/objects/schedule.h"
 
 /* A vkt_batch_runner, whose context is the vkt_analysis. */
 void vkt_batches_run(void *context, const vkt_scheduled_batch *batch);

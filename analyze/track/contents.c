@@ -98,8 +98,8 @@ void vkt_contents_check_read(vkt_analysis *a, const vkt_resource_use *use)
     bool is_unproven = use->flags & VKT_ACCESS_MAYBE ||
                        (use->flags & VKT_ACCESS_WRITE && use->cause == VKT_CAUSE_DESCRIPTOR);
     VKT_EACH (piece, pieces) {
-        bool is_reached = use->reach == VKT_REACH_ALL || !any_defined ||
-                          (use->reach == VKT_REACH_START && piece == pieces.items);
+        bool is_reached = use->reach == VKT_COVERS_ALL || !any_defined ||
+                          (use->reach == VKT_COVERS_START && piece == pieces.items);
         if (piece->value & KIND)
             report_read(a, piece, use->cause, is_unproven || !is_reached);
     }

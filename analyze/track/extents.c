@@ -29,7 +29,7 @@ static void add(search *s, vkt_extent extent)
     found->items[found->count++] = extent;
 }
 
-static void add_buffer(search *s, vkt_placement *placement)
+static void add_buffer(search *s, vkt_bound_range *placement)
 {
     /* Positions in the buffer: what is bound, less the padding, cut to what is asked for. */
     const vkt_range_node *bytes = &placement->bytes;
@@ -47,7 +47,7 @@ static void add_buffer(search *s, vkt_placement *placement)
                             .is_host_accessible = true});
 }
 
-static void add_linear_image(search *s, vkt_placement *placement)
+static void add_linear_image(search *s, vkt_bound_range *placement)
 {
     vkt_tracked *image = placement->resource;
     VkImageAspectFlags plane = placement->binding.plane;
@@ -64,7 +64,7 @@ static void add_linear_image(search *s, vkt_placement *placement)
 }
 
 /* A non-linear image, or a linear one whose subresources the driver did not locate. */
-static void add_whole_image(search *s, vkt_placement *placement)
+static void add_whole_image(search *s, vkt_bound_range *placement)
 {
     vkt_tracked *image = placement->resource;
     const vkt_binding *binding = &placement->binding;
@@ -94,7 +94,7 @@ static void add_whole_image(search *s, vkt_placement *placement)
 
 static void add_placement(void *context, vkt_range_node *node)
 {
-    vkt_placement *placement = (vkt_placement *)node;
+    vkt_bound_range *placement = (vkt_bound_range *)node;
     const vkt_resource *model = placement->resource->model;
     if (!model->is_image)
         add_buffer(context, placement);

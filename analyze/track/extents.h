@@ -5,7 +5,7 @@
 #include "analyze/track/region.h"
 
 typedef struct vkt_extent {
-    vkt_placement *placement;
+    vkt_bound_range *placement;
     uint64_t begin, end; /* bytes of the placement's allocation; not empty */
     vkt_region region;   /* the part of the resource that they hold */
     bool is_host_accessible;

@@ -1,7 +1,7 @@
 #include "analyze/track/findings.h"
 
 #include "analyze/track/wording.h"
-#include "format/hash.h"
+#include "format/codec/hash.h"
 
 #include <stdarg.h>
 #include <stdio.h>
@@ -171,7 +171,7 @@ void vkt_finding_explain(vkt_finding *finding, const char *format, ...)
     va_end(arguments);
 }
 
-void vkt_findings_bequeath(vkt_analysis *a, vkt_tracked *resource)
+void vkt_findings_keep_contents(vkt_analysis *a, vkt_tracked *resource)
 {
     for (vkt_finding *finding = resource->findings; finding; finding = finding->next) {
         vkt_map_remove(&a->findings->by_key, finding->key);

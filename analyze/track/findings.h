@@ -56,7 +56,7 @@ void vkt_finding_explain(vkt_finding *finding, const char *format, ...) VKT_PRIN
     } while (0)
 
 /* Call it when a resource goes. A like resource of a later frame continues its findings. */
-void vkt_findings_bequeath(vkt_analysis *a, vkt_tracked *resource);
+void vkt_findings_keep_contents(vkt_analysis *a, vkt_tracked *resource);
 
 /* Call it last, when the resources and the history are stored. */
 void vkt_findings_store(vkt_analysis *a);

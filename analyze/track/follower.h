@@ -2,7 +2,7 @@
 #pragma once
 
 #include "analyze/db/store.h"
-#include "format/trace.h"
+#include "format/container/trace.h"
 
 typedef struct vkt_follower vkt_follower;
 

@@ -14,7 +14,7 @@ enum {
 /* A use of aliased memory that may still be running. */
 typedef struct vkt_pending {
     vkt_region region;
-    const vkt_placement *placement;
+    const vkt_bound_range *placement;
     const vkt_allocation *allocation;
     uint64_t begin, end;
     const vkt_tracked_queue *queue;
@@ -160,7 +160,7 @@ void vkt_hazards_use(vkt_analysis *a, const vkt_resource_use *use, uint64_t seq)
         now.reads = vkt_access_reads(use->access);
         now.writes = vkt_access_writes(use->access);
         now.is_write = use->flags & VKT_ACCESS_WRITE;
-        now.is_loose = use->reach == VKT_REACH_SOME && !use->region.resource->is_image;
+        now.is_loose = use->reach == VKT_COVERS_SOME && !use->region.resource->is_image;
         now.is_unproven |= (use->flags & VKT_ACCESS_MAYBE) != 0;
         /* A store follows its own pass's other uses of the attachment, which were checked. */
         if (use->cause != VKT_CAUSE_STORE_OP)
@@ -266,7 +266,7 @@ void vkt_hazards_barrier(vkt_analysis *a, const vkt_region *region, const vkt_ba
     }
 }
 
-void vkt_hazards_forget(vkt_analysis *a, const vkt_placement *gone)
+void vkt_hazards_forget(vkt_analysis *a, const vkt_bound_range *gone)
 {
     size_t kept = 0;
     VKT_EACH (pending, a->pending)

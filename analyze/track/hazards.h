@@ -18,4 +18,4 @@ void vkt_hazards_host_write(vkt_analysis *a, const vkt_extent *extent);
 void vkt_hazards_barrier(vkt_analysis *a, const vkt_region *region, const vkt_barrier *barrier);
 
 /* Forgets the uses that the host has seen complete, and those in `gone`, which may be NULL. */
-void vkt_hazards_forget(vkt_analysis *a, const vkt_placement *gone);
+void vkt_hazards_forget(vkt_analysis *a, const vkt_bound_range *gone);

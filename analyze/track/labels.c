@@ -1,6 +1,6 @@
 #include "analyze/track/labels.h"
 
-#include "format/hash.h"
+#include "format/codec/hash.h"
 
 #include <string.h>
 

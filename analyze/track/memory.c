@@ -112,7 +112,7 @@ static void cover(void *context, vkt_range_node *node)
 }
 
 /* What a placement that is not in the tree would add. */
-static vkt_usage usage_of(const vkt_placement *placement)
+static vkt_usage usage_of(const vkt_bound_range *placement)
 {
     const vkt_range_node *bytes = &placement->bytes;
     coverage c = {bytes->end, bytes->begin, bytes->begin};
@@ -126,8 +126,8 @@ void vkt_memory_bound(vkt_analysis *a, vkt_tracked *resource, const vkt_binding 
     if (!allocation)
         return;
     uint64_t end = vkt_end_of(binding->offset, binding->size);
-    vkt_placement *placement = VKT_NEW(vkt_placement);
-    *placement = (vkt_placement){
+    vkt_bound_range *placement = VKT_NEW(vkt_bound_range);
+    *placement = (vkt_bound_range){
         .bytes = {binding->offset, end},
         .resource = resource,
         .allocation = allocation,
@@ -147,7 +147,7 @@ void vkt_memory_bound(vkt_analysis *a, vkt_tracked *resource, const vkt_binding 
     VKT_PUSH(resource->placements, placement);
 }
 
-static void store_binding(vkt_analysis *a, const vkt_placement *placement)
+static void store_binding(vkt_analysis *a, const vkt_bound_range *placement)
 {
     const vkt_binding *binding = &placement->binding;
     bool has_ended = vkt_is_deliberate(a);
@@ -160,11 +160,11 @@ static void store_binding(vkt_analysis *a, const vkt_placement *placement)
                vkt_cell_if(has_ended, a->call));
 }
 
-static vkt_placement *take_placement(vkt_tracked *resource, const vkt_binding *binding)
+static vkt_bound_range *take_placement(vkt_tracked *resource, const vkt_binding *binding)
 {
-    vkt_placement **items = resource->placements.items;
+    vkt_bound_range **items = resource->placements.items;
     for (size_t i = resource->placements.count; i-- > 0;) {
-        vkt_placement *placement = items[i];
+        vkt_bound_range *placement = items[i];
         const vkt_binding *held = &placement->binding;
         if (held->memory == binding->memory && held->offset == binding->offset &&
             held->size == binding->size && held->resource_offset == binding->resource_offset &&
@@ -179,7 +179,7 @@ static vkt_placement *take_placement(vkt_tracked *resource, const vkt_binding *b
 
 void vkt_memory_unbound(vkt_analysis *a, vkt_tracked *resource, const vkt_binding *binding)
 {
-    vkt_placement *placement = take_placement(resource, binding);
+    vkt_bound_range *placement = take_placement(resource, binding);
     if (!placement)
         return;
     vkt_allocation *allocation = placement->allocation;

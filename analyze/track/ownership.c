@@ -134,7 +134,7 @@ static void use_loosely(vkt_analysis *a, const vkt_resource_use *use, const vkt_
 static void lose_unowned(vkt_analysis *a, const vkt_resource_use *use, const vkt_pieces *before)
 {
     const vkt_tracked *resource = use->region.resource;
-    if (resource->is_image || use->reach == VKT_REACH_ALL || !(use->flags & VKT_ACCESS_READ) ||
+    if (resource->is_image || use->reach == VKT_COVERS_ALL || !(use->flags & VKT_ACCESS_READ) ||
         vkt_was_mapped(resource))
         return;
     VKT_EACH (piece, *before)
@@ -150,7 +150,7 @@ void vkt_ownership_use(vkt_analysis *a, const vkt_resource_use *use)
         size_t own = 0;
         VKT_EACH (piece, pieces)
             own += piece->value == (uint64_t)a->queue->family + 1;
-        bool is_loose = use->flags & VKT_ACCESS_MAYBE || (own && use->reach != VKT_REACH_ALL);
+        bool is_loose = use->flags & VKT_ACCESS_MAYBE || (own && use->reach != VKT_COVERS_ALL);
         bool replaces = use->flags & VKT_ACCESS_WHOLE && !(use->flags & VKT_ACCESS_READ);
         if (own < pieces.count && is_loose) {
             use_loosely(a, use, &pieces);

@@ -2,7 +2,7 @@
 #include "analyze/track/range_tree.h"
 
 #include "base/memory.h"
-#include "format/hash.h"
+#include "format/codec/hash.h"
 
 /* The address takes part so that no trace can choose offsets that unbalance the tree. The shape
  * has no effect on any result. */

@@ -156,7 +156,7 @@ void vkt_resources_destroyed(vkt_analysis *a, vkt_resource *model)
                    model->is_image ? VKT_VUID_IMAGE_IN_USE : VKT_VUID_BUFFER_IN_USE, "it");
     vkt_event event = vkt_event_at(a, resource, VKT_EVENT_DESTROY, VKT_CAUSE_NONE);
     store_resource(a, resource, vkt_is_deliberate(a) ? vkt_emit(a, &event) : 0);
-    vkt_findings_bequeath(a, resource);
+    vkt_findings_keep_contents(a, resource);
     a->resource_count--;
 
     VKT_ARRAY_FREE(resource->layouts);

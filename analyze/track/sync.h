@@ -2,7 +2,7 @@
 #pragma once
 
 #include "analyze/track/analysis.h"
-#include "model/schedule.h"
+#include "model/objects/schedule.h"
 
 /* Call these around each batch, with vkt_analysis.queue set. */
 void vkt_sync_begin_batch(vkt_analysis *a, const vkt_scheduled_batch *batch);

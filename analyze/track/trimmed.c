@@ -6,7 +6,7 @@
 #include "analyze/track/labels.h"
 #include "analyze/track/layouts.h"
 #include "analyze/track/ownership.h"
-#include "model/trim_state.h"
+#include "model/state/trim_state.h"
 
 static bool find_region(const vkt_analysis *a, const vkt_args_vktResourceState *state,
                         vkt_region *region)

@@ -1,4 +1,4 @@
-/* Takes over the state that a trimmed trace starts from (model/trim_state.h). It gives no
+/* Takes over the state that a trimmed trace starts from (model/state/trim_state.h). It gives no
  * transitions, transfers or findings. */
 #pragma once
 

@@ -6,7 +6,7 @@
 #include "analyze/track/layouts.h"
 #include "analyze/track/ownership.h"
 #include "analyze/track/sync.h"
-#include "format/hash.h"
+#include "format/codec/hash.h"
 
 static const vkt_cause causes[VKT_USE_COUNT] = {
     [VKT_USE_TRANSFER_SOURCE] = VKT_CAUSE_TRANSFER,
@@ -132,15 +132,15 @@ static vkt_region region_of(vkt_analysis *a, vkt_tracked *resource, const vkt_ac
                                access->box_extent.depth);
 }
 
-static vkt_reach reach_of(const vkt_access *access)
+static vkt_coverage reach_of(const vkt_access *access)
 {
     if (causes[access->use] == VKT_CAUSE_DESCRIPTOR)
-        return access->is_image ? VKT_REACH_SOME : VKT_REACH_START;
+        return access->is_image ? VKT_COVERS_SOME : VKT_COVERS_START;
     if (access->is_image)
-        return VKT_REACH_ALL;
+        return VKT_COVERS_ALL;
     if (access->flags & VKT_ACCESS_BOUND)
-        return VKT_REACH_SOME;
-    return access->rows.row_bytes ? VKT_REACH_START : VKT_REACH_ALL;
+        return VKT_COVERS_SOME;
+    return access->rows.row_bytes ? VKT_COVERS_START : VKT_COVERS_ALL;
 }
 
 void vkt_use_apply_access(vkt_analysis *a, vkt_tracked *resource, const vkt_access *access)

@@ -4,17 +4,17 @@
 #include "analyze/track/region.h"
 
 /* How much of its region a use touches. */
-typedef enum vkt_reach {
-    VKT_REACH_ALL,   /* something of each subresource; each byte */
-    VKT_REACH_START, /* what a shader chooses, which is taken to include a buffer's first byte */
-    VKT_REACH_SOME,  /* what a shader or a draw chooses */
-} vkt_reach;
+typedef enum vkt_coverage {
+    VKT_COVERS_ALL,   /* something of each subresource; each byte */
+    VKT_COVERS_START, /* what a shader chooses, which is taken to include a buffer's first byte */
+    VKT_COVERS_SOME,  /* what a shader or a draw chooses */
+} vkt_coverage;
 
 typedef struct vkt_resource_use {
     vkt_region region;
     vkt_cause cause;
     uint32_t flags; /* VKT_ACCESS_* */
-    vkt_reach reach;
+    vkt_coverage reach;
     VkImageLayout layout;
     VkPipelineStageFlags2 stages;
     VkAccessFlags2 access;

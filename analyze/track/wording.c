@@ -1,6 +1,6 @@
 #include "analyze/track/wording.h"
 
-#include "format/reflect.h"
+#include "format/codec/reflect.h"
 
 #include <inttypes.h>
 #include <stdio.h>

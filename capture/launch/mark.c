@@ -1,7 +1,7 @@
 #include "capture/launch/mark.h"
 
 #include "capture/settings.h"
-#include "format/spool.h"
+#include "format/container/spool.h"
 
 #include <errno.h>
 #include <fcntl.h>

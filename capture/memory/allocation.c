@@ -1,12 +1,12 @@
 #include "capture/memory/allocation.h"
 
-vkt_live_allocation *vkt_allocation_of(vkt_scope *scope, VkDeviceMemory memory)
+vkt_layer_allocation *vkt_allocation_of(vkt_scope *scope, VkDeviceMemory memory)
 {
-    const vkt_live_memory *object = VKT_LIVE(scope, DEVICE_MEMORY, memory);
+    const vkt_layer_memory *object = VKT_LIVE(scope, DEVICE_MEMORY, memory);
     return object ? object->allocation : NULL;
 }
 
-void vkt_allocation_release(vkt_live_allocation *allocation)
+void vkt_allocation_release(vkt_layer_allocation *allocation)
 {
     if (--allocation->references)
         return;
@@ -17,15 +17,15 @@ void vkt_allocation_release(vkt_live_allocation *allocation)
     free(allocation);
 }
 
-void vkt_allocation_end(vkt_live_allocation *allocation)
+void vkt_allocation_end(vkt_layer_allocation *allocation)
 {
-    vkt_mirror_release(&allocation->mirror);
+    vkt_watched_memory_release(&allocation->watched);
     allocation->is_exposed = false;
     allocation->handle = VK_NULL_HANDLE;
     allocation->mapped = (vkt_interval){0};
     if (!allocation->is_mixed)
         return;
-    vkt_live_allocation **link = &allocation->device->mixed;
+    vkt_layer_allocation **link = &allocation->device->mixed;
     while (*link != allocation)
         link = &(*link)->next_mixed;
     *link = allocation->next_mixed;
@@ -38,7 +38,7 @@ static void set_run(vkt_intervals *map, vkt_interval run, uint64_t value)
         vkt_session_check_memory(vkt_intervals_try_set(map, run.begin, run.end, value));
 }
 
-static void change_flags(vkt_live_allocation *allocation, uint64_t begin, uint64_t end,
+static void change_flags(vkt_layer_allocation *allocation, uint64_t begin, uint64_t end,
                          uint64_t set, uint64_t clear)
 {
     VKT_EACH_RUN (run, &allocation->state, begin, end)
@@ -46,7 +46,7 @@ static void change_flags(vkt_live_allocation *allocation, uint64_t begin, uint64
 }
 
 /* `amount` wraps around, to subtract. */
-static void add_writers(vkt_live_allocation *allocation, uint64_t begin, uint64_t end,
+static void add_writers(vkt_layer_allocation *allocation, uint64_t begin, uint64_t end,
                         uint64_t amount)
 {
     VKT_EACH_RUN (run, &allocation->writers, begin, end)
@@ -59,7 +59,7 @@ static bool has_linear(uint64_t state)
 }
 
 /* Takes into the baseline what is waiting for that, as far as the program can write it now. */
-static void refresh_mapped(vkt_live_allocation *allocation, uint64_t begin, uint64_t end)
+static void refresh_mapped(vkt_layer_allocation *allocation, uint64_t begin, uint64_t end)
 {
     begin = VKT_MAX(begin, allocation->mapped.begin);
     end = VKT_MIN(end, allocation->mapped.end);
@@ -67,18 +67,18 @@ static void refresh_mapped(vkt_live_allocation *allocation, uint64_t begin, uint
         if (!(run.value & VKT_BYTES_UNREAD))
             continue;
         if (vkt_session_is_recording())
-            vkt_mirror_take(&allocation->mirror, (size_t)run.begin, (size_t)run.end, NULL);
+            vkt_watched_memory_take(&allocation->watched, (size_t)run.begin, (size_t)run.end, NULL);
         set_run(&allocation->state, run, run.value & ~(uint64_t)VKT_BYTES_UNREAD);
     }
 }
 
-static bool start_mirror(vkt_live_allocation *allocation)
+static bool start_watched(vkt_layer_allocation *allocation)
 {
-    vkt_mirror_params params = {allocation->address, (size_t)allocation->size,
-                                !allocation->is_cached, vkt_settings_get()->dirty_pages};
+    vkt_watched_memory_params params = {allocation->address, (size_t)allocation->size,
+                                        !allocation->is_cached, vkt_settings_get()->dirty_pages};
     if (allocation->is_shared)
         params.dirty_pages = VKT_DIRTY_PAGES_OFF;
-    if (!vkt_session_check_memory(vkt_mirror_init(&allocation->mirror, &params)))
+    if (!vkt_session_check_memory(vkt_watched_memory_init(&allocation->watched, &params)))
         return false;
     /* Work that could write these was not followed while the host had no access. */
     VKT_EACH_RUN (run, &allocation->state, 0, allocation->size)
@@ -87,11 +87,11 @@ static bool start_mirror(vkt_live_allocation *allocation)
     return true;
 }
 
-void vkt_allocation_expose(vkt_live_allocation *allocation, uint64_t begin, uint64_t end)
+void vkt_allocation_expose(vkt_layer_allocation *allocation, uint64_t begin, uint64_t end)
 {
     end = VKT_MIN(end, allocation->size);
     if (!allocation->is_exposed) {
-        if (!start_mirror(allocation))
+        if (!start_watched(allocation))
             return;
         allocation->ever_mapped = (vkt_interval){begin, end};
         allocation->is_exposed = true;
@@ -103,7 +103,7 @@ void vkt_allocation_expose(vkt_live_allocation *allocation, uint64_t begin, uint
     refresh_mapped(allocation, begin, end);
 }
 
-static void list_as_mixed(vkt_live_allocation *allocation)
+static void list_as_mixed(vkt_layer_allocation *allocation)
 {
     if (allocation->is_mixed || !allocation->handle)
         return;
@@ -112,7 +112,7 @@ static void list_as_mixed(vkt_live_allocation *allocation)
     allocation->device->mixed = allocation;
 }
 
-void vkt_allocation_bind(vkt_live_allocation *allocation, uint64_t begin, uint64_t end,
+void vkt_allocation_bind(vkt_layer_allocation *allocation, uint64_t begin, uint64_t end,
                          vkt_tiling_kind kind)
 {
     end = VKT_MIN(end, allocation->size);
@@ -135,7 +135,7 @@ void vkt_allocation_bind(vkt_live_allocation *allocation, uint64_t begin, uint64
     refresh_mapped(allocation, begin, end);
 }
 
-void vkt_allocation_unbind(vkt_live_allocation *allocation, uint64_t begin, uint64_t end,
+void vkt_allocation_unbind(vkt_layer_allocation *allocation, uint64_t begin, uint64_t end,
                            vkt_tiling_kind kind)
 {
     const uint64_t history =
@@ -167,10 +167,10 @@ static vkt_grain grain_of(uint64_t state)
 }
 
 /* The bytes of `run` are bound, and no work that is running writes them. */
-static void scan_run(vkt_live_allocation *allocation, vkt_interval run, vkt_scan_reason reason,
+static void scan_run(vkt_layer_allocation *allocation, vkt_interval run, vkt_scan_reason reason,
                      const vkt_run_sink *sink)
 {
-    vkt_mirror *mirror = &allocation->mirror;
+    vkt_watched_memory *watched = &allocation->watched;
     size_t begin = (size_t)run.begin, end = (size_t)run.end;
     uint64_t state = run.value;
     if (state & VKT_BYTES_UNREAD)
@@ -180,19 +180,19 @@ static void scan_run(vkt_live_allocation *allocation, vkt_interval run, vkt_scan
         return;
     if (state & VKT_BYTES_LOOSE) {
         bool is_needed = reason == VKT_SCAN_READ && !(state & VKT_BYTES_UNDEFINED);
-        if (!is_needed && !vkt_mirror_differs(mirror, begin, end))
+        if (!is_needed && !vkt_watched_memory_differs(watched, begin, end))
             return;
-        vkt_mirror_take(mirror, begin, end, sink);
+        vkt_watched_memory_take(watched, begin, end, sink);
         state &= ~(uint64_t)VKT_BYTES_LOOSE;
     } else if (state & VKT_BYTES_SUSPECT) {
-        vkt_mirror_scan(mirror, begin, end, grain_of(state), sink);
+        vkt_watched_memory_scan(watched, begin, end, grain_of(state), sink);
     }
     if (run.end <= allocation->mapped.begin || run.begin >= allocation->mapped.end)
         state &= ~(uint64_t)VKT_BYTES_SUSPECT;
     set_run(&allocation->state, run, state);
 }
 
-void vkt_allocation_scan(vkt_live_allocation *allocation, vkt_caller *caller, uint64_t begin,
+void vkt_allocation_scan(vkt_layer_allocation *allocation, vkt_caller *caller, uint64_t begin,
                          uint64_t end, vkt_scan_reason reason)
 {
     if (!allocation->is_exposed || !vkt_session_is_recording())
@@ -209,16 +209,16 @@ void vkt_allocation_scan(vkt_live_allocation *allocation, vkt_caller *caller, ui
     }
 }
 
-void vkt_allocation_start_write(vkt_live_allocation *allocation, uint64_t begin, uint64_t end)
+void vkt_allocation_start_write(vkt_layer_allocation *allocation, uint64_t begin, uint64_t end)
 {
     add_writers(allocation, begin, end, VKT_WRITER_RUNNING + VKT_WRITER_UNSEEN);
 }
 
 /* Lets the baseline see the device's bytes, so that a host write of the earlier ones is found.
  * Only whole atoms that the device has overwritten: others may hold writes not yet flushed. */
-static void invalidate_within(vkt_live_allocation *allocation, uint64_t begin, uint64_t end)
+static void invalidate_within(vkt_layer_allocation *allocation, uint64_t begin, uint64_t end)
 {
-    const vkt_live_device *device = allocation->device;
+    const vkt_layer_device *device = allocation->device;
     begin = (begin + device->atom_size - 1) / device->atom_size * device->atom_size;
     if (end != allocation->size)
         end -= end % device->atom_size;
@@ -228,7 +228,7 @@ static void invalidate_within(vkt_live_allocation *allocation, uint64_t begin, u
         device->scope.vk.vkInvalidateMappedMemoryRanges(device->handle, 1, &range);
 }
 
-void vkt_allocation_mark_written(vkt_live_allocation *allocation, uint64_t begin, uint64_t end)
+void vkt_allocation_mark_written(vkt_layer_allocation *allocation, uint64_t begin, uint64_t end)
 {
     VKT_EACH_RUN (run, &allocation->state, begin, end)
         if (has_linear(run.value))
@@ -236,7 +236,7 @@ void vkt_allocation_mark_written(vkt_live_allocation *allocation, uint64_t begin
                     (run.value & ~(uint64_t)VKT_BYTES_LOOSE) | VKT_BYTES_DEVICE | VKT_BYTES_UNREAD);
 }
 
-void vkt_allocation_finish_write(vkt_live_allocation *allocation, uint64_t begin, uint64_t end,
+void vkt_allocation_finish_write(vkt_layer_allocation *allocation, uint64_t begin, uint64_t end,
                                  bool is_exact)
 {
     add_writers(allocation, begin, end, -VKT_WRITER_RUNNING);
@@ -246,12 +246,12 @@ void vkt_allocation_finish_write(vkt_live_allocation *allocation, uint64_t begin
     refresh_mapped(allocation, begin, end);
 }
 
-void vkt_allocation_see_write(vkt_live_allocation *allocation, uint64_t begin, uint64_t end)
+void vkt_allocation_see_write(vkt_layer_allocation *allocation, uint64_t begin, uint64_t end)
 {
     add_writers(allocation, begin, end, -VKT_WRITER_UNSEEN);
 }
 
-void vkt_allocation_invalidated(vkt_live_allocation *allocation, uint64_t begin, uint64_t end)
+void vkt_allocation_invalidated(vkt_layer_allocation *allocation, uint64_t begin, uint64_t end)
 {
     end = VKT_MIN(end, allocation->size);
     VKT_EACH_RUN (run, &allocation->state, begin, end)

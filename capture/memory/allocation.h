@@ -3,9 +3,9 @@
  * docs/capture.md. Everything here is used under the device's lock, and cuts ranges to size. */
 #pragma once
 
-#include "capture/memory/mirror.h"
+#include "base/interval.h"
+#include "capture/memory/watched_memory.h"
 #include "capture/session.h"
-#include "model/interval.h"
 
 /* The values of `state`: these flags, and how many resources of each kind are bound. */
 enum vkt_byte_flags {
@@ -23,8 +23,8 @@ enum vkt_byte_flags {
 #define VKT_WRITER_RUNNING UINT64_C(1)
 #define VKT_WRITER_UNSEEN (UINT64_C(1) << 32) /* the program has not seen it complete */
 
-typedef struct vkt_live_allocation {
-    vkt_live_device *device;
+typedef struct vkt_layer_allocation {
+    vkt_layer_device *device;
     VkDeviceMemory handle; /* null once it is freed */
     uint64_t id, size;
     uint32_t references;
@@ -33,8 +33,8 @@ typedef struct vkt_live_allocation {
 
     /* The driver's mapping of all of it, kept from the first map to the end. */
     uint8_t *address;
-    vkt_mirror mirror;
-    _Atomic bool is_exposed; /* the host has had access, and `mirror` is ready */
+    vkt_watched_memory watched;
+    _Atomic bool is_exposed; /* the host has had access, and `watched` is ready */
     vkt_interval mapped;     /* what the program has mapped now */
     vkt_interval ever_mapped;
 
@@ -44,31 +44,31 @@ typedef struct vkt_live_allocation {
 
     /* In the device's list of those where an optimal image has shared bytes with a linear resource.
      */
-    struct vkt_live_allocation *next_mixed;
+    struct vkt_layer_allocation *next_mixed;
     bool is_mixed;
-} vkt_live_allocation;
+} vkt_layer_allocation;
 
 /* The object of a VkDeviceMemory. `allocation` is NULL where the host cannot map it. */
-typedef struct vkt_live_memory {
-    vkt_live base;
-    vkt_live_allocation *allocation;
+typedef struct vkt_layer_memory {
+    vkt_layer_object base;
+    vkt_layer_allocation *allocation;
     bool is_mapped_by_driver; /* the program's maps and unmaps are passed on */
-} vkt_live_memory;
+} vkt_layer_memory;
 
-vkt_live_allocation *vkt_allocation_of(vkt_scope *scope, VkDeviceMemory memory);
+vkt_layer_allocation *vkt_allocation_of(vkt_scope *scope, VkDeviceMemory memory);
 
-static inline vkt_live_allocation *vkt_allocation_retain(vkt_live_allocation *allocation)
+static inline vkt_layer_allocation *vkt_allocation_retain(vkt_layer_allocation *allocation)
 {
     allocation->references++;
     return allocation;
 }
-void vkt_allocation_release(vkt_live_allocation *allocation);
+void vkt_allocation_release(vkt_layer_allocation *allocation);
 
 /* The memory is about to be freed; references to it may stay. */
-void vkt_allocation_end(vkt_live_allocation *allocation);
+void vkt_allocation_end(vkt_layer_allocation *allocation);
 
 /* The program gets access to a range, at `address`. */
-void vkt_allocation_expose(vkt_live_allocation *allocation, uint64_t begin, uint64_t end);
+void vkt_allocation_expose(vkt_layer_allocation *allocation, uint64_t begin, uint64_t end);
 
 typedef enum vkt_tiling_kind {
     VKT_LINEAR,
@@ -77,9 +77,9 @@ typedef enum vkt_tiling_kind {
     VKT_SPARSE, /* a sparse buffer, whose pages keep their contents from binding to binding */
 } vkt_tiling_kind;
 
-void vkt_allocation_bind(vkt_live_allocation *allocation, uint64_t begin, uint64_t end,
+void vkt_allocation_bind(vkt_layer_allocation *allocation, uint64_t begin, uint64_t end,
                          vkt_tiling_kind kind);
-void vkt_allocation_unbind(vkt_live_allocation *allocation, uint64_t begin, uint64_t end,
+void vkt_allocation_unbind(vkt_layer_allocation *allocation, uint64_t begin, uint64_t end,
                            vkt_tiling_kind kind);
 
 static inline bool vkt_bytes_are_mixed(uint64_t state)
@@ -94,18 +94,18 @@ typedef enum vkt_scan_reason {
 } vkt_scan_reason;
 
 /* Records the host's writes to a range, leaving out what the device may be writing. */
-void vkt_allocation_scan(vkt_live_allocation *allocation, vkt_caller *caller, uint64_t begin,
+void vkt_allocation_scan(vkt_layer_allocation *allocation, vkt_caller *caller, uint64_t begin,
                          uint64_t end, vkt_scan_reason reason);
 
 /* The device may be writing a range from the first call to the second; the third says that the
  * program knows that it is done. `is_exact` where it writes every byte. */
-void vkt_allocation_start_write(vkt_live_allocation *allocation, uint64_t begin, uint64_t end);
-void vkt_allocation_finish_write(vkt_live_allocation *allocation, uint64_t begin, uint64_t end,
+void vkt_allocation_start_write(vkt_layer_allocation *allocation, uint64_t begin, uint64_t end);
+void vkt_allocation_finish_write(vkt_layer_allocation *allocation, uint64_t begin, uint64_t end,
                                  bool is_exact);
-void vkt_allocation_see_write(vkt_live_allocation *allocation, uint64_t begin, uint64_t end);
+void vkt_allocation_see_write(vkt_layer_allocation *allocation, uint64_t begin, uint64_t end);
 
 /* In place of those three, while the host has no access. */
-void vkt_allocation_mark_written(vkt_live_allocation *allocation, uint64_t begin, uint64_t end);
+void vkt_allocation_mark_written(vkt_layer_allocation *allocation, uint64_t begin, uint64_t end);
 
 /* The program has made the device's writes to non-coherent memory visible to itself. */
-void vkt_allocation_invalidated(vkt_live_allocation *allocation, uint64_t begin, uint64_t end);
+void vkt_allocation_invalidated(vkt_layer_allocation *allocation, uint64_t begin, uint64_t end);

@@ -1,10 +1,10 @@
 #include "capture/memory/checksums.h"
 
-#include "format/hash.h"
+#include "format/codec/hash.h"
 
 #include <string.h>
 
-void vkt_checksums_expect(vkt_live_allocation *allocation, const vkt_live_resource *resource,
+void vkt_checksums_expect(vkt_layer_allocation *allocation, const vkt_layer_resource *resource,
                           uint64_t begin, uint64_t end)
 {
     if (vkt_settings_get()->checksums)
@@ -12,7 +12,7 @@ void vkt_checksums_expect(vkt_live_allocation *allocation, const vkt_live_resour
             vkt_intervals_try_set(&allocation->unchecked, begin, end, (uintptr_t)resource));
 }
 
-void vkt_checksums_forget(vkt_live_allocation *allocation, const vkt_live_resource *resource,
+void vkt_checksums_forget(vkt_layer_allocation *allocation, const vkt_layer_resource *resource,
                           uint64_t begin, uint64_t end)
 {
     VKT_EACH_RUN (run, &allocation->unchecked, begin, end)
@@ -21,7 +21,7 @@ void vkt_checksums_forget(vkt_live_allocation *allocation, const vkt_live_resour
             allocation->unchecked.count = 0;
 }
 
-static void note_subresource(vkt_caller *caller, const vkt_live_resource *image,
+static void note_subresource(vkt_caller *caller, const vkt_layer_resource *image,
                              const VktSubresourceLayout *entry, const uint8_t *plane, uint64_t size)
 {
     VkImageAspectFlags aspect = entry->subresource.aspectMask;
@@ -46,12 +46,12 @@ static void note_subresource(vkt_caller *caller, const vkt_live_resource *image,
 }
 
 /* The baseline is hashed, since the trace knows exactly those bytes. */
-static void note_binding(vkt_caller *caller, const vkt_live_resource *resource,
-                         const vkt_live_binding *binding, vkt_interval run)
+static void note_binding(vkt_caller *caller, const vkt_layer_resource *resource,
+                         const vkt_layer_binding *binding, vkt_interval run)
 {
     uint64_t start = binding->memory_offset, size = binding->end - binding->begin;
     uint64_t begin = VKT_MAX(run.begin, start), end = VKT_MIN(run.end, start + size);
-    const uint8_t *baseline = binding->allocation->mirror.baseline;
+    const uint8_t *baseline = binding->allocation->watched.baseline;
     if (begin < end && resource->base.type == VK_OBJECT_TYPE_BUFFER)
         VKT_NOTE(caller, vktBufferChecksum, VKT_HANDLE(VkBuffer, resource->base.handle),
                  binding->begin + (begin - start), end - begin,
@@ -64,7 +64,7 @@ static void note_binding(vkt_caller *caller, const vkt_live_resource *resource,
             note_subresource(caller, resource, entry, baseline + start, size);
 }
 
-static bool is_opaque(const vkt_live_allocation *allocation, vkt_interval range)
+static bool is_opaque(const vkt_layer_allocation *allocation, vkt_interval range)
 {
     VKT_EACH_RUN (run, &allocation->state, range.begin, range.end)
         if (run.value & VKT_BYTES_OPAQUE)
@@ -72,13 +72,13 @@ static bool is_opaque(const vkt_live_allocation *allocation, vkt_interval range)
     return false;
 }
 
-void vkt_checksums_note(vkt_live_allocation *allocation, vkt_caller *caller, uint64_t begin,
+void vkt_checksums_note(vkt_layer_allocation *allocation, vkt_caller *caller, uint64_t begin,
                         uint64_t end)
 {
     begin = VKT_MAX(begin, allocation->mapped.begin);
     end = VKT_MIN(end, allocation->mapped.end);
     VKT_EACH_RUN (run, &allocation->unchecked, begin, end) {
-        const vkt_live_resource *resource = (const void *)(uintptr_t)run.value;
+        const vkt_layer_resource *resource = (const void *)(uintptr_t)run.value;
         if (!resource || vkt_intervals_any(&allocation->writers, run.begin, run.end))
             continue;
         vkt_checksums_forget(allocation, resource, run.begin, run.end);

@@ -69,7 +69,7 @@ static bool is_available(void)
     return !failure;
 }
 
-void vkt_dirty_pages_forsake(void)
+void vkt_dirty_pages_drop_after_fork(void)
 {
     if (kernel.is_open) {
         close(kernel.faults);

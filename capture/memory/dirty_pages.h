@@ -25,4 +25,4 @@ bool vkt_dirty_pages_find(const uint8_t *begin, const uint8_t *end, vkt_dirty_ru
                           void *context);
 
 /* In the child after fork(), whose descriptors would still speak of the parent's memory. */
-void vkt_dirty_pages_forsake(void);
+void vkt_dirty_pages_drop_after_fork(void);

@@ -6,7 +6,7 @@
 #include "capture/memory/checksums.h"
 #include "capture/memory/dirty_pages.h"
 #include "capture/memory/resources.h"
-#include "capture/work/lanes.h"
+#include "capture/work/in_flight.h"
 
 #include <string.h>
 
@@ -15,9 +15,9 @@ enum {
     LARGEST_RECYCLED = 32 << 20
 };
 
-static VkResult map_whole(vkt_live_allocation *allocation)
+static VkResult map_whole(vkt_layer_allocation *allocation)
 {
-    const vkt_live_device *device = allocation->device;
+    const vkt_layer_device *device = allocation->device;
     void *address = allocation->address;
     VkResult result = VK_SUCCESS;
     if (!address)
@@ -30,7 +30,7 @@ static VkResult map_whole(vkt_live_allocation *allocation)
 
 /* New memory may hold what the driver's heap did, which would pass for the program's writes. And
  * checksums cover bytes that a shader may have left alone, which a replay starts as zeroes. */
-static void clear_new_memory(vkt_live_allocation *allocation)
+static void clear_new_memory(vkt_layer_allocation *allocation)
 {
     static const uint8_t zeroes[VKT_PAGE];
     if (map_whole(allocation) != VK_SUCCESS)
@@ -40,7 +40,7 @@ static void clear_new_memory(vkt_live_allocation *allocation)
         if (!allocation->is_cached || memcmp(allocation->address + at, zeroes, size) != 0)
             memset(allocation->address + at, 0, size);
     }
-    const vkt_live_device *device = allocation->device;
+    const vkt_layer_device *device = allocation->device;
     VkMappedMemoryRange range = {VK_STRUCTURE_TYPE_MAPPED_MEMORY_RANGE, NULL, allocation->handle, 0,
                                  VK_WHOLE_SIZE};
     if (!allocation->is_coherent)
@@ -60,10 +60,10 @@ static void after_allocate(vkt_call *call)
         vkt_session_lose(call->caller, "what others wrote to memory imported from a descriptor");
     VkMemoryPropertyFlags flags =
         call->device->memory.memoryTypes[info->memoryTypeIndex % VK_MAX_MEMORY_TYPES].propertyFlags;
-    vkt_live_memory *memory = VKT_CREATED(call, *args->pMemory);
+    vkt_layer_memory *memory = VKT_CREATED(call, *args->pMemory);
     if (!memory || !(is_host || flags & VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT))
         return;
-    vkt_live_allocation *allocation = calloc(1, sizeof *allocation);
+    vkt_layer_allocation *allocation = calloc(1, sizeof *allocation);
     if (!vkt_session_check_memory(allocation))
         return;
     allocation->device = call->device;
@@ -87,7 +87,7 @@ static void after_allocate(vkt_call *call)
 
 static void release_memory(vkt_scope *scope, void *object)
 {
-    vkt_live_allocation *allocation = ((vkt_live_memory *)object)->allocation;
+    vkt_layer_allocation *allocation = ((vkt_layer_memory *)object)->allocation;
     if (!allocation)
         return;
     pthread_mutex_lock(&scope->device->lock);
@@ -97,18 +97,18 @@ static void release_memory(vkt_scope *scope, void *object)
 }
 
 /* NULL where mapping is left to the driver. */
-static vkt_live_memory *kept_mapped(vkt_call *call, VkDeviceMemory handle)
+static vkt_layer_memory *kept_mapped(vkt_call *call, VkDeviceMemory handle)
 {
-    vkt_live_memory *memory = VKT_LIVE(call->scope, DEVICE_MEMORY, handle);
+    vkt_layer_memory *memory = VKT_LIVE(call->scope, DEVICE_MEMORY, handle);
     return memory && memory->allocation && !memory->is_mapped_by_driver ? memory : NULL;
 }
 
-static bool expose(vkt_live_allocation *allocation, VkDeviceSize offset, VkDeviceSize size)
+static bool expose(vkt_layer_allocation *allocation, VkDeviceSize offset, VkDeviceSize size)
 {
     pthread_mutex_lock(&allocation->device->lock);
     bool is_mapped = map_whole(allocation) == VK_SUCCESS;
     if (is_mapped && !allocation->is_exposed)
-        vkt_lanes_watch(allocation);
+        vkt_in_flight_watch(allocation);
     if (is_mapped)
         vkt_allocation_expose(allocation, offset, vkt_end_of(offset, size));
     pthread_mutex_unlock(&allocation->device->lock);
@@ -118,7 +118,7 @@ static bool expose(vkt_live_allocation *allocation, VkDeviceSize offset, VkDevic
 static void map(vkt_call *call, VkDeviceMemory handle, VkDeviceSize offset, VkDeviceSize size,
                 void **data)
 {
-    vkt_live_memory *memory = kept_mapped(call, handle);
+    vkt_layer_memory *memory = kept_mapped(call, handle);
     if (memory && expose(memory->allocation, offset, size)) {
         *data = memory->allocation->address + offset;
         *call->result = VK_SUCCESS;
@@ -134,7 +134,7 @@ static void map(vkt_call *call, VkDeviceMemory handle, VkDeviceSize offset, VkDe
 
 static void note_checksums(vkt_call *call, VkDeviceMemory memory)
 {
-    vkt_live_allocation *allocation = vkt_allocation_of(call->scope, memory);
+    vkt_layer_allocation *allocation = vkt_allocation_of(call->scope, memory);
     if (!allocation || !allocation->is_coherent || !vkt_settings_get()->checksums)
         return;
     pthread_mutex_lock(&call->device->lock);
@@ -144,12 +144,12 @@ static void note_checksums(vkt_call *call, VkDeviceMemory memory)
 
 static void unmap(vkt_call *call, VkDeviceMemory handle)
 {
-    const vkt_live_memory *memory = kept_mapped(call, handle);
+    const vkt_layer_memory *memory = kept_mapped(call, handle);
     if (!memory) {
         vkt_call_invoke(call);
         return;
     }
-    vkt_live_allocation *allocation = memory->allocation;
+    vkt_layer_allocation *allocation = memory->allocation;
     pthread_mutex_lock(&call->device->lock);
     vkt_interval range = allocation->mapped;
     allocation->mapped = (vkt_interval){0};
@@ -192,7 +192,7 @@ static void invoke_unmap2(vkt_call *call)
 }
 #endif
 
-typedef void range_function(vkt_live_allocation *allocation, vkt_caller *caller, uint64_t begin,
+typedef void range_function(vkt_layer_allocation *allocation, vkt_caller *caller, uint64_t begin,
                             uint64_t end);
 
 static void for_each_range(vkt_call *call, uint32_t count, const VkMappedMemoryRange *ranges,
@@ -200,7 +200,7 @@ static void for_each_range(vkt_call *call, uint32_t count, const VkMappedMemoryR
 {
     pthread_mutex_lock(&call->device->lock);
     for (const VkMappedMemoryRange *range = ranges; range < ranges + count; range++) {
-        vkt_live_allocation *allocation = vkt_allocation_of(call->scope, range->memory);
+        vkt_layer_allocation *allocation = vkt_allocation_of(call->scope, range->memory);
         if (allocation)
             function(allocation, call->caller, range->offset,
                      VKT_MIN(vkt_end_of(range->offset, range->size), allocation->mapped.end));
@@ -209,7 +209,7 @@ static void for_each_range(vkt_call *call, uint32_t count, const VkMappedMemoryR
 }
 
 /* Most bytes can wait for the submit that reads them, and programs flush far more than that. */
-static void flush_range(vkt_live_allocation *allocation, vkt_caller *caller, uint64_t begin,
+static void flush_range(vkt_layer_allocation *allocation, vkt_caller *caller, uint64_t begin,
                         uint64_t end)
 {
     vkt_resources_look_at_images(allocation, caller, begin, end);
@@ -220,7 +220,7 @@ static void flush_range(vkt_live_allocation *allocation, vkt_caller *caller, uin
             vkt_allocation_scan(allocation, caller, run.begin, run.end, VKT_SCAN_FLUSH);
 }
 
-static void invalidate_range(vkt_live_allocation *allocation, vkt_caller *caller, uint64_t begin,
+static void invalidate_range(vkt_layer_allocation *allocation, vkt_caller *caller, uint64_t begin,
                              uint64_t end)
 {
     if (allocation->is_coherent)
@@ -254,8 +254,8 @@ static const vkt_hook hooks[] = {
     {0},
 };
 
-static const vkt_live_kind kinds[] = {
-    {VK_OBJECT_TYPE_DEVICE_MEMORY, sizeof(vkt_live_memory), release_memory},
+static const vkt_layer_kind kinds[] = {
+    {VK_OBJECT_TYPE_DEVICE_MEMORY, sizeof(vkt_layer_memory), release_memory},
     {0},
 };
 

@@ -7,7 +7,7 @@ static bool can_ask_for_dedication(const vkt_scope *scope)
            vkt_scope_has(scope, VK_KHR_DEDICATED_ALLOCATION_EXTENSION_NAME);
 }
 
-void vkt_buffer_describe(vkt_call *call, vkt_live_resource *buffer, const VkBufferCreateInfo *info)
+void vkt_buffer_describe(vkt_call *call, vkt_layer_resource *buffer, const VkBufferCreateInfo *info)
 {
     VkBuffer handle = VKT_HANDLE(VkBuffer, buffer->base.handle);
     VkMemoryDedicatedRequirements dedicated = {VK_STRUCTURE_TYPE_MEMORY_DEDICATED_REQUIREMENTS};
@@ -54,7 +54,7 @@ static VkMemoryRequirements image_needs(vkt_call *call, VkImage image, VkImageAs
     return needs.memoryRequirements;
 }
 
-void vkt_image_read_layouts(vkt_call *call, vkt_live_resource *image)
+void vkt_image_read_layouts(vkt_call *call, vkt_layer_resource *image)
 {
     image->layouts.count = 0;
     uint64_t count = vkt_subresource_count(&image->shape);
@@ -67,7 +67,7 @@ void vkt_image_read_layouts(vkt_call *call, vkt_live_resource *image)
     }
 }
 
-void vkt_image_describe(vkt_call *call, vkt_live_resource *image, const VkImageCreateInfo *info)
+void vkt_image_describe(vkt_call *call, vkt_layer_resource *image, const VkImageCreateInfo *info)
 {
     image->shape = vkt_image_shape_of(info);
     image->tiling = VKT_OPTIMAL;

@@ -3,24 +3,24 @@
 #include "capture/hooks.h"
 #include "capture/memory/checksums.h"
 
-static vkt_interval memory_range(const vkt_live_binding *binding)
+static vkt_interval memory_range(const vkt_layer_binding *binding)
 {
     return (vkt_interval){binding->memory_offset,
                           vkt_end_of(binding->memory_offset, binding->end - binding->begin)};
 }
 
-static bool is_linear_image(const vkt_live_resource *resource)
+static bool is_linear_image(const vkt_layer_resource *resource)
 {
     return resource->layouts.count > 0;
 }
 
-static void add_binding(vkt_live_resource *resource, vkt_live_binding binding)
+static void add_binding(vkt_layer_resource *resource, vkt_layer_binding binding)
 {
-    vkt_live_binding *place = VKT_TRY_APPEND(resource->bindings);
+    vkt_layer_binding *place = VKT_TRY_APPEND(resource->bindings);
     if (!place)
         return;
     *place = binding;
-    vkt_live_allocation *allocation = vkt_allocation_retain(binding.allocation);
+    vkt_layer_allocation *allocation = vkt_allocation_retain(binding.allocation);
     vkt_interval range = memory_range(&binding);
     vkt_allocation_bind(allocation, range.begin, range.end, resource->tiling);
     if (is_linear_image(resource))
@@ -34,9 +34,9 @@ static void add_binding(vkt_live_resource *resource, vkt_live_binding binding)
     }
 }
 
-static void drop_binding(vkt_live_resource *resource, vkt_live_binding binding)
+static void drop_binding(vkt_layer_resource *resource, vkt_layer_binding binding)
 {
-    vkt_live_allocation *allocation = binding.allocation;
+    vkt_layer_allocation *allocation = binding.allocation;
     vkt_interval range = memory_range(&binding);
     vkt_allocation_unbind(allocation, range.begin, range.end, resource->tiling);
     vkt_checksums_forget(allocation, resource, range.begin, range.end);
@@ -53,7 +53,7 @@ static void drop_binding(vkt_live_resource *resource, vkt_live_binding binding)
 static void release_resource(vkt_scope *scope, void *object)
 {
     /* The lock also waits for a submit that has just found it behind a stale descriptor. */
-    vkt_live_resource *resource = object;
+    vkt_layer_resource *resource = object;
     pthread_mutex_lock(&scope->device->lock);
     VKT_EACH (binding, resource->bindings)
         drop_binding(resource, *binding);
@@ -67,10 +67,10 @@ static void release_resource(vkt_scope *scope, void *object)
     VKT_ARRAY_FREE(resource->layouts);
 }
 
-static void bind(vkt_call *call, vkt_live_resource *resource, VkDeviceMemory memory,
+static void bind(vkt_call *call, vkt_layer_resource *resource, VkDeviceMemory memory,
                  VkDeviceSize offset, uint32_t plane)
 {
-    vkt_live_allocation *allocation = vkt_allocation_of(call->scope, memory);
+    vkt_layer_allocation *allocation = vkt_allocation_of(call->scope, memory);
     if (!resource || !allocation)
         return;
     pthread_mutex_lock(&call->device->lock);
@@ -79,21 +79,23 @@ static void bind(vkt_call *call, vkt_live_resource *resource, VkDeviceMemory mem
         vkt_image_read_layouts(call, resource);
     resource->home = resource->bindings.count ? NULL : allocation;
     resource->is_followed = resource->tiling != VKT_OPTIMAL;
-    add_binding(resource, (vkt_live_binding){allocation, offset, 0, resource->sizes[plane], plane});
+    add_binding(resource,
+                (vkt_layer_binding){allocation, offset, 0, resource->sizes[plane], plane});
     pthread_mutex_unlock(&call->device->lock);
 }
 
-static vkt_live_binding part_of(vkt_live_binding binding, uint64_t begin, uint64_t end)
+static vkt_layer_binding part_of(vkt_layer_binding binding, uint64_t begin, uint64_t end)
 {
-    return (vkt_live_binding){binding.allocation, binding.memory_offset + (begin - binding.begin),
-                              begin, end};
+    return (vkt_layer_binding){binding.allocation, binding.memory_offset + (begin - binding.begin),
+                               begin, end};
 }
 
-static void bind_pages(vkt_scope *scope, vkt_live_resource *buffer, const VkSparseMemoryBind *pages)
+static void bind_pages(vkt_scope *scope, vkt_layer_resource *buffer,
+                       const VkSparseMemoryBind *pages)
 {
     uint64_t begin = pages->resourceOffset, end = vkt_end_of(begin, pages->size);
     for (size_t i = buffer->bindings.count; i-- > 0;) {
-        vkt_live_binding old = buffer->bindings.items[i];
+        vkt_layer_binding old = buffer->bindings.items[i];
         if (old.end <= begin || old.begin >= end)
             continue;
         buffer->bindings.items[i] = buffer->bindings.items[--buffer->bindings.count];
@@ -103,23 +105,23 @@ static void bind_pages(vkt_scope *scope, vkt_live_resource *buffer, const VkSpar
             add_binding(buffer, part_of(old, end, old.end));
         drop_binding(buffer, old);
     }
-    vkt_live_allocation *allocation = vkt_allocation_of(scope, pages->memory);
+    vkt_layer_allocation *allocation = vkt_allocation_of(scope, pages->memory);
     end = VKT_MIN(end, buffer->sizes[0]);
     if (allocation && begin < end)
-        add_binding(buffer, (vkt_live_binding){allocation, pages->memoryOffset, begin, end});
+        add_binding(buffer, (vkt_layer_binding){allocation, pages->memoryOffset, begin, end});
 }
 
 void vkt_resources_bind_sparse(vkt_scope *scope, const VkBindSparseInfo *info)
 {
     for (uint32_t i = 0; i < info->bufferBindCount; i++) {
         const VkSparseBufferMemoryBindInfo *binds = &info->pBufferBinds[i];
-        vkt_live_resource *buffer = VKT_LIVE(scope, BUFFER, binds->buffer);
+        vkt_layer_resource *buffer = VKT_LIVE(scope, BUFFER, binds->buffer);
         for (uint32_t j = 0; buffer && j < binds->bindCount; j++)
             bind_pages(scope, buffer, &binds->pBinds[j]);
     }
 }
 
-void vkt_resources_look_at_images(vkt_live_allocation *allocation, vkt_caller *caller,
+void vkt_resources_look_at_images(vkt_layer_allocation *allocation, vkt_caller *caller,
                                   uint64_t begin, uint64_t end)
 {
     VKT_EACH (image, allocation->images)
@@ -135,7 +137,7 @@ void vkt_resources_look_at_images(vkt_live_allocation *allocation, vkt_caller *c
 static void after_create_buffer(vkt_call *call)
 {
     const vkt_args_vkCreateBuffer *args = call->args;
-    vkt_live_resource *buffer = VKT_CREATED(call, *args->pBuffer);
+    vkt_layer_resource *buffer = VKT_CREATED(call, *args->pBuffer);
     if (buffer)
         vkt_buffer_describe(call, buffer, args->pCreateInfo);
 }
@@ -143,7 +145,7 @@ static void after_create_buffer(vkt_call *call)
 static void after_create_image(vkt_call *call)
 {
     const vkt_args_vkCreateImage *args = call->args;
-    vkt_live_resource *image = VKT_CREATED(call, *args->pImage);
+    vkt_layer_resource *image = VKT_CREATED(call, *args->pImage);
     if (image)
         vkt_image_describe(call, image, args->pCreateInfo);
 }
@@ -192,9 +194,9 @@ static const vkt_hook hooks[] = {
     {0},
 };
 
-static const vkt_live_kind kinds[] = {
-    {VK_OBJECT_TYPE_BUFFER, sizeof(vkt_live_resource), release_resource},
-    {VK_OBJECT_TYPE_IMAGE, sizeof(vkt_live_resource), release_resource},
+static const vkt_layer_kind kinds[] = {
+    {VK_OBJECT_TYPE_BUFFER, sizeof(vkt_layer_resource), release_resource},
+    {VK_OBJECT_TYPE_IMAGE, sizeof(vkt_layer_resource), release_resource},
     {0},
 };
 

@@ -4,14 +4,14 @@
 #include "capture/work/descriptors.h"
 #include "capture/work/pipelines.h"
 
-static vkt_bind_point *point_of(vkt_live_commands *commands, VkPipelineBindPoint point)
+static vkt_layer_bind_point *point_of(vkt_layer_commands *commands, VkPipelineBindPoint point)
 {
     return &commands->points[point == VK_PIPELINE_BIND_POINT_COMPUTE];
 }
 
-void vkt_commands_run_shaders(vkt_live_commands *commands, VkPipelineBindPoint point)
+void vkt_commands_run_shaders(vkt_layer_commands *commands, VkPipelineBindPoint point)
 {
-    vkt_bind_point *bound = point_of(commands, point);
+    vkt_layer_bind_point *bound = point_of(commands, point);
     bound->has_changed = false;
     commands->addresses |= bound->writes.addresses;
     for (uint32_t i = 0; i < VKT_FOLLOWED_SETS; i++) {
@@ -21,21 +21,21 @@ void vkt_commands_run_shaders(vkt_live_commands *commands, VkPipelineBindPoint p
     }
 }
 
-static uint32_t place_of(const vkt_live_commands *commands, const vkt_reach *reach)
+static uint32_t place_of(const vkt_layer_commands *commands, const vkt_reach *reach)
 {
     return reach ? (uint32_t)(reach - commands->reaches.items) + 1 : 0;
 }
 
-void vkt_commands_add_event(vkt_live_commands *commands, vkt_reach_kind kind, VkEvent event)
+void vkt_commands_add_event(vkt_layer_commands *commands, vkt_reach_kind kind, VkEvent event)
 {
-    const vkt_live *object = VKT_LIVE(commands->scope, EVENT, event);
+    const vkt_layer_object *object = VKT_LIVE(commands->scope, EVENT, event);
     if (!object)
         return;
     vkt_commands_append(commands, &(vkt_reach){vkt_ref_of(object), .kind = (uint8_t)kind});
     commands->has_events = true;
     commands->first_mergeable = (uint32_t)commands->reaches.count;
     /* The sets stay bound, but what is written through them from here on is written later. */
-    for (vkt_bind_point *bound = commands->points; bound < commands->points + 2; bound++) {
+    for (vkt_layer_bind_point *bound = commands->points; bound < commands->points + 2; bound++) {
         bound->has_changed = bound->writes.is_any;
         for (uint32_t i = 0; i < VKT_FOLLOWED_SETS; i++) {
             if (!bound->sets[i])
@@ -47,7 +47,7 @@ void vkt_commands_add_event(vkt_live_commands *commands, vkt_reach_kind kind, Vk
     }
 }
 
-VKT_HOT vkt_reach *add_set(vkt_live_commands *commands, const vkt_live_set *set,
+VKT_HOT vkt_reach *add_set(vkt_layer_commands *commands, const vkt_layer_set *set,
                            const uint32_t *offsets)
 {
     uint32_t count = set->dynamic_count;
@@ -69,13 +69,13 @@ VKT_HOT vkt_reach *add_set(vkt_live_commands *commands, const vkt_live_set *set,
     return vkt_commands_append(commands, &reach);
 }
 
-static void bind_sets(vkt_live_commands *commands, const vkt_args_vkCmdBindDescriptorSets *args)
+static void bind_sets(vkt_layer_commands *commands, const vkt_args_vkCmdBindDescriptorSets *args)
 {
-    vkt_bind_point *bound = point_of(commands, args->pipelineBindPoint);
+    vkt_layer_bind_point *bound = point_of(commands, args->pipelineBindPoint);
     uint32_t used = 0;
     bound->has_changed = bound->writes.is_any;
     for (uint32_t i = 0; i < args->descriptorSetCount; i++) {
-        const vkt_live_set *set = vkt_set_find(commands->scope, args->pDescriptorSets[i]);
+        const vkt_layer_set *set = vkt_set_find(commands->scope, args->pDescriptorSets[i]);
         uint32_t count = set ? set->dynamic_count : 0;
         if (!set || count > args->dynamicOffsetCount - used)
             continue;
@@ -88,14 +88,14 @@ static void bind_sets(vkt_live_commands *commands, const vkt_args_vkCmdBindDescr
     }
 }
 
-static void follow_sets(vkt_live_commands *commands, vkt_command command, const void *args)
+static void follow_sets(vkt_layer_commands *commands, vkt_command command, const void *args)
 {
     (void)command;
     bind_sets(commands, args);
 }
 
 #ifdef VK_KHR_maintenance6
-static void follow_sets2(vkt_live_commands *commands, vkt_command command, const void *args)
+static void follow_sets2(vkt_layer_commands *commands, vkt_command command, const void *args)
 {
     (void)command;
     const VkBindDescriptorSetsInfoKHR *info =
@@ -113,12 +113,12 @@ static void follow_sets2(vkt_live_commands *commands, vkt_command command, const
 }
 #endif
 
-static void follow_pipeline(vkt_live_commands *commands, vkt_command command, const void *args)
+static void follow_pipeline(vkt_layer_commands *commands, vkt_command command, const void *args)
 {
     (void)command;
     const vkt_args_vkCmdBindPipeline *bind = args;
-    const vkt_live_pipeline *pipeline = VKT_LIVE(commands->scope, PIPELINE, bind->pipeline);
-    vkt_bind_point *bound = point_of(commands, bind->pipelineBindPoint);
+    const vkt_layer_pipeline *pipeline = VKT_LIVE(commands->scope, PIPELINE, bind->pipeline);
+    vkt_layer_bind_point *bound = point_of(commands, bind->pipelineBindPoint);
     if (pipeline && (pipeline->writes.is_any || bound->writes.is_any))
         bound->writes = pipeline->writes;
     bound->has_changed = bound->writes.is_any;
@@ -126,14 +126,14 @@ static void follow_pipeline(vkt_live_commands *commands, vkt_command command, co
 
 #ifdef VK_EXT_shader_object
 /* Graphics stages are bound one by one, so what they write adds up. */
-static void follow_shaders(vkt_live_commands *commands, vkt_command command, const void *args)
+static void follow_shaders(vkt_layer_commands *commands, vkt_command command, const void *args)
 {
     (void)command;
     const vkt_args_vkCmdBindShadersEXT *bind = args;
     for (uint32_t i = 0; bind->pShaders && i < bind->stageCount; i++) {
-        const vkt_live_pipeline *shader = VKT_LIVE(commands->scope, SHADER_EXT, bind->pShaders[i]);
+        const vkt_layer_pipeline *shader = VKT_LIVE(commands->scope, SHADER_EXT, bind->pShaders[i]);
         bool is_compute = bind->pStages[i] == VK_SHADER_STAGE_COMPUTE_BIT;
-        vkt_bind_point *bound = &commands->points[is_compute];
+        vkt_layer_bind_point *bound = &commands->points[is_compute];
         if (is_compute)
             bound->writes = (vkt_shader_writes){0};
         if (shader)

@@ -2,7 +2,7 @@
 
 #include "capture/work/descriptors.h"
 #include "capture/work/views.h"
-#include "model/effects.h"
+#include "model/calls/effects.h"
 
 #include <string.h>
 
@@ -22,7 +22,7 @@ vkt_caller *vkt_commands_find(VkCommandBuffer buffer)
     if (scope->generation != vkt_session_generation())
         return NULL;
     vkt_caller *caller = vkt_session_caller();
-    vkt_live_commands *commands = VKT_LIVE(scope, COMMAND_BUFFER, buffer);
+    vkt_layer_commands *commands = VKT_LIVE(scope, COMMAND_BUFFER, buffer);
     if (!caller || !commands || caller->is_in_call)
         return NULL;
     if (commands->caller_number != caller->number)
@@ -34,7 +34,7 @@ vkt_caller *vkt_commands_find(VkCommandBuffer buffer)
     return caller;
 }
 
-vkt_reach *vkt_commands_append(vkt_live_commands *commands, const vkt_reach *reach)
+vkt_reach *vkt_commands_append(vkt_layer_commands *commands, const vkt_reach *reach)
 {
     *vkt_commands_recent(commands, reach->ref.id, reach->access) =
         (uint32_t)commands->reaches.count;
@@ -45,7 +45,7 @@ vkt_reach *vkt_commands_append(vkt_live_commands *commands, const vkt_reach *rea
 }
 
 /* `is_loose` lets the range grow over any gap. */
-static void add(vkt_live_commands *commands, const vkt_reach *reach, bool is_loose)
+static void add(vkt_layer_commands *commands, const vkt_reach *reach, bool is_loose)
 {
     if (!reach->ref.id)
         return;
@@ -62,13 +62,13 @@ static void add(vkt_live_commands *commands, const vkt_reach *reach, bool is_loo
 }
 
 typedef struct follower {
-    vkt_live_commands *commands;
+    vkt_layer_commands *commands;
     uint8_t extra_access;
 } follower;
 
 static const vkt_image_shape *on_image_shape(void *context, uint64_t handle)
 {
-    const vkt_live_resource *image =
+    const vkt_layer_resource *image =
         VKT_LIVE(((follower *)context)->commands->scope, IMAGE, handle);
     return image && image->shape.mips ? &image->shape : NULL;
 }
@@ -87,9 +87,9 @@ static uint8_t access_of(const vkt_access *access)
 static void on_access(void *context, const vkt_access *access)
 {
     const follower *f = context;
-    vkt_live_commands *commands = f->commands;
+    vkt_layer_commands *commands = f->commands;
     VkObjectType type = access->is_image ? VK_OBJECT_TYPE_IMAGE : VK_OBJECT_TYPE_BUFFER;
-    const vkt_live_resource *resource =
+    const vkt_layer_resource *resource =
         (void *)vkt_table_find(&commands->scope->objects, type, access->resource).object;
     if (!resource || !resource->is_followed)
         return;
@@ -105,7 +105,7 @@ static void on_access(void *context, const vkt_access *access)
 /* The host's writes to a linear image must be in the trace before it changes its layout. */
 static void on_barrier(void *context, const vkt_barrier *barrier)
 {
-    vkt_live_commands *commands = ((follower *)context)->commands;
+    vkt_layer_commands *commands = ((follower *)context)->commands;
     if (barrier->kind != VKT_BARRIER_IMAGE)
         return;
     bool keeps = barrier->old_layout == VK_IMAGE_LAYOUT_PREINITIALIZED;
@@ -116,8 +116,8 @@ static void on_barrier(void *context, const vkt_barrier *barrier)
 
 static void on_reference(void *context, VkObjectType type, uint64_t handle)
 {
-    vkt_live_commands *commands = ((follower *)context)->commands;
-    const vkt_live *object = vkt_table_find(&commands->scope->objects, type, handle).object;
+    vkt_layer_commands *commands = ((follower *)context)->commands;
+    const vkt_layer_object *object = vkt_table_find(&commands->scope->objects, type, handle).object;
     if (!object)
         return;
     if (type == VK_OBJECT_TYPE_COMMAND_BUFFER) {
@@ -128,7 +128,7 @@ static void on_reference(void *context, VkObjectType type, uint64_t handle)
                                                ATTACHMENT_ACCESS);
         add(commands, &reach, false);
     } else if (type == VK_OBJECT_TYPE_FRAMEBUFFER) {
-        VKT_EACH (attachment, ((const vkt_live_framebuffer *)object)->followed) {
+        VKT_EACH (attachment, ((const vkt_layer_framebuffer *)object)->followed) {
             vkt_reach reach = *attachment;
             reach.access = ATTACHMENT_ACCESS;
             add(commands, &reach, false);
@@ -138,7 +138,7 @@ static void on_reference(void *context, VkObjectType type, uint64_t handle)
 
 static void on_push_descriptor(void *context, const VkWriteDescriptorSet *write)
 {
-    vkt_live_commands *commands = ((follower *)context)->commands;
+    vkt_layer_commands *commands = ((follower *)context)->commands;
     for (uint32_t i = 0; i < write->descriptorCount; i++) {
         vkt_reach reach = vkt_descriptor_reach(commands->scope, write, i);
         /* A later element may have run over into another binding. */
@@ -150,7 +150,7 @@ static void on_push_descriptor(void *context, const VkWriteDescriptorSet *write)
     }
 }
 
-void vkt_commands_follow(vkt_live_commands *commands, vkt_command command, const void *args)
+void vkt_commands_follow(vkt_layer_commands *commands, vkt_command command, const void *args)
 {
     static const vkt_effect_sink sink = {.image_shape = on_image_shape,
                                          .access = on_access,
@@ -162,16 +162,16 @@ void vkt_commands_follow(vkt_live_commands *commands, vkt_command command, const
                    &(follower){commands, is_unstable ? VKT_REACH_UNSTABLE : 0});
 }
 
-static void follow_barriers(vkt_live_commands *commands, vkt_command command, const void *args)
+static void follow_barriers(vkt_layer_commands *commands, vkt_command command, const void *args)
 {
     if (atomic_load_explicit(&commands->scope->device->has_linear_images, memory_order_relaxed))
         vkt_commands_follow(commands, command, args);
 }
 
 /* To the end of the buffer. These come with nearly every draw, so they go around vkt_effects_of. */
-VKT_HOT void read_geometry(vkt_live_commands *commands, VkBuffer handle, VkDeviceSize offset)
+VKT_HOT void read_geometry(vkt_layer_commands *commands, VkBuffer handle, VkDeviceSize offset)
 {
-    const vkt_live_resource *buffer = VKT_LIVE(commands->scope, BUFFER, handle);
+    const vkt_layer_resource *buffer = VKT_LIVE(commands->scope, BUFFER, handle);
     if (!buffer || !buffer->is_followed)
         return;
     vkt_reach *earlier = vkt_commands_recall(commands, buffer->base.id, VKT_REACH_READ);
@@ -183,7 +183,7 @@ VKT_HOT void read_geometry(vkt_live_commands *commands, VkBuffer handle, VkDevic
     vkt_commands_append(commands, &reach);
 }
 
-static void follow_vertex_buffers(vkt_live_commands *commands, vkt_command command,
+static void follow_vertex_buffers(vkt_layer_commands *commands, vkt_command command,
                                   const void *args)
 {
     (void)command;
@@ -192,21 +192,21 @@ static void follow_vertex_buffers(vkt_live_commands *commands, vkt_command comma
         read_geometry(commands, bind->pBuffers[i], bind->pOffsets[i]);
 }
 
-static void follow_index_buffer(vkt_live_commands *commands, vkt_command command, const void *args)
+static void follow_index_buffer(vkt_layer_commands *commands, vkt_command command, const void *args)
 {
     (void)command;
     const vkt_args_vkCmdBindIndexBuffer *bind = args;
     read_geometry(commands, bind->buffer, bind->offset);
 }
 
-static void follow_plain_draw(vkt_live_commands *commands, vkt_command command, const void *args)
+static void follow_plain_draw(vkt_layer_commands *commands, vkt_command command, const void *args)
 {
     (void)command, (void)args;
     if (commands->points[VK_PIPELINE_BIND_POINT_GRAPHICS].has_changed)
         vkt_commands_run_shaders(commands, VK_PIPELINE_BIND_POINT_GRAPHICS);
 }
 
-static void follow_work(vkt_live_commands *commands, vkt_command command, const void *args)
+static void follow_work(vkt_layer_commands *commands, vkt_command command, const void *args)
 {
     bool is_compute = vkt_command_work(command) == VKT_WORK_DISPATCH;
     vkt_commands_run_shaders(commands, is_compute ? VK_PIPELINE_BIND_POINT_COMPUTE
@@ -225,7 +225,7 @@ vkt_hook vkt_commands_default_hook(vkt_command command)
 }
 
 /* The first parameters of both versions of each command are the same. */
-static void follow_wait_events(vkt_live_commands *commands, vkt_command command, const void *args)
+static void follow_wait_events(vkt_layer_commands *commands, vkt_command command, const void *args)
 {
     const vkt_args_vkCmdWaitEvents *wait = args;
     for (uint32_t i = 0; i < wait->eventCount; i++)
@@ -233,7 +233,7 @@ static void follow_wait_events(vkt_live_commands *commands, vkt_command command,
     follow_barriers(commands, command, args);
 }
 
-static void follow_event(vkt_live_commands *commands, vkt_command command, const void *args)
+static void follow_event(vkt_layer_commands *commands, vkt_command command, const void *args)
 {
     bool sets = command == VKT_CMD_vkCmdSetEvent || command == VKT_CMD_vkCmdSetEvent2;
     vkt_commands_add_event(commands, sets ? VKT_REACH_SET_EVENT : VKT_REACH_RESET_EVENT,
@@ -250,7 +250,7 @@ static void after_allocate(vkt_call *call)
 {
     const vkt_args_vkAllocateCommandBuffers *args = call->args;
     for (uint32_t i = 0; i < args->pAllocateInfo->commandBufferCount; i++) {
-        vkt_live_commands *commands = VKT_CREATED(call, args->pCommandBuffers[i]);
+        vkt_layer_commands *commands = VKT_CREATED(call, args->pCommandBuffers[i]);
         if (commands) {
             commands->scope = call->scope;
             commands->is_secondary =
@@ -261,7 +261,7 @@ static void after_allocate(vkt_call *call)
 
 static void after_begin(vkt_call *call)
 {
-    vkt_live_commands *commands =
+    vkt_layer_commands *commands =
         VKT_LIVE(call->scope, COMMAND_BUFFER, VKT_ARGS(call, vkBeginCommandBuffer)->commandBuffer);
     if (!commands)
         return;
@@ -272,7 +272,7 @@ static void after_begin(vkt_call *call)
     memset(commands->points, 0, sizeof commands->points);
 }
 
-void vkt_commands_clear(vkt_live_commands *commands)
+void vkt_commands_clear(vkt_layer_commands *commands)
 {
     VKT_ARRAY_FREE(commands->reaches);
     VKT_ARRAY_FREE(commands->bounds);
@@ -301,8 +301,8 @@ static const vkt_hook hooks[] = {
     {0},
 };
 
-static const vkt_live_kind kinds[] = {
-    {VK_OBJECT_TYPE_COMMAND_BUFFER, sizeof(vkt_live_commands), release_commands},
+static const vkt_layer_kind kinds[] = {
+    {VK_OBJECT_TYPE_COMMAND_BUFFER, sizeof(vkt_layer_commands), release_commands},
     {0},
 };
 

@@ -10,14 +10,14 @@ enum {
 };
 
 /* The graphics or the compute bind point. */
-typedef struct vkt_bind_point {
+typedef struct vkt_layer_bind_point {
     vkt_shader_writes writes;         /* of the shaders that are bound */
     uint32_t sets[VKT_FOLLOWED_SETS]; /* for each set that is bound, its place in `reaches` + 1 */
     bool has_changed;                 /* since the last draw or dispatch, where `writes` has any */
-} vkt_bind_point;
+} vkt_layer_bind_point;
 
-typedef struct vkt_live_commands {
-    vkt_live base;
+typedef struct vkt_layer_commands {
+    vkt_layer_object base;
     vkt_scope *scope;
     uint32_t caller_number; /* of the thread that recorded last */
     bool is_secondary, has_events;
@@ -28,10 +28,10 @@ typedef struct vkt_live_commands {
     uint8_t addresses;         /* as in vkt_shader_writes */
 
     /* While recording. A reach is merged with an earlier one that is found through `recent`. */
-    vkt_bind_point points[2];
+    vkt_layer_bind_point points[2];
     uint32_t first_mergeable;
     uint32_t recent[VKT_RECENT_REACHES];
-} vkt_live_commands;
+} vkt_layer_commands;
 
 /* Counts freed command buffers, which is when a thread must forget its last one. */
 extern _Atomic uint32_t vkt_commands_epoch;
@@ -73,16 +73,16 @@ vkt_hook vkt_commands_default_hook(vkt_command command);
 
 /* Adds what a command reaches to `commands`, which may also be a zeroed one with a scope, for a
  * command that the host runs. Release such a one with vkt_commands_clear. */
-void vkt_commands_follow(vkt_live_commands *commands, vkt_command command, const void *args);
-void vkt_commands_clear(vkt_live_commands *commands);
+void vkt_commands_follow(vkt_layer_commands *commands, vkt_command command, const void *args);
+void vkt_commands_clear(vkt_layer_commands *commands);
 
-VKT_HOT uint32_t *vkt_commands_recent(vkt_live_commands *commands, uint64_t id, uint8_t access)
+VKT_HOT uint32_t *vkt_commands_recent(vkt_layer_commands *commands, uint64_t id, uint8_t access)
 {
     return &commands->recent[(id * 2 + !!(access & VKT_REACH_WRITES)) % VKT_RECENT_REACHES];
 }
 
 /* An earlier reach of the object that a new one can be merged with, or NULL. */
-VKT_HOT vkt_reach *vkt_commands_recall(vkt_live_commands *commands, uint64_t id, uint8_t access)
+VKT_HOT vkt_reach *vkt_commands_recall(vkt_layer_commands *commands, uint64_t id, uint8_t access)
 {
     uint32_t at = *vkt_commands_recent(commands, id, access);
     if (at < commands->first_mergeable || at >= commands->reaches.count)
@@ -92,10 +92,10 @@ VKT_HOT vkt_reach *vkt_commands_recall(vkt_live_commands *commands, uint64_t id,
 }
 
 /* NULL where memory runs out. */
-vkt_reach *vkt_commands_append(vkt_live_commands *commands, const vkt_reach *reach);
+vkt_reach *vkt_commands_append(vkt_layer_commands *commands, const vkt_reach *reach);
 
 /* At a draw or a dispatch: marks the bindings that its shaders write. */
-void vkt_commands_run_shaders(vkt_live_commands *commands, VkPipelineBindPoint point);
+void vkt_commands_run_shaders(vkt_layer_commands *commands, VkPipelineBindPoint point);
 
 /* Adds an event, after which work may run much later than the work before it. */
-void vkt_commands_add_event(vkt_live_commands *commands, vkt_reach_kind kind, VkEvent event);
+void vkt_commands_add_event(vkt_layer_commands *commands, vkt_reach_kind kind, VkEvent event);

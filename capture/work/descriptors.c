@@ -2,7 +2,7 @@
 
 #include "capture/hooks.h"
 #include "capture/work/views.h"
-#include "model/effects.h"
+#include "model/calls/effects.h"
 
 #include <string.h>
 
@@ -22,23 +22,23 @@ typedef struct vkt_set_shape {
 } set_shape;
 
 typedef struct live_layout {
-    vkt_live base;
+    vkt_layer_object base;
     set_shape *shape;
 } live_layout;
 
 typedef struct live_pool {
-    vkt_live base;
+    vkt_layer_object base;
     pthread_mutex_t lock; /* for its sets, which may be updated while a submit reads them */
 } live_pool;
 
 /* A set keeps them sorted by index. */
-typedef struct vkt_live_descriptor {
+typedef struct vkt_layer_descriptor {
     uint64_t index;
     const set_binding *binding;
     vkt_reach reach;
 } descriptor;
 
-static pthread_mutex_t *lock_of(const vkt_live_set *set)
+static pthread_mutex_t *lock_of(const vkt_layer_set *set)
 {
     return &((live_pool *)set->base.parent)->lock;
 }
@@ -92,7 +92,7 @@ static void release_layout(vkt_scope *scope, void *object)
 static void release_set(vkt_scope *scope, void *object)
 {
     (void)scope;
-    vkt_live_set *set = object;
+    vkt_layer_set *set = object;
     release_shape(set->shape);
     VKT_ARRAY_FREE(set->descriptors);
 }
@@ -106,10 +106,10 @@ static void after_create_pool(vkt_call *call)
 
 static void before_reset_pool(vkt_call *call)
 {
-    vkt_live *pool = VKT_LIVE(call->scope, DESCRIPTOR_POOL,
-                              VKT_ARGS(call, vkResetDescriptorPool)->descriptorPool);
+    vkt_layer_object *pool = VKT_LIVE(call->scope, DESCRIPTOR_POOL,
+                                      VKT_ARGS(call, vkResetDescriptorPool)->descriptorPool);
     if (pool)
-        vkt_live_release_children(call->scope, pool);
+        vkt_layer_release_children(call->scope, pool);
 }
 
 static void before_allocate(vkt_call *call)
@@ -122,7 +122,7 @@ static void after_allocate(vkt_call *call)
 {
     const vkt_args_vkAllocateDescriptorSets *args = call->args;
     for (uint32_t i = 0; call->parent && i < args->pAllocateInfo->descriptorSetCount; i++) {
-        vkt_live_set *set = VKT_CREATED(call, args->pDescriptorSets[i]);
+        vkt_layer_set *set = VKT_CREATED(call, args->pDescriptorSets[i]);
         const live_layout *layout =
             VKT_LIVE(call->scope, DESCRIPTOR_SET_LAYOUT, args->pAllocateInfo->pSetLayouts[i]);
         if (set && layout && layout->shape) {
@@ -152,14 +152,14 @@ vkt_reach vkt_descriptor_reach(vkt_scope *scope, const VkWriteDescriptorSet *wri
     }
 }
 
-static const set_binding *find_binding(const vkt_live_set *set, uint32_t number)
+static const set_binding *find_binding(const vkt_layer_set *set, uint32_t number)
 {
     return bsearch(&(set_binding){number}, set->shape->bindings, set->shape->count,
                    sizeof(set_binding), by_number);
 }
 
 /* Where the descriptor is, or would go. */
-static size_t position_of(const vkt_live_set *set, uint64_t index)
+static size_t position_of(const vkt_layer_set *set, uint64_t index)
 {
     size_t low = 0, high = set->descriptors.count;
     while (low < high) {
@@ -173,7 +173,7 @@ static size_t position_of(const vkt_live_set *set, uint64_t index)
 }
 
 /* `index` is in `binding` or a later one. */
-static void store(vkt_live_set *set, const set_binding *binding, uint64_t index, vkt_reach reach)
+static void store(vkt_layer_set *set, const set_binding *binding, uint64_t index, vkt_reach reach)
 {
     size_t at = position_of(set, index), later = set->descriptors.count - at;
     bool exists = later && set->descriptors.items[at].index == index;
@@ -198,7 +198,7 @@ void vkt_sets_write(vkt_scope *scope, uint32_t count, const VkWriteDescriptorSet
 {
     for (uint32_t w = 0; w < count; w++) {
         const VkWriteDescriptorSet *write = &writes[w];
-        vkt_live_set *set = vkt_set_find(scope, write->dstSet);
+        vkt_layer_set *set = vkt_set_find(scope, write->dstSet);
         const set_binding *binding = set ? find_binding(set, write->dstBinding) : NULL;
         if (!binding || vkt_descriptor_class_of(write->descriptorType) == VKT_DESCRIPTOR_INLINE)
             continue;
@@ -210,7 +210,7 @@ void vkt_sets_write(vkt_scope *scope, uint32_t count, const VkWriteDescriptorSet
     }
 }
 
-static vkt_reach load(vkt_live_set *set, uint64_t index)
+static vkt_reach load(vkt_layer_set *set, uint64_t index)
 {
     pthread_mutex_lock(lock_of(set));
     size_t at = position_of(set, index);
@@ -223,7 +223,8 @@ static vkt_reach load(vkt_live_set *set, uint64_t index)
 
 static void copy_descriptors(vkt_scope *scope, const VkCopyDescriptorSet *copy)
 {
-    vkt_live_set *from = vkt_set_find(scope, copy->srcSet), *to = vkt_set_find(scope, copy->dstSet);
+    vkt_layer_set *from = vkt_set_find(scope, copy->srcSet),
+                  *to = vkt_set_find(scope, copy->dstSet);
     const set_binding *source = from ? find_binding(from, copy->srcBinding) : NULL;
     const set_binding *target = to ? find_binding(to, copy->dstBinding) : NULL;
     for (uint32_t i = 0; source && target && i < copy->descriptorCount; i++) {
@@ -242,7 +243,7 @@ static void after_update(vkt_call *call)
         copy_descriptors(call->scope, &args->pDescriptorCopies[i]);
 }
 
-void vkt_set_visit(vkt_live_set *set, uint64_t written, const vkt_offset_bounds *bounds,
+void vkt_set_visit(vkt_layer_set *set, uint64_t written, const vkt_offset_bounds *bounds,
                    void (*visit)(void *context, const vkt_reach *reach), void *context)
 {
     pthread_mutex_lock(lock_of(set));
@@ -272,8 +273,8 @@ static const vkt_hook hooks[] = {
     {0},
 };
 
-static const vkt_live_kind kinds[] = {
-    {VK_OBJECT_TYPE_DESCRIPTOR_SET, sizeof(vkt_live_set), release_set},
+static const vkt_layer_kind kinds[] = {
+    {VK_OBJECT_TYPE_DESCRIPTOR_SET, sizeof(vkt_layer_set), release_set},
     {VK_OBJECT_TYPE_DESCRIPTOR_SET_LAYOUT, sizeof(live_layout), release_layout},
     {VK_OBJECT_TYPE_DESCRIPTOR_POOL, sizeof(live_pool)},
     {0},

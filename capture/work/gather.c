@@ -1,19 +1,19 @@
 /* Turns what command buffers reach into ranges of allocations, as things are bound at the submit.
  */
 #include "capture/work/descriptors.h"
-#include "capture/work/steps.h"
+#include "capture/work/segments.h"
 
 enum {
     MAX_NESTING = 32
 };
 
 typedef struct gatherer {
-    vkt_live_device *device;
+    vkt_layer_device *device;
     uint64_t number;
     bool may_be_held, has_checksums;
-    vkt_step *first, *step;
+    vkt_segment *first, *segment;
     bool has_commands;
-    uint8_t addresses; /* what the shaders of this step do through device addresses */
+    uint8_t addresses; /* what the shaders of this segment do through device addresses */
 } gatherer;
 
 static void push_range(vkt_memory_ranges *ranges, vkt_memory_range range)
@@ -27,20 +27,20 @@ static void push_range(vkt_memory_ranges *ranges, vkt_memory_range range)
 
 static void add_range(const gatherer *g, vkt_memory_range range)
 {
-    vkt_step *step = g->step;
+    vkt_segment *segment = g->segment;
     bool is_exposed = range.allocation->is_exposed;
     range.end = VKT_MIN(range.end, range.allocation->size);
     if (range.begin >= range.end)
         return;
     if (range.access & VKT_REACH_WRITES)
-        push_range(is_exposed || g->has_checksums ? &step->writes : &step->unwatched, range);
+        push_range(is_exposed || g->has_checksums ? &segment->writes : &segment->unwatched, range);
     uint8_t access = range.access & VKT_REACH_READ ? VKT_REACH_READ : range.access & VKT_REACH_LOOK;
     if (access && (is_exposed || g->may_be_held))
-        push_range(&step->reads,
+        push_range(&segment->reads,
                    (vkt_memory_range){range.allocation, range.begin, range.end, access});
 }
 
-static void add_resource(const gatherer *g, const vkt_live_resource *resource, uint64_t begin,
+static void add_resource(const gatherer *g, const vkt_layer_resource *resource, uint64_t begin,
                          uint64_t end, uint8_t access)
 {
     VKT_EACH (binding, resource->bindings) {
@@ -58,7 +58,7 @@ static void add_reach(void *context, const vkt_reach *reach)
     const gatherer *g = context;
     VkObjectType type =
         reach->kind == VKT_REACH_IMAGE ? VK_OBJECT_TYPE_IMAGE : VK_OBJECT_TYPE_BUFFER;
-    const vkt_live_resource *resource = vkt_ref_resolve(&g->device->scope, type, reach->ref);
+    const vkt_layer_resource *resource = vkt_ref_resolve(&g->device->scope, type, reach->ref);
     if (resource)
         add_resource(g, resource, reach->begin, reach->end, reach->access);
 }
@@ -68,7 +68,7 @@ static void add_reach(void *context, const vkt_reach *reach)
  * memory, so shaders seldom write it. */
 static void add_addressed(gatherer *g)
 {
-    for (const vkt_live_resource *buffer = g->device->addressed; buffer;
+    for (const vkt_layer_resource *buffer = g->device->addressed; buffer;
          buffer = buffer->next_addressed) {
         bool is_upload = buffer->home && !buffer->home->is_cached && vkt_session_has_threads();
         add_resource(g, buffer, 0, UINT64_MAX, is_upload ? VKT_REACH_READ : g->addresses);
@@ -78,7 +78,7 @@ static void add_addressed(gatherer *g)
 /* Optimal images are not followed, so any work may write the bytes that one shares. */
 static void add_mixed(gatherer *g)
 {
-    for (vkt_live_allocation *mixed = g->device->mixed; mixed; mixed = mixed->next_mixed) {
+    for (vkt_layer_allocation *mixed = g->device->mixed; mixed; mixed = mixed->next_mixed) {
         if (!mixed->is_exposed)
             continue;
         VKT_EACH_RUN (run, &mixed->state, 0, mixed->size)
@@ -88,7 +88,7 @@ static void add_mixed(gatherer *g)
     }
 }
 
-static void end_step(gatherer *g)
+static void end_segment(gatherer *g)
 {
     if (g->addresses)
         add_addressed(g);
@@ -98,36 +98,36 @@ static void end_step(gatherer *g)
     g->has_commands = false;
 }
 
-/* Where memory runs out, the step before goes on. */
-static bool begin_step(gatherer *g)
+/* Where memory runs out, the segment before goes on. */
+static bool begin_segment(gatherer *g)
 {
-    vkt_step *step = calloc(1, sizeof *step);
-    if (!vkt_session_check_memory(step))
-        return g->step != NULL;
-    if (g->step)
-        end_step(g);
-    *(g->step ? &g->step->next : &g->first) = step;
-    g->step = step;
+    vkt_segment *segment = calloc(1, sizeof *segment);
+    if (!vkt_session_check_memory(segment))
+        return g->segment != NULL;
+    if (g->segment)
+        end_segment(g);
+    *(g->segment ? &g->segment->next : &g->first) = segment;
+    g->segment = segment;
     return true;
 }
 
-static void wait_for_event(gatherer *g, const vkt_live_sync *event)
+static void wait_for_event(gatherer *g, const vkt_layer_sync *event)
 {
     if (event->submitted == g->number)
         return;
-    const vkt_step *before = g->step;
-    begin_step(g);
-    VKT_TRY_PUSH(g->step->waits,
+    const vkt_segment *before = g->segment;
+    begin_segment(g);
+    VKT_TRY_PUSH(g->segment->waits,
                  (vkt_sync_point){VK_OBJECT_TYPE_EVENT, vkt_ref_of(&event->base), VKT_EVENT_SET});
     /* What was bound before the wait can be read after it. */
-    if (before != g->step && event->promised != VKT_EVENT_SET)
+    if (before != g->segment && event->promised != VKT_EVENT_SET)
         VKT_EACH (range, before->reads)
-            push_range(&g->step->reads, *range);
+            push_range(&g->segment->reads, *range);
 }
 
 static void add_event(gatherer *g, const vkt_reach *reach)
 {
-    vkt_live_sync *event = vkt_ref_resolve(&g->device->scope, VK_OBJECT_TYPE_EVENT, reach->ref);
+    vkt_layer_sync *event = vkt_ref_resolve(&g->device->scope, VK_OBJECT_TYPE_EVENT, reach->ref);
     if (!event)
         return;
     if (reach->kind == VKT_REACH_WAIT_EVENT) {
@@ -136,14 +136,14 @@ static void add_event(gatherer *g, const vkt_reach *reach)
     }
     bool sets = reach->kind == VKT_REACH_SET_EVENT;
     event->submitted = sets ? g->number : 0;
-    VKT_TRY_PUSH(g->step->signals, (vkt_sync_point){VK_OBJECT_TYPE_EVENT, reach->ref,
-                                                    sets ? VKT_EVENT_SET : VKT_EVENT_UNSETTING});
+    VKT_TRY_PUSH(g->segment->signals, (vkt_sync_point){VK_OBJECT_TYPE_EVENT, reach->ref,
+                                                       sets ? VKT_EVENT_SET : VKT_EVENT_UNSETTING});
     /* The host may see the event, and use what was written, while later commands run. */
     if (sets)
-        begin_step(g);
+        begin_segment(g);
 }
 
-static void add_commands(gatherer *g, const vkt_live_commands *commands, int depth)
+static void add_commands(gatherer *g, const vkt_layer_commands *commands, int depth)
 {
     vkt_scope *scope = &g->device->scope;
     if (!commands || depth > MAX_NESTING)
@@ -154,7 +154,7 @@ static void add_commands(gatherer *g, const vkt_live_commands *commands, int dep
         g->has_commands = true;
         g->addresses |= commands->addresses;
         if (reach.kind == VKT_REACH_SET) {
-            vkt_live_set *set = vkt_ref_resolve(scope, VK_OBJECT_TYPE_DESCRIPTOR_SET, reach.ref);
+            vkt_layer_set *set = vkt_ref_resolve(scope, VK_OBJECT_TYPE_DESCRIPTOR_SET, reach.ref);
             const vkt_offset_bounds *bounds = commands->bounds.items;
             if (set)
                 vkt_set_visit(set, reach.begin, bounds ? bounds + reach.extra : NULL, add_reach, g);
@@ -176,7 +176,7 @@ static void add_commands(gatherer *g, const vkt_live_commands *commands, int dep
 
 static void add_semaphore(gatherer *g, vkt_semaphore_use use, bool is_signal)
 {
-    vkt_live_sync *semaphore = VKT_LIVE(&g->device->scope, SEMAPHORE, use.semaphore);
+    vkt_layer_sync *semaphore = VKT_LIVE(&g->device->scope, SEMAPHORE, use.semaphore);
     if (!semaphore)
         return;
     semaphore->submitted += is_signal;
@@ -184,9 +184,9 @@ static void add_semaphore(gatherer *g, vkt_semaphore_use use, bool is_signal)
                             semaphore->is_timeline ? use.value : semaphore->submitted};
     g->may_be_held |= !is_signal && semaphore->promised < point.value;
     if (is_signal)
-        VKT_TRY_PUSH(g->step->signals, point);
+        VKT_TRY_PUSH(g->segment->signals, point);
     else
-        VKT_TRY_PUSH(g->step->waits, point);
+        VKT_TRY_PUSH(g->segment->waits, point);
 }
 
 static void add_batch(gatherer *g, const vkt_batch *batch)
@@ -202,33 +202,34 @@ static void add_batch(gatherer *g, const vkt_batch *batch)
         add_semaphore(g, vkt_batch_signal(batch, i), true);
 }
 
-vkt_step *vkt_steps_of_submission(vkt_live_device *device, const vkt_submission *submission,
-                                  uint64_t number, bool may_be_held)
+vkt_segment *vkt_segments_of_submission(vkt_layer_device *device, const vkt_submission *submission,
+                                        uint64_t number, bool may_be_held)
 {
     gatherer g = {device, number, may_be_held, vkt_settings_get()->checksums};
-    if (!begin_step(&g))
+    if (!begin_segment(&g))
         return NULL;
     for (uint32_t i = 0; i < submission->batch_count; i++) {
         vkt_batch batch = vkt_submission_batch(submission, i);
         if (i)
-            begin_step(&g);
+            begin_segment(&g);
         add_batch(&g, &batch);
     }
-    end_step(&g);
-    g.step->fence =
+    end_segment(&g);
+    g.segment->fence =
         vkt_table_find(&device->scope.objects, VK_OBJECT_TYPE_FENCE, submission->fence).id;
     return g.first;
 }
 
-vkt_step *vkt_step_of_host_command(vkt_live_device *device, vkt_command command, const void *args)
+vkt_segment *vkt_segment_of_host_command(vkt_layer_device *device, vkt_command command,
+                                         const void *args)
 {
     gatherer g = {device};
-    vkt_live_commands commands = {.scope = &device->scope};
-    if (!begin_step(&g))
+    vkt_layer_commands commands = {.scope = &device->scope};
+    if (!begin_segment(&g))
         return NULL;
     vkt_commands_follow(&commands, command, args);
     add_commands(&g, &commands, 0);
-    end_step(&g);
+    end_segment(&g);
     vkt_commands_clear(&commands);
     return g.first;
 }

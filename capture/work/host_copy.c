@@ -1,44 +1,44 @@
 /* Image copies that the host runs (VK_EXT_host_image_copy). Their texels are stored with the call.
  * To mapped memory they are work like any other, which is complete when the call returns. */
 #include "capture/entry.h"
-#include "capture/work/steps.h"
+#include "capture/work/segments.h"
 
 #include <string.h>
 
 #ifdef VK_EXT_host_image_copy
 
-/* Returns the step that finish_copy takes. */
-static vkt_step *start_copy(vkt_call *call)
+/* Returns the segment that finish_copy takes. */
+static vkt_segment *start_copy(vkt_call *call)
 {
     vkt_memory_ranges reads = {0};
     pthread_mutex_lock(&call->device->lock);
-    vkt_step *step = vkt_step_of_host_command(call->device, call->command, call->args);
-    if (step) {
-        vkt_step_list_reads(step, &reads);
+    vkt_segment *segment = vkt_segment_of_host_command(call->device, call->command, call->args);
+    if (segment) {
+        vkt_segment_list_reads(segment, &reads);
         vkt_memory_ranges_scan(&reads, call->caller);
-        vkt_step_start(step);
+        vkt_segment_start(segment);
     }
     pthread_mutex_unlock(&call->device->lock);
     VKT_ARRAY_FREE(reads);
-    return step;
+    return segment;
 }
 
-static void finish_copy(vkt_call *call, vkt_step *step)
+static void finish_copy(vkt_call *call, vkt_segment *segment)
 {
-    if (!step)
+    if (!segment)
         return;
     pthread_mutex_lock(&call->device->lock);
-    vkt_step_finish(step);
-    vkt_step_see(step, call->scope, false);
-    vkt_step_free(step);
+    vkt_segment_finish(segment);
+    vkt_segment_see(segment, call->scope, false);
+    vkt_segment_free(segment);
     pthread_mutex_unlock(&call->device->lock);
 }
 
 static void invoke_copy(vkt_call *call)
 {
-    vkt_step *step = start_copy(call);
+    vkt_segment *segment = start_copy(call);
     vkt_call_invoke(call);
-    finish_copy(call, step);
+    finish_copy(call, segment);
 }
 
 /* With VK_HOST_IMAGE_COPY_MEMCPY, the bytes are in the driver's own order. */
@@ -58,7 +58,7 @@ static VkDeviceSize raw_size(vkt_call *call, VkImage image, const VkImageSubreso
 static VkDeviceSize region_size(vkt_call *call, const VkCopyMemoryToImageInfoEXT *info,
                                 const VkMemoryToImageCopyEXT *region)
 {
-    const vkt_live_resource *image = VKT_LIVE(call->scope, IMAGE, info->dstImage);
+    const vkt_layer_resource *image = VKT_LIVE(call->scope, IMAGE, info->dstImage);
     VkImageSubresourceRange range = vkt_range_of_layers(&region->imageSubresource);
     if (!image || !vkt_range_resolve(&image->shape, &range))
         return 0;
@@ -100,9 +100,9 @@ VkResult vkt_entry_copy_memory_to_image(uint32_t spelling, VkDevice device,
     if (!vkt_call_open(&call, scope, spelling, &args, &args.result))
         return scope->vk.vkCopyMemoryToImageEXT(device, info);
     gather_texels(&call, &args);
-    vkt_step *step = start_copy(&call);
+    vkt_segment *segment = start_copy(&call);
     args.result = scope->vk.vkCopyMemoryToImageEXT(device, info);
-    finish_copy(&call, step);
+    finish_copy(&call, segment);
     vkt_call_close(&call);
     return args.result;
 }

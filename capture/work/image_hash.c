@@ -1,10 +1,10 @@
 #include "capture/work/image_hash.h"
 
-#include "format/hash.h"
-#include "model/texel.h"
+#include "format/codec/hash.h"
+#include "model/calls/texel.h"
 
 struct vkt_image_hasher {
-    vkt_live_device *device;
+    vkt_layer_device *device;
     VkExtent2D extent;
     size_t size;
     VkBuffer buffer;
@@ -59,7 +59,7 @@ static bool create_objects(vkt_image_hasher *hasher)
            !vk->vkMapMemory(device, memory, 0, VK_WHOLE_SIZE, 0, &hasher->texels);
 }
 
-vkt_image_hasher *vkt_image_hasher_create(vkt_live_device *device, VkFormat format,
+vkt_image_hasher *vkt_image_hasher_create(vkt_layer_device *device, VkFormat format,
                                           VkExtent2D extent)
 {
     vkt_footprint rows = vkt_footprint_of(format, VK_IMAGE_ASPECT_COLOR_BIT,

@@ -6,7 +6,7 @@
 typedef struct vkt_image_hasher vkt_image_hasher;
 
 /* For images of one format and size, and one thread at a time. NULL on failure. */
-vkt_image_hasher *vkt_image_hasher_create(vkt_live_device *device, VkFormat format,
+vkt_image_hasher *vkt_image_hasher_create(vkt_layer_device *device, VkFormat format,
                                           VkExtent2D extent);
 void vkt_image_hasher_destroy(vkt_image_hasher *hasher);
 

@@ -1,8 +1,8 @@
 #include "capture/work/pipelines.h"
 
 #include "capture/hooks.h"
-#include "model/effects.h"
-#include "model/shader.h"
+#include "model/calls/effects.h"
+#include "model/calls/shader.h"
 
 #include <string.h>
 
@@ -38,7 +38,7 @@ static void add_code(vkt_shader_writes *writes, const uint32_t *code, size_t siz
 static void after_create_module(vkt_call *call)
 {
     const vkt_args_vkCreateShaderModule *args = call->args;
-    vkt_live_pipeline *module = VKT_CREATED(call, *args->pShaderModule);
+    vkt_layer_pipeline *module = VKT_CREATED(call, *args->pShaderModule);
     if (module)
         add_code(&module->writes, args->pCreateInfo->pCode, args->pCreateInfo->codeSize);
 }
@@ -46,7 +46,7 @@ static void after_create_module(vkt_call *call)
 static void add_stage(vkt_call *call, vkt_shader_writes *writes,
                       const VkPipelineShaderStageCreateInfo *stage)
 {
-    const vkt_live_pipeline *module = VKT_LIVE(call->scope, SHADER_MODULE, stage->module);
+    const vkt_layer_pipeline *module = VKT_LIVE(call->scope, SHADER_MODULE, stage->module);
     const VkShaderModuleCreateInfo *code =
         module ? NULL : vkt_chain_find(stage->pNext, VK_STRUCTURE_TYPE_SHADER_MODULE_CREATE_INFO);
     if (module)
@@ -59,7 +59,7 @@ static void after_create_compute(vkt_call *call)
 {
     const vkt_args_vkCreateComputePipelines *args = call->args;
     for (uint32_t i = 0; i < args->createInfoCount; i++) {
-        vkt_live_pipeline *pipeline = VKT_CREATED(call, args->pPipelines[i]);
+        vkt_layer_pipeline *pipeline = VKT_CREATED(call, args->pPipelines[i]);
         if (pipeline)
             add_stage(call, &pipeline->writes, &args->pCreateInfos[i].stage);
     }
@@ -76,14 +76,14 @@ static bool has_stages(const VkGraphicsPipelineCreateInfo *info, bool links)
     return !links && !(info->flags & VK_PIPELINE_CREATE_LIBRARY_BIT_KHR);
 }
 
-static void describe_graphics(vkt_call *call, vkt_live_pipeline *pipeline,
+static void describe_graphics(vkt_call *call, vkt_layer_pipeline *pipeline,
                               const VkGraphicsPipelineCreateInfo *info)
 {
     pipeline->traits = vkt_pipeline_traits(&call->caller->out->encoder, info);
     const VkPipelineLibraryCreateInfoKHR *links =
         vkt_chain_find(info->pNext, VK_STRUCTURE_TYPE_PIPELINE_LIBRARY_CREATE_INFO_KHR);
     for (uint32_t i = 0; links && i < links->libraryCount; i++) {
-        const vkt_live_pipeline *library = VKT_LIVE(call->scope, PIPELINE, links->pLibraries[i]);
+        const vkt_layer_pipeline *library = VKT_LIVE(call->scope, PIPELINE, links->pLibraries[i]);
         if (library)
             vkt_shader_writes_merge(&pipeline->writes, &library->writes);
     }
@@ -96,7 +96,7 @@ static void after_create_graphics(vkt_call *call)
 {
     const vkt_args_vkCreateGraphicsPipelines *args = call->args;
     for (uint32_t i = 0; i < args->createInfoCount; i++) {
-        vkt_live_pipeline *pipeline = VKT_CREATED(call, args->pPipelines[i]);
+        vkt_layer_pipeline *pipeline = VKT_CREATED(call, args->pPipelines[i]);
         if (pipeline)
             describe_graphics(call, pipeline, &args->pCreateInfos[i]);
     }
@@ -108,7 +108,7 @@ static void after_create_shaders(vkt_call *call)
     const vkt_args_vkCreateShadersEXT *args = call->args;
     for (uint32_t i = 0; i < args->createInfoCount; i++) {
         const VkShaderCreateInfoEXT *info = &args->pCreateInfos[i];
-        vkt_live_pipeline *shader = VKT_CREATED(call, args->pShaders[i]);
+        vkt_layer_pipeline *shader = VKT_CREATED(call, args->pShaders[i]);
         bool is_spirv = info->codeType == VK_SHADER_CODE_TYPE_SPIRV_EXT;
         if (shader)
             add_code(&shader->writes, is_spirv ? info->pCode : NULL, info->codeSize);
@@ -128,11 +128,11 @@ static const vkt_hook hooks[] = {
     {0},
 };
 
-static const vkt_live_kind kinds[] = {
-    {VK_OBJECT_TYPE_SHADER_MODULE, sizeof(vkt_live_pipeline)},
-    {VK_OBJECT_TYPE_PIPELINE, sizeof(vkt_live_pipeline)},
+static const vkt_layer_kind kinds[] = {
+    {VK_OBJECT_TYPE_SHADER_MODULE, sizeof(vkt_layer_pipeline)},
+    {VK_OBJECT_TYPE_PIPELINE, sizeof(vkt_layer_pipeline)},
 #ifdef VK_EXT_shader_object
-    {VK_OBJECT_TYPE_SHADER_EXT, sizeof(vkt_live_pipeline)},
+    {VK_OBJECT_TYPE_SHADER_EXT, sizeof(vkt_layer_pipeline)},
 #endif
     {0},
 };

@@ -4,10 +4,10 @@
 #include "capture/work/reach.h"
 
 /* Also the object of a shader module and of a shader object. */
-typedef struct vkt_live_pipeline {
-    vkt_live base;
+typedef struct vkt_layer_pipeline {
+    vkt_layer_object base;
     vkt_shader_writes writes;
     uint32_t traits; /* vkt_pipeline_traits */
-} vkt_live_pipeline;
+} vkt_layer_pipeline;
 
 void vkt_shader_writes_merge(vkt_shader_writes *writes, const vkt_shader_writes *other);

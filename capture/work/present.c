@@ -5,7 +5,7 @@
 #include "capture/work/queues.h"
 
 typedef struct live_swapchain {
-    vkt_live base;
+    vkt_layer_object base;
     vkt_image_hasher *hasher; /* NULL where its images are not hashed */
 } live_swapchain;
 
@@ -68,7 +68,7 @@ static void note_checksum(vkt_call *call, uint32_t i)
 {
     const vkt_args_vkQueuePresentKHR *args = call->args;
     const VkPresentInfoKHR *info = args->pPresentInfo;
-    const vkt_live_queue *queue = VKT_LIVE(call->scope, QUEUE, args->queue);
+    const vkt_layer_queue *queue = VKT_LIVE(call->scope, QUEUE, args->queue);
     const live_swapchain *swapchain = VKT_LIVE(call->scope, SWAPCHAIN_KHR, info->pSwapchains[i]);
     vkt_image_hash_params params = {.queue = args->queue,
                                     .semaphore_count = info->waitSemaphoreCount,
@@ -108,7 +108,7 @@ static const vkt_hook hooks[] = {
     {0},
 };
 
-static const vkt_live_kind kinds[] = {
+static const vkt_layer_kind kinds[] = {
     {VK_OBJECT_TYPE_SWAPCHAIN_KHR, sizeof(live_swapchain), release_swapchain},
     {0},
 };

@@ -1,6 +1,6 @@
 #include "capture/work/queues.h"
 
-#include "capture/work/lanes.h"
+#include "capture/work/in_flight.h"
 
 /* Long enough for any frame. Work that takes longer waits for something that the layer cannot see.
  */
@@ -13,14 +13,14 @@ static void lock(vkt_call *call)
 
 static void unlock(vkt_call *call)
 {
-    vkt_lanes_note_checksums(call);
+    vkt_in_flight_note_checksums(call);
     pthread_mutex_unlock(&call->device->lock);
 }
 
 static void after_get_queue(vkt_call *call)
 {
     const vkt_args_vkGetDeviceQueue *args = call->args;
-    vkt_live_queue *queue = VKT_CREATED(call, *args->pQueue);
+    vkt_layer_queue *queue = VKT_CREATED(call, *args->pQueue);
     if (queue)
         queue->family = args->queueFamilyIndex;
 }
@@ -28,7 +28,7 @@ static void after_get_queue(vkt_call *call)
 static void after_get_queue2(vkt_call *call)
 {
     const vkt_args_vkGetDeviceQueue2 *args = call->args;
-    vkt_live_queue *queue = VKT_CREATED(call, *args->pQueue);
+    vkt_layer_queue *queue = VKT_CREATED(call, *args->pQueue);
     if (queue)
         queue->family = args->pQueueInfo->queueFamilyIndex;
 }
@@ -40,24 +40,24 @@ static void before_submit(vkt_call *call)
     if (call->command != VKT_CMD_vkQueueBindSparse)
         vkt_session_before_frame_end(call->caller, false);
     lock(call);
-    vkt_lane *lane = vkt_lanes_submit(call, &submission);
+    vkt_segment_fifo *fifo = vkt_in_flight_submit(call, &submission);
     unlock(call);
-    vkt_live_queue *queue = VKT_LIVE(call->scope, QUEUE, submission.queue);
+    vkt_layer_queue *queue = VKT_LIVE(call->scope, QUEUE, submission.queue);
     if (queue)
-        queue->submitted_to = lane;
+        queue->submitted_to = fifo;
 }
 
-/* The queue and its lane's fence are this thread's for the time of the program's submit. */
-static bool wait_for_lane(vkt_call *call, vkt_lane *lane)
+/* The queue and its fifo's fence are this thread's for the time of the program's submit. */
+static bool wait_for_fifo(vkt_call *call, vkt_segment_fifo *fifo)
 {
     const vkt_dispatch *vk = &call->scope->vk;
     VkDevice device = call->device->handle;
     VkFenceCreateInfo info = {VK_STRUCTURE_TYPE_FENCE_CREATE_INFO};
-    VkFence fence = lane->fence;
+    VkFence fence = fifo->fence;
     if (!fence && vk->vkCreateFence(device, &info, NULL, &fence) != VK_SUCCESS)
         return false;
-    lane->fence = fence;
-    return vk->vkQueueSubmit(lane->queue, 0, NULL, fence) == VK_SUCCESS &&
+    fifo->fence = fence;
+    return vk->vkQueueSubmit(fifo->queue, 0, NULL, fence) == VK_SUCCESS &&
            vk->vkWaitForFences(device, 1, &fence, VK_TRUE, OWN_WAIT_NANOSECONDS) == VK_SUCCESS &&
            vk->vkResetFences(device, 1, &fence) == VK_SUCCESS;
 }
@@ -66,29 +66,29 @@ static bool wait_for_lane(vkt_call *call, vkt_lane *lane)
  * Afterwards nothing could tell whose bytes are whose, so the submit waits for such work. */
 static void after_submit(vkt_call *call)
 {
-    const vkt_live_queue *queue = VKT_LIVE(call->scope, QUEUE, *(VkQueue *)call->args);
-    vkt_lane *lane = queue ? queue->submitted_to : NULL;
-    if (!lane || lane->cannot_wait || vkt_settings_get()->no_wait || !vkt_session_is_recording())
+    const vkt_layer_queue *queue = VKT_LIVE(call->scope, QUEUE, *(VkQueue *)call->args);
+    vkt_segment_fifo *fifo = queue ? queue->submitted_to : NULL;
+    if (!fifo || fifo->cannot_wait || vkt_settings_get()->no_wait || !vkt_session_is_recording())
         return;
     lock(call);
-    uint64_t serial = lane->sharing_serial && !lane->first_held ? lane->last->serial : 0;
+    uint64_t serial = fifo->sharing_serial && !fifo->first_held ? fifo->last->serial : 0;
     unlock(call);
     if (!serial)
         return;
-    lane->cannot_wait = !wait_for_lane(call, lane);
-    if (lane->cannot_wait)
+    fifo->cannot_wait = !wait_for_fifo(call, fifo);
+    if (fifo->cannot_wait)
         return;
     lock(call);
-    vkt_lanes_complete(call, lane, serial, VKT_FINISHED);
+    vkt_in_flight_complete(call, fifo, serial, VKT_FINISHED);
     unlock(call);
 }
 
-static void signal_from_host(vkt_call *call, vkt_live_sync *sync, uint64_t value)
+static void signal_from_host(vkt_call *call, vkt_layer_sync *sync, uint64_t value)
 {
     if (!sync)
         return;
     lock(call);
-    vkt_lanes_signal(call, sync, value);
+    vkt_in_flight_signal(call, sync, value);
     unlock(call);
 }
 
@@ -115,14 +115,14 @@ static void after_create_semaphore(vkt_call *call)
     const vkt_args_vkCreateSemaphore *args = call->args;
     const VkSemaphoreTypeCreateInfo *type =
         vkt_chain_find(args->pCreateInfo->pNext, VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO);
-    vkt_live_sync *semaphore = VKT_CREATED(call, *args->pSemaphore);
+    vkt_layer_sync *semaphore = VKT_CREATED(call, *args->pSemaphore);
     if (semaphore && type && type->semaphoreType == VK_SEMAPHORE_TYPE_TIMELINE) {
         semaphore->is_timeline = true;
         semaphore->promised = semaphore->reached = type->initialValue;
     }
 }
 
-/* Another thread may have found it behind a step just now. */
+/* Another thread may have found it behind a segment just now. */
 static void release_sync(vkt_scope *scope, void *object)
 {
     (void)object;
@@ -140,8 +140,8 @@ static void after_wait_for_fences(vkt_call *call)
     for (uint32_t i = 0; i < args->fenceCount; i++)
         if (are_all_done ||
             call->scope->vk.vkGetFenceStatus(args->device, args->pFences[i]) == VK_SUCCESS)
-            vkt_lanes_complete_fence(call, args->pFences[i],
-                                     are_all_done ? VKT_SEEN : VKT_FINISHED);
+            vkt_in_flight_complete_fence(call, args->pFences[i],
+                                         are_all_done ? VKT_SEEN : VKT_FINISHED);
     unlock(call);
 }
 
@@ -150,16 +150,16 @@ static void after_get_fence_status(vkt_call *call)
     if (*call->result != VK_SUCCESS)
         return;
     lock(call);
-    vkt_lanes_complete_fence(call, VKT_ARGS(call, vkGetFenceStatus)->fence, VKT_SEEN);
+    vkt_in_flight_complete_fence(call, VKT_ARGS(call, vkGetFenceStatus)->fence, VKT_SEEN);
     unlock(call);
 }
 
 static void complete_semaphore(vkt_call *call, VkSemaphore handle, uint64_t value,
                                vkt_knowledge knowledge)
 {
-    const vkt_live *semaphore = VKT_LIVE(call->scope, SEMAPHORE, handle);
+    const vkt_layer_object *semaphore = VKT_LIVE(call->scope, SEMAPHORE, handle);
     if (semaphore)
-        vkt_lanes_complete_semaphore(call, vkt_ref_of(semaphore), value, knowledge);
+        vkt_in_flight_complete_semaphore(call, vkt_ref_of(semaphore), value, knowledge);
 }
 
 static void after_wait_semaphores(vkt_call *call)
@@ -193,7 +193,7 @@ static void after_get_event_status(vkt_call *call)
     if (*call->result != VK_EVENT_SET)
         return;
     lock(call);
-    vkt_lanes_complete_event(call, VKT_ARGS(call, vkGetEventStatus)->event);
+    vkt_in_flight_complete_event(call, VKT_ARGS(call, vkGetEventStatus)->event);
     unlock(call);
 }
 
@@ -201,7 +201,7 @@ static void after_wait_idle(vkt_call *call)
 {
     bool is_queue = call->command == VKT_CMD_vkQueueWaitIdle;
     lock(call);
-    vkt_lanes_complete_queue(call, is_queue ? *(VkQueue *)call->args : VK_NULL_HANDLE);
+    vkt_in_flight_complete_queue(call, is_queue ? *(VkQueue *)call->args : VK_NULL_HANDLE);
     unlock(call);
 }
 
@@ -225,10 +225,10 @@ static const vkt_hook hooks[] = {
     {0},
 };
 
-static const vkt_live_kind kinds[] = {
-    {VK_OBJECT_TYPE_QUEUE, sizeof(vkt_live_queue)},
-    {VK_OBJECT_TYPE_SEMAPHORE, sizeof(vkt_live_sync), release_sync},
-    {VK_OBJECT_TYPE_EVENT, sizeof(vkt_live_sync), release_sync},
+static const vkt_layer_kind kinds[] = {
+    {VK_OBJECT_TYPE_QUEUE, sizeof(vkt_layer_queue)},
+    {VK_OBJECT_TYPE_SEMAPHORE, sizeof(vkt_layer_sync), release_sync},
+    {VK_OBJECT_TYPE_EVENT, sizeof(vkt_layer_sync), release_sync},
     {0},
 };
 

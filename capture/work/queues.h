@@ -3,8 +3,8 @@
 
 #include "capture/table.h"
 
-typedef struct vkt_live_queue {
-    vkt_live base;
+typedef struct vkt_layer_queue {
+    vkt_layer_object base;
     _Atomic uint32_t family;
-    struct vkt_lane *submitted_to; /* during a submit */
-} vkt_live_queue;
+    struct vkt_segment_fifo *submitted_to; /* during a submit */
+} vkt_layer_queue;

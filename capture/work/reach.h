@@ -32,7 +32,7 @@ typedef struct vkt_reach {
 } vkt_reach;
 
 /* Nothing where the resource is NULL or is not followed. */
-static inline vkt_reach vkt_reach_of(const vkt_live_resource *resource, uint64_t offset,
+static inline vkt_reach vkt_reach_of(const vkt_layer_resource *resource, uint64_t offset,
                                      uint64_t size, uint8_t access)
 {
     if (!resource || !resource->is_followed)

@@ -3,12 +3,12 @@
 #include "capture/entry.h"
 #include "capture/work/commands.h"
 #include "capture/work/descriptors.h"
-#include "model/effects.h"
+#include "model/calls/effects.h"
 
 #include <string.h>
 
 typedef struct live_template {
-    vkt_live base;
+    vkt_layer_object base;
     VkPipelineBindPoint bind_point;
     VKT_ARRAY(VkDescriptorUpdateTemplateEntry) entries;
 } live_template;
@@ -157,7 +157,7 @@ static const vkt_hook hooks[] = {
     {0},
 };
 
-static const vkt_live_kind kinds[] = {
+static const vkt_layer_kind kinds[] = {
     {VK_OBJECT_TYPE_DESCRIPTOR_UPDATE_TEMPLATE, sizeof(live_template), release_template},
     {0},
 };

@@ -3,12 +3,12 @@
 #include "capture/hooks.h"
 
 typedef struct live_view {
-    vkt_live base;
+    vkt_layer_object base;
     vkt_reach reach;
 } live_view;
 
 typedef struct live_render_pass {
-    vkt_live base;
+    vkt_layer_object base;
     VKT_ARRAY(uint32_t) uses;
 } live_render_pass;
 
@@ -51,7 +51,7 @@ static void after_create_framebuffer(vkt_call *call)
 {
     const vkt_args_vkCreateFramebuffer *args = call->args;
     const VkFramebufferCreateInfo *info = args->pCreateInfo;
-    vkt_live_framebuffer *framebuffer = VKT_CREATED(call, *args->pFramebuffer);
+    vkt_layer_framebuffer *framebuffer = VKT_CREATED(call, *args->pFramebuffer);
     if (!framebuffer || info->flags & VK_FRAMEBUFFER_CREATE_IMAGELESS_BIT)
         return;
     for (uint32_t i = 0; i < info->attachmentCount; i++) {
@@ -64,7 +64,7 @@ static void after_create_framebuffer(vkt_call *call)
 static void release_framebuffer(vkt_scope *scope, void *object)
 {
     (void)scope;
-    VKT_ARRAY_FREE(((vkt_live_framebuffer *)object)->followed);
+    VKT_ARRAY_FREE(((vkt_layer_framebuffer *)object)->followed);
 }
 
 uint32_t vkt_render_pass_uses(vkt_scope *scope, VkRenderPass pass, uint32_t subpass)
@@ -109,10 +109,10 @@ static const vkt_hook hooks[] = {
     {0},
 };
 
-static const vkt_live_kind kinds[] = {
+static const vkt_layer_kind kinds[] = {
     {VK_OBJECT_TYPE_IMAGE_VIEW, sizeof(live_view)},
     {VK_OBJECT_TYPE_BUFFER_VIEW, sizeof(live_view)},
-    {VK_OBJECT_TYPE_FRAMEBUFFER, sizeof(vkt_live_framebuffer), release_framebuffer},
+    {VK_OBJECT_TYPE_FRAMEBUFFER, sizeof(vkt_layer_framebuffer), release_framebuffer},
     {VK_OBJECT_TYPE_RENDER_PASS, sizeof(live_render_pass), release_render_pass},
     {0},
 };

@@ -7,10 +7,10 @@
 vkt_reach vkt_image_view_reach(vkt_scope *scope, VkImageView view, uint8_t access);
 vkt_reach vkt_buffer_view_reach(vkt_scope *scope, VkBufferView view, uint8_t access);
 
-typedef struct vkt_live_framebuffer {
-    vkt_live base;
+typedef struct vkt_layer_framebuffer {
+    vkt_layer_object base;
     VKT_ARRAY(vkt_reach) followed;
-} vkt_live_framebuffer;
+} vkt_layer_framebuffer;
 
 /* vkt_subpass_uses flags; 0 for a pass or a subpass that does not exist. */
 uint32_t vkt_render_pass_uses(vkt_scope *scope, VkRenderPass pass, uint32_t subpass);

@@ -109,7 +109,7 @@ and its last is pData. A command named vk* replaces the recorded parameters of t
       <param><type>uint64_t</type> <name>frame</name></param>
     </command>
 
-    <command id="150" comment="In the state of a trimmed trace: what the past left in a range of a buffer or of an image. model/trim_state.h has the details.">
+    <command id="150" comment="In the state of a trimmed trace: what the past left in a range of a buffer or of an image. model/state/trim_state.h has the details.">
       <proto><type>void</type> <name>vktResourceState</name></proto>
       <param optional="true"><type>VkBuffer</type> <name>buffer</name></param>
       <param optional="true"><type>VkImage</type> <name>image</name></param>

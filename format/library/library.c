@@ -1,7 +1,7 @@
 #include "format/library/vktrail.h"
 
-#include "format/json.h"
-#include "format/reader.h"
+#include "format/codec/json.h"
+#include "format/container/reader.h"
 
 struct vktrail_trace {
     vkt_trace *file;

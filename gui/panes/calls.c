@@ -27,7 +27,7 @@ static GtkWidget *create_row(void *self G_GNUC_UNUSED)
 
 static void fill_row(void *context, GtkWidget *row, unsigned position)
 {
-    const vkt_call *call = &VKT_CALLS(context)->calls.calls.items[position];
+    const vkt_listed_call *call = &VKT_CALLS(context)->calls.calls.items[position];
     g_autofree char *number = g_strdup_printf("%" PRIu64, call->number);
     vkt_row_set_text(row, 0, number);
     vkt_row_set_text(row, 1, call->name);
@@ -36,11 +36,11 @@ static void fill_row(void *context, GtkWidget *row, unsigned position)
 
 static void choose_row(void *context, unsigned position)
 {
-    const vkt_call *call = &VKT_CALLS(context)->calls.calls.items[position];
+    const vkt_listed_call *call = &VKT_CALLS(context)->calls.calls.items[position];
     vkt_session_move_to_call(vkt_pane_session(context), call->number, call->seq);
 }
 
-static void show_arguments(VktCalls *self, const vkt_call *call)
+static void show_arguments(VktCalls *self, const vkt_listed_call *call)
 {
     const vkt_document *document = vkt_pane_document(self);
     g_autofree char *text = NULL;

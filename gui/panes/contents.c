@@ -118,7 +118,8 @@ static int on_sample_input(GtkSpinButton *spin, double *value)
 static void show_caption(VktContentsPane *self)
 {
     const vkt_fetch_request *request = &self->request;
-    const vkt_resource *image = vkt_document_resource(vkt_pane_document(self), request->image);
+    const vkt_listed_resource *image =
+        vkt_document_resource(vkt_pane_document(self), request->image);
     vkt_event_range range = {0,
                              0,
                              request->aspect,
@@ -202,7 +203,7 @@ static void stop_fetch(VktContentsPane *self)
 
 static const char *find_obstacle(const VktSession *session)
 {
-    const vkt_resource *image = session->resource;
+    const vkt_listed_resource *image = session->resource;
     if (!session->document->trace)
         return "Contents come from a replay, and the trace of this database was not found.";
     if (!image || !image->is_image)
@@ -249,7 +250,8 @@ static void on_save(GtkWidget *widget, const char *action G_GNUC_UNUSED,
     VktContentsPane *self = VKT_CONTENTS_PANE(widget);
     if (!self->pixels.values)
         return;
-    const vkt_resource *image = vkt_document_resource(vkt_pane_document(self), self->shown_image);
+    const vkt_listed_resource *image =
+        vkt_document_resource(vkt_pane_document(self), self->shown_image);
     g_autofree char *name = g_strconcat(image->name, ".png", NULL);
     vkt_dialog_save(widget, "Save as PNG", g_strdelimit(name, "/", '-'), save_to);
 }

@@ -15,8 +15,8 @@ G_DEFINE_FINAL_TYPE(VktDetails, vkt_details, vkt_pane_get_type())
 
 static void show_selection(VktDetails *self, const VktSession *session)
 {
-    const vkt_resource *resource = session->resource;
-    const vkt_allocation *memory = session->allocation;
+    const vkt_listed_resource *resource = session->resource;
+    const vkt_listed_allocation *memory = session->allocation;
     vkt_sheet sheet = vkt_sheet_begin(self->facts);
     g_autofree char *subtitle = NULL;
     if (resource) {

@@ -23,7 +23,7 @@ struct _VktFindings {
     GtkWidget *filters, *errors, *warnings, *notes, *kind, *only_selected, *list, *empty;
     VktRows *rows;
     VKT_ARRAY(uint64_t) ids;
-    const vkt_resource *resource; /* whose findings are listed, or NULL for all */
+    const vkt_listed_resource *resource; /* whose findings are listed, or NULL for all */
 };
 
 G_DEFINE_FINAL_TYPE(VktFindings, vkt_findings, vkt_pane_get_type())
@@ -57,7 +57,7 @@ static void fill_row(void *context, GtkWidget *row, unsigned position)
     if (!vkt_document_row(document, finding))
         return;
     const char *severity = vkt_words_severity(vkt_column(finding, 0));
-    const vkt_resource *resource = vkt_document_resource(document, vkt_column(finding, 2));
+    const vkt_listed_resource *resource = vkt_document_resource(document, vkt_column(finding, 2));
     uint64_t count = vkt_column(finding, 6);
     g_autofree char *message = vkt_words_message(vkt_db_text(finding, 4));
     g_autofree char *when =

@@ -6,7 +6,7 @@
 #include "gui/state/words.h"
 #include "gui/widgets/canvas.h"
 #include "gui/widgets/input.h"
-#include "model/subresource.h"
+#include "model/calls/subresource.h"
 
 #include <inttypes.h>
 
@@ -19,24 +19,24 @@ G_DECLARE_FINAL_TYPE(VktGrid, vkt_grid, VKT, GRID, VktPane)
 
 struct _VktGrid {
     VktPane parent;
-    const vkt_resource *image; /* or NULL */
+    const vkt_listed_resource *image; /* or NULL */
     vkt_db_state_list states;
 };
 
 G_DEFINE_FINAL_TYPE(VktGrid, vkt_grid, vkt_pane_get_type())
 
-static uint32_t count_rows(const vkt_resource *image)
+static uint32_t count_rows(const vkt_listed_resource *image)
 {
     return (uint32_t)__builtin_popcount(image->aspects) * image->mips;
 }
 
-static uint32_t row_of(const vkt_resource *image, uint32_t aspects, uint32_t mip)
+static uint32_t row_of(const vkt_listed_resource *image, uint32_t aspects, uint32_t mip)
 {
     uint32_t lower = image->aspects & ((aspects & -aspects) - 1);
     return (uint32_t)__builtin_popcount(lower) * image->mips + mip;
 }
 
-static vkt_event_range cell_range(const vkt_resource *image, uint32_t row, uint32_t layer)
+static vkt_event_range cell_range(const vkt_listed_resource *image, uint32_t row, uint32_t layer)
 {
     uint32_t aspects = image->aspects;
     for (uint32_t skipped = row / image->mips; skipped; skipped--)
@@ -44,7 +44,7 @@ static vkt_event_range cell_range(const vkt_resource *image, uint32_t row, uint3
     return (vkt_event_range){0, 0, aspects & -aspects, row % image->mips, 1, layer, 1};
 }
 
-static vkt_short_text row_title(const vkt_resource *image, uint32_t row)
+static vkt_short_text row_title(const vkt_listed_resource *image, uint32_t row)
 {
     vkt_short_text title;
     vkt_event_range range = cell_range(image, row, 0);
@@ -61,7 +61,7 @@ static vkt_short_text row_title(const vkt_resource *image, uint32_t row)
 static vkt_box first_cell(VktGrid *self)
 {
     GtkWidget *widget = GTK_WIDGET(self);
-    const vkt_resource *image = self->image;
+    const vkt_listed_resource *image = self->image;
     double left =
         vkt_text_width(widget, row_title(image, count_rows(image) - 1).text, VKT_TEXT_SMALL) + 10;
     return (vkt_box){left, image->layers > 1 ? ROW : 1,
@@ -73,7 +73,7 @@ static vkt_box cells_box(vkt_box cell, uint32_t row, uint32_t layer, uint32_t la
     return (vkt_box){cell.x + layer * cell.width, cell.y + row * ROW, layers * cell.width, ROW - 1};
 }
 
-static void paint_titles(const vkt_canvas *canvas, const vkt_resource *image, vkt_box cell)
+static void paint_titles(const vkt_canvas *canvas, const vkt_listed_resource *image, vkt_box cell)
 {
     const GdkRGBA *dim = &canvas->theme->dim;
     for (uint32_t row = 0; row < count_rows(image); row++)
@@ -109,7 +109,7 @@ static void paint_state(VktGrid *self, const vkt_canvas *canvas, vkt_box cell,
 
 static void paint_grid(VktGrid *self, const vkt_canvas *canvas)
 {
-    const vkt_resource *image = self->image;
+    const vkt_listed_resource *image = self->image;
     const vkt_event_range *selected = &vkt_pane_session(self)->range;
     vkt_box cell = first_cell(self);
     paint_titles(canvas, image, cell);
@@ -180,7 +180,7 @@ static char *explain(GtkWidget *widget, double x, double y)
 static void on_move(GtkWidget *widget, const char *action, GVariant *value)
 {
     VktSession *session = vkt_pane_session(widget);
-    const vkt_resource *image = session->resource;
+    const vkt_listed_resource *image = session->resource;
     if (!image || !image->is_image)
         return;
     uint32_t row = row_of(image, session->range.aspects, session->range.mip);
@@ -195,7 +195,7 @@ static void update(VktPane *pane, unsigned changes G_GNUC_UNUSED)
     VktGrid *self = VKT_GRID(pane);
     const VktSession *session = vkt_pane_session(self);
     vkt_document *document = session->document;
-    const vkt_resource *image = session->resource;
+    const vkt_listed_resource *image = session->resource;
     self->image = image = image && image->is_image ? image : NULL;
     self->states.count = 0;
     if (image && session->seq <= image->destroyed_seq)

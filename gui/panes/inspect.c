@@ -36,7 +36,7 @@ static GtkWidget *new_card(vkt_document *document, sqlite3_stmt *row)
     if (vkt_column(row, 6))
         gtk_box_append(GTK_BOX(card),
                        call_link("Caused by call", vkt_column(row, 6), "capture.cause", id));
-    const vkt_resource *alias = vkt_document_resource(document, vkt_column(row, 7));
+    const vkt_listed_resource *alias = vkt_document_resource(document, vkt_column(row, 7));
     if (alias) {
         g_autofree char *text = g_strconcat("Alias: ", alias->name, NULL);
         gtk_box_append(GTK_BOX(card), vkt_link_new(text, "capture.alias", alias->id));
@@ -99,7 +99,7 @@ static vkt_db_state merge_states(const VktSession *session, const vkt_db_state_l
 void vkt_inspect_state(vkt_sheet *sheet, const VktSession *session)
 {
     vkt_document *document = session->document;
-    const vkt_resource *resource = session->resource;
+    const vkt_listed_resource *resource = session->resource;
     if (session->seq < resource->created_seq || session->seq > resource->destroyed_seq) {
         vkt_sheet_add(sheet, "State", "%s",
                       session->seq < resource->created_seq ? "not created yet" : "destroyed");
@@ -136,7 +136,8 @@ static void add_moment(vkt_sheet *sheet, const char *name, sqlite3_stmt *row, in
                                        vkt_column(row, column)));
 }
 
-static void add_creation(vkt_sheet *sheet, vkt_document *document, const vkt_resource *resource)
+static void add_creation(vkt_sheet *sheet, vkt_document *document,
+                         const vkt_listed_resource *resource)
 {
     sqlite3_stmt *row = VKT_QUERY(document,
                                   "SELECT image_type, layers, tiling, usage, flags, sharing, "
@@ -171,7 +172,8 @@ static bool has_room(vkt_sheet *sheet, int *count)
     return *count <= MAX_ITEMS;
 }
 
-static void add_bindings(vkt_sheet *sheet, vkt_document *document, const vkt_resource *resource)
+static void add_bindings(vkt_sheet *sheet, vkt_document *document,
+                         const vkt_listed_resource *resource)
 {
     sheet->heading = "Binding";
     sqlite3_stmt *row = VKT_QUERY(
@@ -179,7 +181,7 @@ static void add_bindings(vkt_sheet *sheet, vkt_document *document, const vkt_res
         "SELECT memory_id, offset, size FROM binding_details WHERE resource_id = ? LIMIT ?",
         resource->id, MAX_ITEMS + 1);
     for (int count = 0; vkt_document_row(document, row) && has_room(sheet, &count);) {
-        const vkt_allocation *memory = vkt_document_allocation(document, vkt_column(row, 0));
+        const vkt_listed_allocation *memory = vkt_document_allocation(document, vkt_column(row, 0));
         if (memory)
             vkt_sheet_add_widget(sheet, "Memory",
                                  vkt_link_new(memory->name, "capture.memory", memory->id));
@@ -191,14 +193,14 @@ static void add_bindings(vkt_sheet *sheet, vkt_document *document, const vkt_res
                     "SELECT a_id FROM alias_details WHERE b_id = ?1 LIMIT ?2",
                     resource->id, MAX_ITEMS + 1);
     for (int count = 0; vkt_document_row(document, row) && has_room(sheet, &count);) {
-        const vkt_resource *alias = vkt_document_resource(document, vkt_column(row, 0));
+        const vkt_listed_resource *alias = vkt_document_resource(document, vkt_column(row, 0));
         if (alias)
             vkt_sheet_add_widget(sheet, "Alias",
                                  vkt_link_new(alias->name, "capture.alias", alias->id));
     }
 }
 
-static void add_views(vkt_sheet *sheet, vkt_document *document, const vkt_resource *resource)
+static void add_views(vkt_sheet *sheet, vkt_document *document, const vkt_listed_resource *resource)
 {
     sheet->heading = "Views";
     sqlite3_stmt *row =
@@ -221,7 +223,8 @@ static void add_views(vkt_sheet *sheet, vkt_document *document, const vkt_resour
     }
 }
 
-void vkt_inspect_resource(vkt_sheet *sheet, vkt_document *document, const vkt_resource *resource)
+void vkt_inspect_resource(vkt_sheet *sheet, vkt_document *document,
+                          const vkt_listed_resource *resource)
 {
     add_bindings(sheet, document, resource);
     add_creation(sheet, document, resource);
@@ -229,7 +232,7 @@ void vkt_inspect_resource(vkt_sheet *sheet, vkt_document *document, const vkt_re
 }
 
 void vkt_inspect_allocation(vkt_sheet *sheet, vkt_document *document,
-                            const vkt_allocation *allocation)
+                            const vkt_listed_allocation *allocation)
 {
     sqlite3_stmt *row = VKT_QUERY(document,
                                   "SELECT memory_type, heap, properties, peak_bound, "

@@ -11,6 +11,7 @@ void vkt_inspect_findings(vkt_sheet *sheet, const VktSession *session);
 void vkt_inspect_state(vkt_sheet *sheet, const VktSession *session);
 
 /* Creation parameters, bindings, aliases and views. */
-void vkt_inspect_resource(vkt_sheet *sheet, vkt_document *document, const vkt_resource *resource);
+void vkt_inspect_resource(vkt_sheet *sheet, vkt_document *document,
+                          const vkt_listed_resource *resource);
 void vkt_inspect_allocation(vkt_sheet *sheet, vkt_document *document,
-                            const vkt_allocation *allocation);
+                            const vkt_listed_allocation *allocation);

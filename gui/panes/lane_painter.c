@@ -122,7 +122,7 @@ static void paint_marks(const vkt_canvas *canvas, const vkt_axis *axis, const Vk
 void vkt_lane_paint(const vkt_canvas *canvas, const vkt_axis *axis, const VktSession *session,
                     const vkt_lane_row *row, double y, bool shows_owner)
 {
-    const vkt_resource *resource = row->resource;
+    const vkt_listed_resource *resource = row->resource;
     vkt_lane_view view = vkt_axis_view(axis, resource->created_seq, resource->destroyed_seq + 1);
     vkt_box whole = vkt_axis_box(axis, 0, session->document->end_seq, y + BAND_TOP, BAND_HEIGHT);
     if (view.first >= view.end) {
@@ -184,7 +184,7 @@ uint64_t vkt_lane_pick(vkt_document *document, const vkt_axis *axis, const vkt_l
 
 char *vkt_lane_describe(vkt_document *document, const vkt_lane_row *row, uint64_t seq)
 {
-    const vkt_resource *resource = row->resource;
+    const vkt_listed_resource *resource = row->resource;
     vkt_range_text range = vkt_words_range(resource, &row->range);
     GString *text = g_string_new(resource->name);
     g_string_append_printf(text, "%s%s", range.text[0] ? ", " : "", range.text);

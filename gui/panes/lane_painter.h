@@ -4,7 +4,7 @@
 #include "gui/panes/time_view.h"
 
 typedef struct vkt_lane_row {
-    const vkt_resource *resource;
+    const vkt_listed_resource *resource;
     vkt_event_range range;
     uint8_t depth;
     bool is_expanded;

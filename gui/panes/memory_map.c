@@ -16,7 +16,7 @@ enum {
 };
 
 typedef struct binding {
-    const vkt_resource *resource;
+    const vkt_listed_resource *resource;
     uint64_t offset, size, first_seq, end_seq;
     bool is_aliased;
 } binding;
@@ -25,7 +25,7 @@ G_DECLARE_FINAL_TYPE(VktMemoryMap, vkt_memory_map, VKT, MEMORY_MAP, VktTimeView)
 
 struct _VktMemoryMap {
     VktTimeView parent;
-    const vkt_allocation *allocation;
+    const vkt_listed_allocation *allocation;
     VKT_ARRAY(binding) bindings; /* by offset, the larger first */
     double first_byte, bytes;    /* in view */
     bool must_reveal;

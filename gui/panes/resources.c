@@ -35,8 +35,8 @@ static GtkWidget *create_row(void *self G_GNUC_UNUSED)
 static void fill_row(void *context, GtkWidget *row, unsigned position)
 {
     const vkt_entry *entry = &VKT_RESOURCES(context)->listing.items[position];
-    const vkt_resource *resource = entry->resource;
-    const vkt_allocation *memory = entry->allocation;
+    const vkt_listed_resource *resource = entry->resource;
+    const vkt_listed_allocation *memory = entry->allocation;
     GtkWidget *upper = vkt_row_child(row, 0), *lower = vkt_row_child(row, 1);
     vkt_row_set_text(upper, 0, resource ? resource->name : memory->name);
     vkt_row_set_text(lower, 0,

@@ -111,10 +111,10 @@ static void snapshot(GtkWidget *widget, GtkSnapshot *target)
 
 static void zoom_around(VktSession *session, double steps, double seq)
 {
-    vkt_span span = session->span;
+    vkt_time_span span = session->span;
     double factor = pow(0.7, steps);
-    vkt_session_set_span(
-        session, (vkt_span){seq + (span.first - seq) * factor, seq + (span.end - seq) * factor});
+    vkt_session_set_span(session, (vkt_time_span){seq + (span.first - seq) * factor,
+                                                  seq + (span.end - seq) * factor});
 }
 
 static void pan_by(VktTimeView *self, double pixels)
@@ -123,7 +123,7 @@ static void pan_by(VktTimeView *self, double pixels)
     double left = axis.plot.x + pixels;
     vkt_session_set_span(
         vkt_pane_session(self),
-        (vkt_span){vkt_axis_seq(&axis, left), vkt_axis_seq(&axis, left + axis.plot.width)});
+        (vkt_time_span){vkt_axis_seq(&axis, left), vkt_axis_seq(&axis, left + axis.plot.width)});
 }
 
 static void move_to_x(VktTimeView *self, double x)

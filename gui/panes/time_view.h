@@ -8,7 +8,7 @@
 
 /* How time maps to the widget now. */
 typedef struct vkt_axis {
-    vkt_span span;
+    vkt_time_span span;
     vkt_box plot; /* below the ruler, between the margins */
 } vkt_axis;
 

@@ -17,8 +17,9 @@ struct _VktTimeline {
     VktTimeView parent;
     GtkAdjustment *scroll; /* in pixels */
     VKT_ARRAY(vkt_lane_row) rows;
-    GHashTable *expanded;      /* of row keys */
-    const vkt_resource *guest; /* the selected resource, where it has a lane only for that reason */
+    GHashTable *expanded; /* of row keys */
+    const vkt_listed_resource
+        *guest; /* the selected resource, where it has a lane only for that reason */
     ptrdiff_t selected;
     bool shows_owners, must_reveal;
 };

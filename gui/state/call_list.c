@@ -1,7 +1,7 @@
 #include "gui/state/call_list.h"
 
-#include "format/json.h"
-#include "format/reader.h"
+#include "format/codec/json.h"
+#include "format/container/reader.h"
 #include "gui/state/words.h"
 #include "gui/widgets/text.h"
 
@@ -47,9 +47,9 @@ static bool read_calls(vkt_call_list *list, const vkt_trace *trace, uint64_t cen
         if (record->flags & VKT_IS_NOTE)
             continue;
         has_centre |= record->call == centre;
-        VKT_PUSH(list->calls, (vkt_call){.number = record->call,
-                                         .name = g_strdup(vkt_record_name(record).text),
-                                         .json = json_of(record)});
+        VKT_PUSH(list->calls, (vkt_listed_call){.number = record->call,
+                                                .name = g_strdup(vkt_record_name(record).text),
+                                                .json = json_of(record)});
     }
     vkt_reader_close(reader);
     return has_centre;
@@ -57,7 +57,7 @@ static bool read_calls(vkt_call_list *list, const vkt_trace *trace, uint64_t cen
 
 /* Those of the selected resource come first. */
 static char *describe_effects(const VktSession *session, const vkt_event_list *events,
-                              const vkt_call *call)
+                              const vkt_listed_call *call)
 {
     GString *words = g_string_new(NULL);
     uint64_t selected = session->resource ? session->resource->id : 0;
@@ -72,7 +72,7 @@ static char *describe_effects(const VktSession *session, const vkt_event_list *e
                 (event->resource == selected) != !pass ||
                 !(event->resource || event->kind == VKT_EVENT_LABEL) || count++ >= EFFECTS_IN_WORDS)
                 continue;
-            const vkt_resource *resource =
+            const vkt_listed_resource *resource =
                 vkt_document_resource(session->document, event->resource);
             g_autofree char *what = vkt_words_event(session->document, event);
             g_string_append_printf(words, "%s%s%s%s", words->len ? ";  " : "",
@@ -113,10 +113,11 @@ static void list_from_events(vkt_call_list *list, vkt_document *document,
 {
     VKT_EACH (event, *events) {
         if (event == events->items || event[-1].call != event->call)
-            VKT_PUSH(list->calls, (vkt_call){.number = event->call,
-                                             .name = vkt_text_for_display(
-                                                 vkt_db_command_name(document->db, event->command),
-                                                 VKT_LINE_LIMIT)});
+            VKT_PUSH(list->calls,
+                     (vkt_listed_call){
+                         .number = event->call,
+                         .name = vkt_text_for_display(
+                             vkt_db_command_name(document->db, event->command), VKT_LINE_LIMIT)});
         list->calls.items[list->calls.count - 1].seq = event->seq;
     }
 }

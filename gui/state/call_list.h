@@ -4,17 +4,17 @@
 
 #include "gui/state/session.h"
 
-typedef struct vkt_call {
+typedef struct vkt_listed_call {
     uint64_t number;
     uint64_t seq; /* where the cursor goes for it; 0 where that has to be looked up */
     char *name;
     char *effect; /* its events near the cursor, in words; or NULL */
     char *json;   /* as `vktrail dump` prints it; NULL without the trace */
-} vkt_call;
+} vkt_listed_call;
 
 /* {0} is empty. */
 typedef struct vkt_call_list {
-    VKT_ARRAY(vkt_call) calls;
+    VKT_ARRAY(vkt_listed_call) calls;
     uint64_t seq, frame, centre; /* the cursor and the call that it was made for */
     vkt_error trace_error;
 } vkt_call_list;
@@ -27,4 +27,4 @@ int vkt_call_list_find(const vkt_call_list *list, const VktSession *session);
 
 /* A call's arguments as an indented outline in Pango markup, with the names of the resources that
  * they refer to. Release it with g_free. */
-char *vkt_call_outline(const vkt_call *call, const vkt_document *document);
+char *vkt_call_outline(const vkt_listed_call *call, const vkt_document *document);

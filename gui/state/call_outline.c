@@ -28,8 +28,8 @@ static const char *name_of_handle(const vkt_document *document, const char *key,
     static const char *const endings[] = {"image", "images", "buffer", "buffers", "memory"};
     g_autofree char *lower = g_ascii_strdown(key, -1);
     uint64_t id = json_object_is_type(value, json_type_int) ? json_object_get_uint64(value) : 0;
-    const vkt_resource *resource = vkt_document_resource(document, id);
-    const vkt_allocation *allocation = vkt_document_allocation(document, id);
+    const vkt_listed_resource *resource = vkt_document_resource(document, id);
+    const vkt_listed_allocation *allocation = vkt_document_allocation(document, id);
     for (size_t i = 0; i < VKT_COUNT(endings); i++)
         if (g_str_has_suffix(lower, endings[i]))
             return resource ? resource->name : allocation ? allocation->name : NULL;
@@ -116,7 +116,7 @@ static void write_value(outline *out, int depth, const char *key, json_object *v
     }
 }
 
-char *vkt_call_outline(const vkt_call *call, const vkt_document *document)
+char *vkt_call_outline(const vkt_listed_call *call, const vkt_document *document)
 {
     json_tokener *parser = json_tokener_new_ex(MAX_DEPTH);
     json_object *record = json_tokener_parse_ex(parser, call->json, -1);

@@ -3,7 +3,7 @@
 #include "analyze/analyze.h"
 #include "gui/state/lanes.h"
 #include "gui/widgets/text.h"
-#include "model/subresource.h"
+#include "model/calls/subresource.h"
 
 #include <inttypes.h>
 
@@ -68,7 +68,7 @@ vkt_event_range vkt_column_range(sqlite3_stmt *statement, int first)
     };
 }
 
-vkt_event_range vkt_resource_range(const vkt_resource *resource)
+vkt_event_range vkt_resource_range(const vkt_listed_resource *resource)
 {
     if (!resource->is_image)
         return (vkt_event_range){0};
@@ -109,12 +109,12 @@ static int compare_ids(const void *a, const void *b)
          ? bsearch(&(id), (array).items, (array).count, sizeof *(array).items, compare_ids)        \
          : NULL)
 
-const vkt_resource *vkt_document_resource(const vkt_document *document, uint64_t id)
+const vkt_listed_resource *vkt_document_resource(const vkt_document *document, uint64_t id)
 {
     return FIND_BY_ID(document->resources, id);
 }
 
-const vkt_allocation *vkt_document_allocation(const vkt_document *document, uint64_t id)
+const vkt_listed_allocation *vkt_document_allocation(const vkt_document *document, uint64_t id)
 {
     return FIND_BY_ID(document->allocations, id);
 }
@@ -225,7 +225,7 @@ static void load_resources(vkt_document *document)
         bool is_image = vkt_column(row, 1);
         const char *noun = !is_image ? "Buffer" : vkt_column(row, 17) ? "Swapchain image" : "Image";
         uint32_t aspects = vkt_column(row, 13) & KNOWN_ASPECTS;
-        vkt_resource resource = {
+        vkt_listed_resource resource = {
             .id = vkt_column(row, 0),
             .is_image = is_image,
             .name = keep_name(document, row, 2, noun),
@@ -257,8 +257,8 @@ static void load_allocations(vkt_document *document)
         0);
     while (vkt_document_row(document, row))
         VKT_PUSH(document->allocations,
-                 (vkt_allocation){vkt_column(row, 0), vkt_column(row, 1), vkt_column(row, 2),
-                                  keep_name(document, row, 3, "Memory")});
+                 (vkt_listed_allocation){vkt_column(row, 0), vkt_column(row, 1), vkt_column(row, 2),
+                                         keep_name(document, row, 3, "Memory")});
 }
 
 static void count_findings(vkt_document *document)
@@ -267,7 +267,7 @@ static void count_findings(vkt_document *document)
         VKT_QUERY(document, "SELECT resource_id, " VKT_SEVERITY_SQL " FROM finding_details", 0);
     while (vkt_document_row(document, row)) {
         uint64_t id = vkt_column(row, 0), severity = vkt_column(row, 1);
-        vkt_resource *resource = FIND_BY_ID(document->resources, id);
+        vkt_listed_resource *resource = FIND_BY_ID(document->resources, id);
         if (resource)
             resource->findings[severity]++;
         document->findings[severity]++;

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "analyze/database.h"
-#include "format/trace.h"
+#include "format/container/trace.h"
 
 #include <glib.h>
 
@@ -28,7 +28,7 @@ typedef struct vkt_frame {
     uint32_t transitions, findings[VKT_SEVERITY_COUNT];
 } vkt_frame;
 
-typedef struct vkt_resource {
+typedef struct vkt_listed_resource {
     uint64_t id, size, writes, reads;
     uint64_t created_seq, destroyed_seq; /* the end of the history where it is never destroyed */
     const char *name;                    /* the debug name, or one like "Image 12" */
@@ -38,12 +38,12 @@ typedef struct vkt_resource {
     uint32_t findings[VKT_SEVERITY_COUNT];
     bool is_image, is_cube, is_of_swapchain;
     bool is_target; /* an image that can be rendered or stored to */
-} vkt_resource;
+} vkt_listed_resource;
 
-typedef struct vkt_allocation {
+typedef struct vkt_listed_allocation {
     uint64_t id, size, peak_aliased;
     const char *name;
-} vkt_allocation;
+} vkt_listed_allocation;
 
 typedef struct vkt_document {
     char *path; /* as the user named it */
@@ -53,9 +53,9 @@ typedef struct vkt_document {
     vkt_trace *trace; /* NULL where it is missing, or is not the one that was analyzed */
     uint64_t end_seq; /* one past the last event; at least 2 */
 
-    VKT_ARRAY(vkt_frame) frames;           /* at least one, in order */
-    VKT_ARRAY(vkt_resource) resources;     /* by id */
-    VKT_ARRAY(vkt_allocation) allocations; /* by id */
+    VKT_ARRAY(vkt_frame) frames;                  /* at least one, in order */
+    VKT_ARRAY(vkt_listed_resource) resources;     /* by id */
+    VKT_ARRAY(vkt_listed_allocation) allocations; /* by id */
     uint32_t findings[VKT_SEVERITY_COUNT];
     struct vkt_lanes *lanes;
 
@@ -71,8 +71,8 @@ vkt_document *vkt_document_open(const char *database, const char *trace, vkt_err
 void vkt_document_close(vkt_document *document);
 
 /* NULL where there is none of this id. */
-const vkt_resource *vkt_document_resource(const vkt_document *document, uint64_t id);
-const vkt_allocation *vkt_document_allocation(const vkt_document *document, uint64_t id);
+const vkt_listed_resource *vkt_document_resource(const vkt_document *document, uint64_t id);
+const vkt_listed_allocation *vkt_document_allocation(const vkt_document *document, uint64_t id);
 
 /* Indices into `frames`: of the nearest frame, where the argument lies outside. */
 size_t vkt_document_frame_at(const vkt_document *document, double seq);
@@ -102,7 +102,7 @@ uint64_t vkt_column(sqlite3_stmt *statement, int column);
 vkt_event_range vkt_column_range(sqlite3_stmt *statement, int first);
 
 /* All of an image; the zero range for a buffer. */
-vkt_event_range vkt_resource_range(const vkt_resource *resource);
+vkt_event_range vkt_resource_range(const vkt_listed_resource *resource);
 
 /* A zero range meets and covers every other. */
 bool vkt_range_touches(const vkt_event_range *a, const vkt_event_range *b);

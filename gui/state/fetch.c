@@ -2,7 +2,7 @@
 
 #include "base/folder.h"
 #include "base/install.h"
-#include "model/subresource.h"
+#include "model/calls/subresource.h"
 
 #include <gio/gio.h>
 #include <inttypes.h>

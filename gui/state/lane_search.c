@@ -17,16 +17,16 @@ typedef struct search {
     vkt_lane_view view;
     bool backwards;
     /* Gets an event, or a node within the grain, for which `step` is NULL. False ends the walk. */
-    bool (*found)(void *context, vkt_cluster cluster, const vkt_step *step);
+    bool (*found)(void *context, vkt_cluster cluster, const vkt_pattern_event *step);
     void *context;
 } search;
 
 static bool visit_steps(const search *walk, const vkt_part *part, uint64_t begin, uint64_t end)
 {
-    const vkt_step *steps = walk->lane->track->steps.items + part->first;
+    const vkt_pattern_event *steps = walk->lane->track->steps.items + part->first;
     uint64_t first = MAX(begin, walk->view.first), limit = MIN(end, walk->view.end);
     for (uint32_t i = 0; i < part->count; i++) {
-        const vkt_step *step = &steps[walk->backwards ? part->count - 1 - i : i];
+        const vkt_pattern_event *step = &steps[walk->backwards ? part->count - 1 - i : i];
         uint64_t seq = begin + step->step;
         if (!(step->bits & walk->mask) || seq < first || seq >= limit)
             continue;
@@ -47,7 +47,7 @@ static bool visit(const search *walk, int level, size_t first)
         size_t index = first + (walk->backwards ? FAN - 1 - i : i);
         if (index << shift >= lanes->run_count)
             continue;
-        const vkt_run *run = &lanes->runs.items[index << shift];
+        const vkt_pattern_run *run = &lanes->runs.items[index << shift];
         size_t part = 0;
         uint32_t bits = 0;
         if (level)
@@ -79,7 +79,8 @@ static void run_search(const search *walk)
     visit(walk, walk->lane->lanes->top_level, 0);
 }
 
-static bool add_cluster(void *context, vkt_cluster cluster, const vkt_step *step G_GNUC_UNUSED)
+static bool add_cluster(void *context, vkt_cluster cluster,
+                        const vkt_pattern_event *step G_GNUC_UNUSED)
 {
     const search *walk = context;
     vkt_cluster_list *list = &walk->lane->lanes->clusters;
@@ -104,7 +105,7 @@ const vkt_cluster_list *vkt_lane_clusters(vkt_lane *lane, uint32_t mask, vkt_lan
     return &lane->lanes->clusters;
 }
 
-static bool take_seq(void *seq, vkt_cluster cluster, const vkt_step *step G_GNUC_UNUSED)
+static bool take_seq(void *seq, vkt_cluster cluster, const vkt_pattern_event *step G_GNUC_UNUSED)
 {
     *(uint64_t *)seq = cluster.first;
     return false;
@@ -163,7 +164,7 @@ static size_t learn_cells(recall *past, const vkt_event_range *set)
     return learned;
 }
 
-static bool recall_step(void *context, vkt_cluster cluster, const vkt_step *step)
+static bool recall_step(void *context, vkt_cluster cluster, const vkt_pattern_event *step)
 {
     recall *past = context;
     vkt_event_range range = vkt_step_range(step);

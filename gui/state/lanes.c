@@ -37,7 +37,7 @@ uint32_t vkt_field_bits(vkt_field field, uint32_t value)
     }
 }
 
-static uint32_t bits_of_kind(uint64_t kind, vkt_step *step, vkt_severity severity)
+static uint32_t bits_of_kind(uint64_t kind, vkt_pattern_event *step, vkt_severity severity)
 {
     uint32_t layout = vkt_field_bits(VKT_FIELD_LAYOUT, step->values[VKT_FIELD_LAYOUT]);
     switch (kind) {
@@ -70,7 +70,7 @@ static void add_step(vkt_track *track, sqlite3_stmt *row)
 {
     vkt_event_range range = vkt_column_range(row, 7);
     uint64_t size = vkt_column(row, 12);
-    vkt_step step = {
+    vkt_pattern_event step = {
         .step = (uint32_t)vkt_column(row, 1),
         .layer = range.layer,
         .layers = range.layers,
@@ -116,7 +116,7 @@ static void read_batch(vkt_lanes *lanes, vkt_track *track)
         add_step(track, row);
     }
     track->is_complete = track->steps.count - before < STEPS_IN_A_BATCH;
-    lanes->new_bytes += (track->steps.count - before) * sizeof(vkt_step);
+    lanes->new_bytes += (track->steps.count - before) * sizeof(vkt_pattern_event);
 }
 
 static vkt_lane *new_lane(vkt_lanes *lanes, vkt_track *track, vkt_event_range range)
@@ -212,7 +212,8 @@ bool vkt_lanes_are_behind(const vkt_lanes *lanes)
     return lanes->is_behind;
 }
 
-vkt_lane *vkt_lanes_get(vkt_lanes *lanes, const vkt_resource *resource, vkt_event_range range)
+vkt_lane *vkt_lanes_get(vkt_lanes *lanes, const vkt_listed_resource *resource,
+                        vkt_event_range range)
 {
     uint64_t key = (resource ? resource->id : 0) + 1;
     vkt_track *track = vkt_map_get(&lanes->tracks, key);
@@ -247,11 +248,11 @@ static void load_runs(vkt_lanes *lanes)
     while (vkt_document_row(document, row)) {
         /* Patterns count up from 1 as they first occur; 0 stands for any other number. */
         uint64_t pattern = vkt_column(row, 1);
-        VKT_PUSH(lanes->runs,
-                 (vkt_run){vkt_column(row, 0), pattern <= lanes->runs.count + 1 ? pattern : 0});
+        VKT_PUSH(lanes->runs, (vkt_pattern_run){vkt_column(row, 0),
+                                                pattern <= lanes->runs.count + 1 ? pattern : 0});
     }
     lanes->run_count = lanes->runs.count;
-    VKT_PUSH(lanes->runs, (vkt_run){document->end_seq});
+    VKT_PUSH(lanes->runs, (vkt_pattern_run){document->end_seq});
 }
 
 /* A counting sort of the runs by pattern. */

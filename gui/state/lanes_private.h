@@ -9,19 +9,19 @@ enum {
     VKT_MAX_LEVELS = 12,
 };
 
-typedef struct vkt_run {
+typedef struct vkt_pattern_run {
     uint64_t first_seq;
     uint32_t pattern;
-} vkt_run;
+} vkt_pattern_run;
 
 /* An event of a pattern. */
-typedef struct vkt_step {
+typedef struct vkt_pattern_event {
     uint32_t step, bits;
     uint32_t values[VKT_FIELD_COUNT];
     uint32_t layer, layers;
     uint8_t aspects, mip, mips;
     bool is_partial; /* touches only some bytes of a buffer */
-} vkt_step;
+} vkt_pattern_event;
 
 /* The steps that one pattern has for one resource. */
 typedef struct vkt_part {
@@ -30,8 +30,8 @@ typedef struct vkt_part {
 
 /* All that is read of one resource. */
 typedef struct vkt_track {
-    const vkt_resource *resource;
-    VKT_ARRAY(vkt_step) steps;
+    const vkt_listed_resource *resource;
+    VKT_ARRAY(vkt_pattern_event) steps;
     VKT_ARRAY(vkt_part) parts;
     vkt_map part_of_pattern; /* to its index, plus 1 */
     bool is_complete;
@@ -51,7 +51,7 @@ struct vkt_lane {
 
 struct vkt_lanes {
     vkt_document *document;
-    VKT_ARRAY(vkt_run) runs; /* followed by one more that marks the end */
+    VKT_ARRAY(vkt_pattern_run) runs; /* followed by one more that marks the end */
     size_t run_count;
     /* The runs of pattern P are occurrences[starts[P]] up to occurrences[starts[P + 1]]. */
     uint32_t *starts, *occurrences;
@@ -74,13 +74,13 @@ bool vkt_lanes_have_time(vkt_lanes *lanes);
 /* The VKT_SETS_ bits of an event that gives `field` this value. */
 uint32_t vkt_field_bits(vkt_field field, uint32_t value);
 
-static inline vkt_event_range vkt_step_range(const vkt_step *step)
+static inline vkt_event_range vkt_step_range(const vkt_pattern_event *step)
 {
     return (vkt_event_range){0, 0, step->aspects, step->mip, step->mips, step->layer, step->layers};
 }
 
 /* The step's bits where it touches the lane, else 0. */
-static inline uint32_t vkt_step_bits(const vkt_lane *lane, const vkt_step *step)
+static inline uint32_t vkt_step_bits(const vkt_lane *lane, const vkt_pattern_event *step)
 {
     vkt_event_range range = vkt_step_range(step);
     return vkt_range_touches(&range, &lane->range) ? step->bits : 0;

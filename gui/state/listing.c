@@ -3,13 +3,13 @@
 #define COMPARE(a, b) (((a) > (b)) - ((a) < (b)))
 
 /* An allocation, as a resource with no format, findings or activity. */
-static const vkt_resource *as_resource(const vkt_entry *entry, vkt_resource *room)
+static const vkt_listed_resource *as_resource(const vkt_entry *entry, vkt_listed_resource *room)
 {
-    const vkt_allocation *memory = entry->allocation;
+    const vkt_listed_allocation *memory = entry->allocation;
     if (!memory)
         return entry->resource;
-    *room =
-        (vkt_resource){.id = memory->id, .size = memory->size, .name = memory->name, .format = ""};
+    *room = (vkt_listed_resource){
+        .id = memory->id, .size = memory->size, .name = memory->name, .format = ""};
     return room;
 }
 
@@ -23,8 +23,8 @@ static bool contains(const char *text, const char *folded_word)
 
 static bool matches(const vkt_entry *entry, char **words)
 {
-    vkt_resource room;
-    const vkt_resource *item = as_resource(entry, &room);
+    vkt_listed_resource room;
+    const vkt_listed_resource *item = as_resource(entry, &room);
     for (; *words; words++) {
         guint64 id;
         if (!contains(item->name, *words) && !contains(item->format, *words) &&
@@ -49,7 +49,7 @@ static int compare_names(const char *a, const char *b)
     return COMPARE((uint8_t)g_ascii_tolower(*a), (uint8_t)g_ascii_tolower(*b));
 }
 
-static int compare_findings(const vkt_resource *a, const vkt_resource *b)
+static int compare_findings(const vkt_listed_resource *a, const vkt_listed_resource *b)
 {
     for (int i = 0; i < VKT_SEVERITY_NOTE; i++)
         if (a->findings[i] != b->findings[i])
@@ -66,8 +66,8 @@ static int compare_findings(const vkt_resource *a, const vkt_resource *b)
 static int compare(const void *left, const void *right, void *context)
 {
     vkt_listing_order order = *(const vkt_listing_order *)context;
-    vkt_resource a_room, b_room;
-    const vkt_resource *a = as_resource(left, &a_room), *b = as_resource(right, &b_room);
+    vkt_listed_resource a_room, b_room;
+    const vkt_listed_resource *a = as_resource(left, &a_room), *b = as_resource(right, &b_room);
     int result = 0;
     if (order == VKT_BY_FINDINGS)
         result = compare_findings(a, b);

@@ -21,8 +21,8 @@ typedef enum vkt_listing_order {
 
 /* One of the two is NULL. */
 typedef struct vkt_entry {
-    const vkt_resource *resource;
-    const vkt_allocation *allocation;
+    const vkt_listed_resource *resource;
+    const vkt_listed_allocation *allocation;
 } vkt_entry;
 typedef VKT_ARRAY(vkt_entry) vkt_listing;
 

@@ -2,7 +2,7 @@
  * current database exists for it. */
 #pragma once
 
-#include "analyze/diff/diff.h"
+#include "diff/diff.h"
 #include "gui/state/document.h"
 
 #include <gio/gio.h>

@@ -2,7 +2,7 @@
 
 #include "gui/state/listing.h"
 
-static const vkt_resource *partner_of(const vkt_pairing *pairing, int side, uint64_t id)
+static const vkt_listed_resource *partner_of(const vkt_pairing *pairing, int side, uint64_t id)
 {
     return vkt_map_get(&pairing->partners[side], id);
 }
@@ -16,7 +16,7 @@ static void follow_span(vkt_pairing *pairing, int side)
         ends[i] = vkt_document_seq_at_position(
             follower->document, vkt_document_frame_position(leader->document, ends[i]) +
                                     (side ? -pairing->frame_shift : pairing->frame_shift));
-    vkt_session_set_span(follower, (vkt_span){ends[0], ends[1]});
+    vkt_session_set_span(follower, (vkt_time_span){ends[0], ends[1]});
 }
 
 static void on_changed(VktSession *leader, unsigned changes, vkt_pairing *pairing)
@@ -54,7 +54,7 @@ void vkt_pairing_show(vkt_pairing *pairing, const vkt_difference *difference)
         VktSession *session = pairing->sessions[side];
         const vkt_document *document = session->document;
         const vkt_diff_place *place = &difference->sides[side], *other = &difference->sides[!side];
-        const vkt_resource *resource = vkt_document_resource(document, place->resource_id);
+        const vkt_listed_resource *resource = vkt_document_resource(document, place->resource_id);
         vkt_session_select(session,
                            resource ? resource : partner_of(pairing, !side, other->resource_id),
                            difference->range);
@@ -77,7 +77,7 @@ static void add_flags(vkt_pairing *pairing, int side)
     }
 }
 
-static void list_once(VktSession *session, vkt_map *listed, const vkt_resource *resource)
+static void list_once(VktSession *session, vkt_map *listed, const vkt_listed_resource *resource)
 {
     if (!resource || vkt_map_get(listed, resource->id))
         return;
@@ -96,7 +96,7 @@ static void list_lanes(vkt_pairing *pairing)
                          VKT_BY_FINDINGS);
     for (int pass = 0; pass < 2; pass++) {
         VKT_EACH (entry, listings[1]) {
-            const vkt_resource *partner = partner_of(pairing, 1, entry->resource->id);
+            const vkt_listed_resource *partner = partner_of(pairing, 1, entry->resource->id);
             if (partner && (pass || vkt_session_is_flagged(sessions[1], entry->resource))) {
                 list_once(sessions[0], &listed[0], partner);
                 list_once(sessions[1], &listed[1], entry->resource);

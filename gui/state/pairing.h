@@ -2,14 +2,14 @@
  * the same in the other. Main thread only. */
 #pragma once
 
-#include "analyze/diff/diff.h"
 #include "base/map.h"
+#include "diff/diff.h"
 #include "gui/state/session.h"
 
 typedef struct vkt_pairing {
     VktSession *sessions[2]; /* the baseline and the candidate */
     vkt_diff diff;
-    vkt_map partners[2]; /* from an id on that side to the other side's vkt_resource */
+    vkt_map partners[2]; /* from an id on that side to the other side's vkt_listed_resource */
     double frame_shift;  /* how many frames the candidate's view is ahead */
     bool is_following;
 } vkt_pairing;

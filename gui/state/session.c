@@ -20,14 +20,14 @@ void vkt_session_emit(VktSession *self, unsigned changes)
     g_signal_emit(self, changed_signal, 0, changes);
 }
 
-void vkt_session_set_span(VktSession *self, vkt_span span)
+void vkt_session_set_span(VktSession *self, vkt_time_span span)
 {
     double end = (double)self->document->end_seq;
     double length = MIN(MAX(span.end - span.first, MIN_SPAN), end - 1);
     double first = CLAMP((span.first + span.end - length) / 2, 1, end - length);
     if (first == self->span.first && first + length == self->span.end)
         return;
-    self->span = (vkt_span){first, first + length};
+    self->span = (vkt_time_span){first, first + length};
     vkt_session_emit(self, VKT_CHANGED_SPAN);
 }
 
@@ -36,12 +36,12 @@ void vkt_session_show_frames(VktSession *self, size_t first_index, size_t last_i
     double first = (double)vkt_document_frame_start(self->document, first_index);
     double end = (double)vkt_document_frame_start(self->document, last_index + 1);
     double margin = (end - first) * 0.03;
-    vkt_session_set_span(self, (vkt_span){first - margin, end + margin});
+    vkt_session_set_span(self, (vkt_time_span){first - margin, end + margin});
 }
 
 static void shift_span(VktSession *self, double by)
 {
-    vkt_session_set_span(self, (vkt_span){self->span.first + by, self->span.end + by});
+    vkt_session_set_span(self, (vkt_time_span){self->span.first + by, self->span.end + by});
 }
 
 void vkt_session_move_to_call(VktSession *self, uint64_t call, uint64_t seq)
@@ -92,7 +92,7 @@ void vkt_session_step_event(VktSession *self, bool backwards)
         vkt_session_move(self, seq);
 }
 
-static vkt_event_range fit_range(const vkt_resource *resource, vkt_event_range range)
+static vkt_event_range fit_range(const vkt_listed_resource *resource, vkt_event_range range)
 {
     vkt_event_range whole = resource ? vkt_resource_range(resource) : (vkt_event_range){0};
     range.aspects &= whole.aspects;
@@ -105,7 +105,8 @@ static vkt_event_range fit_range(const vkt_resource *resource, vkt_event_range r
                              .layers = CLAMP(range.layers, 1, whole.layers - range.layer)};
 }
 
-void vkt_session_select(VktSession *self, const vkt_resource *resource, vkt_event_range range)
+void vkt_session_select(VktSession *self, const vkt_listed_resource *resource,
+                        vkt_event_range range)
 {
     vkt_document *document = self->document;
     self->resource = resource;
@@ -121,7 +122,7 @@ void vkt_session_select(VktSession *self, const vkt_resource *resource, vkt_even
     vkt_session_emit(self, VKT_CHANGED_SELECTION);
 }
 
-void vkt_session_select_allocation(VktSession *self, const vkt_allocation *allocation)
+void vkt_session_select_allocation(VktSession *self, const vkt_listed_allocation *allocation)
 {
     self->allocation = allocation;
     vkt_session_select(self, NULL, (vkt_event_range){0});
@@ -129,15 +130,15 @@ void vkt_session_select_allocation(VktSession *self, const vkt_allocation *alloc
 
 void vkt_session_remember(VktSession *self)
 {
-    VKT_PUSH(self->trail, (vkt_place){self->seq, self->call, self->span, self->resource,
-                                      self->range, self->page, self->list_page});
+    VKT_PUSH(self->trail, (vkt_bookmark){self->seq, self->call, self->span, self->resource,
+                                         self->range, self->page, self->list_page});
 }
 
 void vkt_session_go_back(VktSession *self)
 {
     if (!self->trail.count)
         return;
-    vkt_place place = self->trail.items[--self->trail.count];
+    vkt_bookmark place = self->trail.items[--self->trail.count];
     vkt_session_select(self, place.resource, place.range);
     vkt_session_move_to_call(self, place.call, place.seq);
     vkt_session_set_span(self, place.span);
@@ -174,7 +175,7 @@ static void show_surroundings(VktSession *self, uint64_t other_seq)
         return;
     }
     first = CLAMP((seq + other - length) / 2, first, end - length);
-    vkt_session_set_span(self, (vkt_span){first, first + length});
+    vkt_session_set_span(self, (vkt_time_span){first, first + length});
 }
 
 void vkt_session_show_finding(VktSession *self, uint64_t finding, bool cause)
@@ -188,10 +189,10 @@ void vkt_session_show_finding(VktSession *self, uint64_t finding, bool cause)
         return;
     uint64_t seq = vkt_column(row, cause ? 2 : 0), call = vkt_column(row, cause ? 3 : 1);
     uint64_t other_seq = vkt_column(row, cause ? 0 : 2);
-    const vkt_resource *resource = vkt_document_resource(document, vkt_column(row, 4));
+    const vkt_listed_resource *resource = vkt_document_resource(document, vkt_column(row, 4));
     vkt_event_range range = vkt_column_range(row, 5);
 
-    vkt_span before = self->span;
+    vkt_time_span before = self->span;
     vkt_session_select(self, resource, range);
     vkt_session_move_to_call(self, call, seq);
     size_t frames =
@@ -214,7 +215,7 @@ void vkt_session_show_page(VktSession *self, const char *page)
     vkt_session_emit(self, VKT_CHANGED_PAGE);
 }
 
-bool vkt_session_is_flagged(const VktSession *self, const vkt_resource *resource)
+bool vkt_session_is_flagged(const VktSession *self, const vkt_listed_resource *resource)
 {
     VKT_EACH (flag, self->flags)
         if (flag->resource == resource->id)
@@ -222,11 +223,11 @@ bool vkt_session_is_flagged(const VktSession *self, const vkt_resource *resource
     return false;
 }
 
-static const vkt_resource *first_listed(const vkt_document *document)
+static const vkt_listed_resource *first_listed(const vkt_document *document)
 {
     vkt_listing listing = {0};
     vkt_listing_fill(&listing, document, "", VKT_LIST_ALL, VKT_BY_FINDINGS);
-    const vkt_resource *first = listing.count ? listing.items[0].resource : NULL;
+    const vkt_listed_resource *first = listing.count ? listing.items[0].resource : NULL;
     VKT_ARRAY_FREE(listing);
     return first;
 }
@@ -250,7 +251,7 @@ VktSession *vkt_session_new(vkt_document *document)
     if (worst) {
         vkt_session_show_finding(self, worst, false);
     } else if (self->resource && self->resource->writes > 1) {
-        vkt_span span = self->span;
+        vkt_time_span span = self->span;
         vkt_session_step_event(self, true);
         if (span.first != self->span.first)
             vkt_session_move(self, vkt_document_frame_start(document, frame));

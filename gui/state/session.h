@@ -18,9 +18,9 @@ typedef enum vkt_change {
 } vkt_change;
 
 /* In seqs. The event N takes up the time from N to N + 1. */
-typedef struct vkt_span {
+typedef struct vkt_time_span {
     double first, end;
-} vkt_span;
+} vkt_time_span;
 
 /* Where this side of a comparison differs from the other. */
 typedef struct vkt_flag {
@@ -29,13 +29,13 @@ typedef struct vkt_flag {
 } vkt_flag;
 
 /* What "back" returns to. */
-typedef struct vkt_place {
+typedef struct vkt_bookmark {
     uint64_t seq, call;
-    vkt_span span;
-    const vkt_resource *resource;
+    vkt_time_span span;
+    const vkt_listed_resource *resource;
     vkt_event_range range;
     const char *page, *list_page;
-} vkt_place;
+} vkt_bookmark;
 
 G_DECLARE_FINAL_TYPE(VktSession, vkt_session, VKT, SESSION, GObject)
 
@@ -46,18 +46,18 @@ struct _VktSession {
     uint64_t seq;    /* the cursor: panes show the state just after this event */
     vkt_event event; /* that event */
     uint64_t call;   /* its call, or a later one that has no event of its own */
-    vkt_span span;
+    vkt_time_span span;
 
-    const vkt_resource *resource;     /* or NULL */
-    vkt_event_range range;            /* of an image, never empty; zero for a buffer */
-    const vkt_allocation *allocation; /* the chosen one, or the resource's; or NULL */
-    uint64_t finding;                 /* or 0 */
-    uint64_t cause_seq;               /* of the finding, or 0 */
-    const char *page, *list_page;     /* interned names of the upper and lower pages in view */
+    const vkt_listed_resource *resource;     /* or NULL */
+    vkt_event_range range;                   /* of an image, never empty; zero for a buffer */
+    const vkt_listed_allocation *allocation; /* the chosen one, or the resource's; or NULL */
+    uint64_t finding;                        /* or 0 */
+    uint64_t cause_seq;                      /* of the finding, or 0 */
+    const char *page, *list_page; /* interned names of the upper and lower pages in view */
 
-    VKT_ARRAY(const vkt_resource *) listed; /* what has a lane, in order; its filler emits */
+    VKT_ARRAY(const vkt_listed_resource *) listed; /* what has a lane, in order; its filler emits */
     VKT_ARRAY(vkt_flag) flags;
-    VKT_ARRAY(vkt_place) trail;
+    VKT_ARRAY(vkt_bookmark) trail;
 };
 
 /* Takes over `document`, and starts at its worst finding or else at its last frame. */
@@ -73,12 +73,13 @@ void vkt_session_move_to_frame(VktSession *self, size_t index);
 /* To the nearest event of the selection, before or after the cursor. */
 void vkt_session_step_event(VktSession *self, bool backwards);
 
-void vkt_session_set_span(VktSession *self, vkt_span span);
+void vkt_session_set_span(VktSession *self, vkt_time_span span);
 void vkt_session_show_frames(VktSession *self, size_t first_index, size_t last_index);
 
 /* A zero `range`, or one outside the resource, selects all of it. `resource` may be NULL. */
-void vkt_session_select(VktSession *self, const vkt_resource *resource, vkt_event_range range);
-void vkt_session_select_allocation(VktSession *self, const vkt_allocation *allocation);
+void vkt_session_select(VktSession *self, const vkt_listed_resource *resource,
+                        vkt_event_range range);
+void vkt_session_select_allocation(VktSession *self, const vkt_listed_allocation *allocation);
 
 /* Call the first before a jump; the second undoes the latest such jump. */
 void vkt_session_remember(VktSession *self);
@@ -93,4 +94,4 @@ void vkt_session_show_finding(VktSession *self, uint64_t finding, bool cause);
 /* "layouts", "memory" or "contents"; "findings" or "calls". */
 void vkt_session_show_page(VktSession *self, const char *page);
 
-bool vkt_session_is_flagged(const VktSession *self, const vkt_resource *resource);
+bool vkt_session_is_flagged(const VktSession *self, const vkt_listed_resource *resource);

@@ -1,6 +1,6 @@
 #include "gui/state/words.h"
 
-#include "model/subresource.h"
+#include "model/calls/subresource.h"
 
 #include <inttypes.h>
 
@@ -90,7 +90,7 @@ const char *vkt_words_contents(uint32_t contents)
     return contents == VKT_MIXED ? "mixed" : words[contents < VKT_CONTENTS_END ? contents : 0];
 }
 
-vkt_short_text vkt_words_layer(const vkt_resource *resource, uint32_t layer)
+vkt_short_text vkt_words_layer(const vkt_listed_resource *resource, uint32_t layer)
 {
     static const char *const faces[] = {"+X", "-X", "+Y", "-Y", "+Z", "-Z"};
     vkt_short_text words = {0};
@@ -103,7 +103,7 @@ vkt_short_text vkt_words_layer(const vkt_resource *resource, uint32_t layer)
     return words;
 }
 
-vkt_range_text vkt_words_range(const vkt_resource *resource, const vkt_event_range *range)
+vkt_range_text vkt_words_range(const vkt_listed_resource *resource, const vkt_event_range *range)
 {
     if (!resource || !range->aspects)
         return vkt_event_range_text(range);
@@ -126,7 +126,7 @@ vkt_range_text vkt_words_range(const vkt_resource *resource, const vkt_event_ran
     return words;
 }
 
-vkt_range_text vkt_words_shape(const vkt_resource *resource)
+vkt_range_text vkt_words_shape(const vkt_listed_resource *resource)
 {
     vkt_range_text words = {0};
     if (!resource->is_image) {
@@ -140,7 +140,7 @@ vkt_range_text vkt_words_shape(const vkt_resource *resource)
     return words;
 }
 
-vkt_short_text vkt_words_size(const vkt_resource *resource)
+vkt_short_text vkt_words_size(const vkt_listed_resource *resource)
 {
     return resource->is_of_swapchain ? (vkt_short_text){"swapchain"}
                                      : vkt_text_size(resource->size);
@@ -171,8 +171,8 @@ char *vkt_words_message(const char *message)
 
 static const char *name_of(const vkt_document *document, uint64_t id)
 {
-    const vkt_resource *resource = vkt_document_resource(document, id);
-    const vkt_allocation *allocation = vkt_document_allocation(document, id);
+    const vkt_listed_resource *resource = vkt_document_resource(document, id);
+    const vkt_listed_allocation *allocation = vkt_document_allocation(document, id);
     return resource ? resource->name : allocation ? allocation->name : "an unknown object";
 }
 

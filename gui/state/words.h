@@ -27,16 +27,16 @@ vkt_short_text vkt_words_owner(uint32_t family);
 const char *vkt_words_contents(uint32_t contents);
 
 /* "3", or for a cube "+X" and for an array of them "1 +X". */
-vkt_short_text vkt_words_layer(const vkt_resource *resource, uint32_t layer);
+vkt_short_text vkt_words_layer(const vkt_listed_resource *resource, uint32_t layer);
 
 /* "mip 2, face +X", without what the resource has only one of; "" for all of it. */
-vkt_range_text vkt_words_range(const vkt_resource *resource, const vkt_event_range *range);
+vkt_range_text vkt_words_range(const vkt_listed_resource *resource, const vkt_event_range *range);
 
 /* "512×512 · R8G8B8A8_UNORM" */
-vkt_range_text vkt_words_shape(const vkt_resource *resource);
+vkt_range_text vkt_words_shape(const vkt_listed_resource *resource);
 
 /* "4.0 MiB"; "swapchain" for an image whose size only the driver knows. */
-vkt_short_text vkt_words_size(const vkt_resource *resource);
+vkt_short_text vkt_words_size(const vkt_listed_resource *resource);
 
 /* The words of flags that are joined by '|', without their prefix and _BIT. */
 char *vkt_words_flags(const char *flags);

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "base/arena.h"
-#include "format/reflect.h"
+#include "format/codec/reflect.h"
 #include "model/device/names.h"
 
 /* The structs that extend VkPhysicalDeviceFeatures2 and VkPhysicalDeviceProperties2, starting with

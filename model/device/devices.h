@@ -3,7 +3,7 @@
 #pragma once
 
 #include "base/map.h"
-#include "format/record.h"
+#include "format/codec/record.h"
 #include "model/device/setup.h"
 
 /* {0} is empty. */

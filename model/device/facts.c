@@ -1,7 +1,7 @@
 #include "model/device/facts.h"
 
+#include "model/calls/texel.h"
 #include "model/device/catalog.h"
-#include "model/texel.h"
 
 #include <string.h>
 

@@ -5,7 +5,7 @@
  * runs out; release them with vkt_facts_free either way. */
 #pragma once
 
-#include "format/dispatch.h"
+#include "format/codec/dispatch.h"
 #include "model/device/names.h"
 
 #include <vulkan/vulkan_core.h>

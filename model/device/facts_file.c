@@ -1,7 +1,7 @@
 #include "model/device/facts_file.h"
 
-#include "format/encoder.h"
-#include "format/record.h"
+#include "format/codec/encoder.h"
+#include "format/codec/record.h"
 #include "model/device/note.h"
 
 #include <errno.h>

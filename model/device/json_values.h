@@ -5,7 +5,7 @@
 #pragma once
 
 #include "base/error.h"
-#include "format/reflect.h"
+#include "format/codec/reflect.h"
 
 #include <json.h>
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/arena.h"
-#include "format/reflect.h"
+#include "format/codec/reflect.h"
 #include "model/device/facts.h"
 
 /* Fills all of `note` but its handle. Its arrays live in `arena` and point into `facts`. */

@@ -1,8 +1,8 @@
 #include "base/text_file.h"
+#include "model/calls/texel.h"
 #include "model/device/catalog.h"
 #include "model/device/json_values.h"
 #include "model/device/profile.h"
-#include "model/texel.h"
 
 #include <ctype.h>
 #include <string.h>

@@ -4,7 +4,7 @@
 #pragma once
 
 #include "model/device/facts.h"
-#include "model/objects.h"
+#include "model/objects/objects.h"
 
 /* Valid during the report only. */
 typedef struct vkt_violation {

@@ -149,7 +149,7 @@ void vkt_handlers_install(vkt_replay *replay)
         vkt_descriptor_handlers,
         vkt_pipeline_handlers,
         vkt_resource_handlers,
-        vkt_store_handlers,
+        vkt_live_memory_handlers,
         vkt_submit_handlers,
         vkt_sync_handlers,
         vkt_swapchain_handlers,

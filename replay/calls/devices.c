@@ -193,7 +193,7 @@ bool vkt_device_destroy(vkt_replay *replay, vkt_device *device)
             observer->device_closing(observer->context, replay, &device->live);
     device->is_closing = true;
     vkt_live_destroy_children(replay, &device->object);
-    vkt_store_close_device(replay, device);
+    vkt_live_memory_close_device(replay, device);
     vkt_live_destroy(replay, &device->object);
     return !replay->error->status;
 }

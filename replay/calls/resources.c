@@ -140,11 +140,11 @@ VkImageCreateInfo *vkt_adapted_image(vkt_replay *replay, const vkt_device *devic
 static void release_resource(vkt_replay *replay, vkt_live *object)
 {
     vkt_resource_object *resource = (vkt_resource_object *)object;
-    vkt_store_bequeath(replay, resource);
+    vkt_live_memory_keep_contents(replay, resource);
     vkt_addresses_forget(replay, resource);
     if (!resource->is_borrowed)
         vkt_live_destroy_handle(object);
-    vkt_store_unbind(replay, resource);
+    vkt_live_memory_unbind(replay, resource);
     free(resource->name);
 }
 
@@ -220,7 +220,7 @@ static bool create_image(vkt_replay *replay, vkt_record *record)
     if (!image)
         return false;
     image->captured_usage = captured_usage;
-    return !is_made_whole || vkt_store_bind(replay, image);
+    return !is_made_whole || vkt_live_memory_bind(replay, image);
 }
 
 /* A view keeps the usage that the program gave its image, not what replay added: its format may not

@@ -3,7 +3,7 @@
  * A batch may be submitted before the signal that it waits for. Where two captured queues share a
  * live one, that would block the very queue that must signal. So in a trace that does this, each
  * batch reaches the driver only when all that it waits for has. */
-#include "model/schedule.h"
+#include "model/objects/schedule.h"
 #include "replay/calls/calls.h"
 #include "replay/memory/sparse.h"
 

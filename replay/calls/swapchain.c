@@ -71,7 +71,7 @@ static bool add_image(vkt_replay *replay, swapchain_object *swapchain, uint64_t 
         return false;
     image->captured_usage = planned->presentable->usage;
     VKT_PUSH(swapchain->images, id);
-    return vkt_store_bind(replay, image);
+    return vkt_live_memory_bind(replay, image);
 }
 
 static bool get_images(vkt_replay *replay, vkt_record *record)

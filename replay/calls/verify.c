@@ -1,5 +1,5 @@
 /* Compares the checksums of a trace with what the replay computed. */
-#include "format/hash.h"
+#include "format/codec/hash.h"
 #include "replay/calls/calls.h"
 #include "replay/memory/staging.h"
 #include "replay/memory/store.h"
@@ -55,10 +55,10 @@ static bool verify_buffer(vkt_replay *replay, vkt_record *record)
         return vkt_replay_fail(replay, VKT_BAD_INPUT, "a checksum lies outside its buffer");
     const vkt_planned *planned = vkt_survey_resource(replay->survey, buffer->object.id);
     uint8_t *bytes = vkt_alloc(args->size, 1);
-    bool ok =
-        planned && planned->tenants[0]
-            ? vkt_tenant_read(replay, planned->tenants[0] - 1, args->offset, bytes, args->size)
-            : vkt_staging_read(replay, &buffer->buffer, args->offset, bytes, args->size);
+    bool ok = planned && planned->placements[0]
+                  ? vkt_placement_read(replay, planned->placements[0] - 1, args->offset, bytes,
+                                       args->size)
+                  : vkt_staging_read(replay, &buffer->buffer, args->offset, bytes, args->size);
     bool is_equal = vkt_xxh3(bytes, args->size, 0) == args->hash;
     size_t unaligned = (0 - args->offset) % 8;
     if (!is_equal && replay->addresses && args->size > unaligned) {
@@ -81,7 +81,7 @@ static bool verify_rows(vkt_replay *replay, const vkt_resource_object *image, co
         for (uint64_t row = 0; ok && row < rows->rows; row++, at += rows->row_bytes) {
             uint64_t offset = rows->captured.offset + slice * rows->captured.depthPitch +
                               row * rows->captured.rowPitch;
-            ok = vkt_tenant_read(replay, rows->tenant, offset, at, rows->row_bytes);
+            ok = vkt_placement_read(replay, rows->placement, offset, at, rows->row_bytes);
         }
     bool is_equal = vkt_xxh3(bytes, (size_t)(at - bytes), 0) == expected;
     free(bytes);
@@ -102,7 +102,7 @@ static bool verify_image(vkt_replay *replay, vkt_record *record)
         if (rows->subresource.aspectMask == args->subresource.aspectMask &&
             rows->subresource.mipLevel == args->subresource.mipLevel &&
             rows->subresource.arrayLayer == args->subresource.arrayLayer &&
-            replay->store->is_bound[rows->tenant])
+            replay->store->is_bound[rows->placement])
             return verify_rows(replay, image, rows, args->hash);
     }
     return true;

@@ -69,8 +69,8 @@ static void relocate_at(const vkt_replay *replay, const void *bytes, size_t size
 }
 
 /* A host write holds only the bytes that changed, so whole words come from the shadow. */
-bool vkt_addresses_relocate_shadow(vkt_replay *replay, vkt_allocation *allocation, uint64_t begin,
-                                   uint64_t end)
+bool vkt_addresses_relocate_shadow(vkt_replay *replay, vkt_captured_allocation *allocation,
+                                   uint64_t begin, uint64_t end)
 {
     if (!replay->addresses)
         return true;
@@ -94,7 +94,7 @@ bool vkt_addresses_relocate_shadow(vkt_replay *replay, vkt_allocation *allocatio
 
 /* A new buffer has the captured address of a destroyed one. Where the program stores that address
  * again, no byte changes and nothing is recorded, yet the live address is another. */
-static bool refresh_words(vkt_replay *replay, vkt_allocation *allocation, uint64_t begin,
+static bool refresh_words(vkt_replay *replay, vkt_captured_allocation *allocation, uint64_t begin,
                           uint64_t end)
 {
     VKT_EACH_RUN (run, &allocation->addresses, 0, allocation->size)
@@ -128,7 +128,7 @@ static bool get_address(vkt_replay *replay, vkt_record *record)
         return true;
     for (vkt_live *child = buffer->object.device->object.first_child; child; child = child->next)
         if (child->type == VK_OBJECT_TYPE_DEVICE_MEMORY &&
-            !refresh_words(replay, (vkt_allocation *)child, captured, end - 1))
+            !refresh_words(replay, (vkt_captured_allocation *)child, captured, end - 1))
             return false;
     return true;
 }

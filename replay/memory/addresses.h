@@ -14,9 +14,9 @@ void vkt_addresses_destroy(vkt_addresses *addresses);
 /* For a buffer that is being destroyed. */
 void vkt_addresses_forget(vkt_replay *replay, const vkt_resource_object *buffer);
 
-/* Once a range of the shadow has been written to the tenants: corrects the addresses in it. */
-bool vkt_addresses_relocate_shadow(vkt_replay *replay, vkt_allocation *allocation, uint64_t begin,
-                                   uint64_t end);
+/* Once a range of the shadow has been written to the placements: corrects the addresses in it. */
+bool vkt_addresses_relocate_shadow(vkt_replay *replay, vkt_captured_allocation *allocation,
+                                   uint64_t begin, uint64_t end);
 
 /* Those among a call's specialization constants and inline uniform blocks. */
 void vkt_addresses_relocate_constants(const vkt_replay *replay, vkt_record *record);

@@ -1,5 +1,5 @@
-/* Moves bytes between the host and one tenant: through its mapping, row by row where a linear image
- * has another pitch here, or by staging. */
+/* Moves bytes between the host and one placement: through its mapping, row by row where a linear
+ * image has another pitch here, or by staging. */
 #include "replay/memory/staging.h"
 #include "replay/memory/store.h"
 
@@ -7,10 +7,10 @@
 
 typedef struct move {
     vkt_replay *replay;
-    const vkt_tenant *tenant;
+    const vkt_placement *placement;
     const vkt_live_block *block;
     bool is_read;
-    uint64_t begin, end; /* captured offsets in the tenant */
+    uint64_t begin, end; /* captured offsets in the placement */
     uint8_t *data;       /* for `begin`; NULL writes zeroes */
 } move;
 
@@ -18,7 +18,7 @@ typedef struct move {
 static VkMappedMemoryRange atoms_of(const move *m, uint64_t begin, uint64_t end)
 {
     uint64_t atom = m->replay->survey->target.atom_size;
-    uint64_t block_size = m->replay->survey->plan.blocks.items[m->tenant->block].size;
+    uint64_t block_size = m->replay->survey->plan.blocks.items[m->placement->block].size;
     begin = vkt_align_down(begin, atom);
     return (VkMappedMemoryRange){.sType = VK_STRUCTURE_TYPE_MAPPED_MEMORY_RANGE,
                                  .memory = m->block->handle,
@@ -53,17 +53,17 @@ static bool write_mapped(const move *m, uint64_t at, const uint8_t *data, uint64
 }
 
 /* Moves the part of the range that falls in a run of `size` bytes, which starts at `captured` and
- * at `live`. Nothing goes outside the tenant, whatever the trace says. */
+ * at `live`. Nothing goes outside the placement, whatever the trace says. */
 static bool move_run(const move *m, uint64_t captured, uint64_t live, uint64_t size)
 {
-    if (live >= m->tenant->needs.size)
+    if (live >= m->placement->needs.size)
         return true;
     uint64_t begin = VKT_MAX(captured, m->begin);
     uint64_t end =
-        VKT_MIN(vkt_end_of(captured, VKT_MIN(size, m->tenant->needs.size - live)), m->end);
+        VKT_MIN(vkt_end_of(captured, VKT_MIN(size, m->placement->needs.size - live)), m->end);
     if (begin >= end)
         return true;
-    uint64_t at = m->tenant->position + live + (begin - captured);
+    uint64_t at = m->placement->position + live + (begin - captured);
     uint8_t *data = m->data ? m->data + (begin - m->begin) : NULL;
     if (!m->is_read)
         return write_mapped(m, at, data, end - begin);
@@ -90,7 +90,7 @@ static bool move_rows(const move *m, const vkt_rows *rows)
 
 static bool move_staged(const move *m)
 {
-    const vkt_live_buffer *buffer = vkt_replay_buffer(m->replay, m->tenant->resource);
+    const vkt_live_buffer *buffer = vkt_replay_buffer(m->replay, m->placement->resource);
     uint64_t size = m->end - m->begin;
     /* The survey refuses a trace in which the host writes anything else that cannot be mapped. */
     if (!buffer || m->end > buffer->size)
@@ -101,8 +101,8 @@ static bool move_staged(const move *m)
 
 static move move_of(vkt_replay *replay, uint32_t index)
 {
-    const vkt_tenant *tenant = vkt_tenant_at(replay, index);
-    return (move){replay, tenant, &replay->store->blocks[tenant->block]};
+    const vkt_placement *placement = vkt_placement_at(replay, index);
+    return (move){replay, placement, &replay->store->blocks[placement->block]};
 }
 
 static bool move_bytes(vkt_replay *replay, uint32_t index, bool is_read, uint64_t offset,
@@ -115,32 +115,33 @@ static bool move_bytes(vkt_replay *replay, uint32_t index, bool is_read, uint64_
     m.data = data;
     if (!m.block->mapped)
         return move_staged(&m);
-    if (m.tenant->flags & VKT_TENANT_RIGID)
-        return move_run(&m, 0, 0, m.tenant->size);
-    const vkt_planned *planned = vkt_survey_resource(replay->survey, m.tenant->resource);
+    if (m.placement->flags & VKT_PLACEMENT_RIGID)
+        return move_run(&m, 0, 0, m.placement->size);
+    const vkt_planned *planned = vkt_survey_resource(replay->survey, m.placement->resource);
     for (uint32_t i = 0; i < planned->row_count; i++)
-        if (planned->rows[i].tenant == index && !move_rows(&m, &planned->rows[i]))
+        if (planned->rows[i].placement == index && !move_rows(&m, &planned->rows[i]))
             return false;
     return true;
 }
 
-bool vkt_tenant_write(vkt_replay *replay, uint32_t index, uint64_t offset, const void *data,
-                      uint64_t size)
+bool vkt_placement_write(vkt_replay *replay, uint32_t index, uint64_t offset, const void *data,
+                         uint64_t size)
 {
     return move_bytes(replay, index, false, offset, (void *)data, size);
 }
 
-bool vkt_tenant_read(vkt_replay *replay, uint32_t index, uint64_t offset, void *data, uint64_t size)
+bool vkt_placement_read(vkt_replay *replay, uint32_t index, uint64_t offset, void *data,
+                        uint64_t size)
 {
     return move_bytes(replay, index, true, offset, data, size);
 }
 
-bool vkt_tenant_clear(vkt_replay *replay, uint32_t index)
+bool vkt_placement_clear(vkt_replay *replay, uint32_t index)
 {
     move m = move_of(replay, index);
     /* The padding of a buffer may lie over a neighbour in its cluster. */
-    uint64_t size = m.tenant->needs.size;
-    if (m.tenant->flags & VKT_TENANT_RIGID)
-        size = VKT_MIN(size, m.tenant->size);
-    return !m.block->mapped || write_mapped(&m, m.tenant->position, NULL, size);
+    uint64_t size = m.placement->needs.size;
+    if (m.placement->flags & VKT_PLACEMENT_RIGID)
+        size = VKT_MIN(size, m.placement->size);
+    return !m.block->mapped || write_mapped(&m, m.placement->position, NULL, size);
 }

@@ -1,7 +1,7 @@
 #include "replay/memory/copies.h"
 
-#include "model/execution.h"
-#include "model/submission.h"
+#include "model/calls/submission.h"
+#include "model/objects/execution.h"
 #include "replay/calls/calls.h"
 #include "replay/memory/mirrors.h"
 #include "replay/memory/store.h"
@@ -43,12 +43,12 @@ typedef struct planner {
     uint64_t shift; /* from an offset in the mirrored buffer to one in the written buffer */
 } planner;
 
-static const vkt_tenant *tenant_of(const planner *p, uint64_t buffer)
+static const vkt_placement *placement_of(const planner *p, uint64_t buffer)
 {
     const vkt_planned *planned = vkt_survey_resource(p->replay->survey, buffer);
-    if (!planned || !planned->is_buffer || !planned->tenants[0])
+    if (!planned || !planned->is_buffer || !planned->placements[0])
         return NULL;
-    return vkt_tenant_at(p->replay, planned->tenants[0] - 1);
+    return vkt_placement_at(p->replay, planned->placements[0] - 1);
 }
 
 static void add_copy(planner *p, uint64_t to, VkBufferCopy region)
@@ -80,14 +80,14 @@ static void copy_back(planner *p, const buffer_write *w)
 
 static void spread(planner *p, const buffer_write *w)
 {
-    const vkt_tenant *writer = tenant_of(p, w->buffer);
+    const vkt_placement *writer = placement_of(p, w->buffer);
     const vkt_memory *memory =
         vkt_objects_find(p->objects, VK_OBJECT_TYPE_DEVICE_MEMORY, writer->memory);
     if (!memory)
         return;
     p->next = (copy){.from = w->buffer, .follows_barrier = true};
     VKT_EACH (id, memory->resources) {
-        const vkt_tenant *other = tenant_of(p, *id);
+        const vkt_placement *other = placement_of(p, *id);
         if (!other)
             continue;
         uint64_t begin = VKT_MAX(writer->offset + w->begin, other->offset);
@@ -114,7 +114,8 @@ static void refuse_rivals(planner *p)
     uint64_t alignment = p->replay->mirrors ? p->replay->mirrors->alignment : 1;
     VKT_EACH (a, p->writes)
         for (const buffer_write *b = p->writes.items; b < a; b++) {
-            const vkt_tenant *one = tenant_of(p, a->buffer), *other = tenant_of(p, b->buffer);
+            const vkt_placement *one = placement_of(p, a->buffer),
+                                *other = placement_of(p, b->buffer);
             bool overlap = one->memory == other->memory &&
                            one->offset + a->begin < other->offset + b->end &&
                            other->offset + b->begin < one->offset + a->end;
@@ -165,8 +166,8 @@ static void settle(planner *p)
 
 static void note_write(planner *p, const vkt_access *access)
 {
-    const vkt_tenant *tenant = tenant_of(p, access->resource);
-    if (!tenant || !vkt_map_get(&p->memories, tenant->memory))
+    const vkt_placement *placement = placement_of(p, access->resource);
+    if (!placement || !vkt_map_get(&p->memories, placement->memory))
         return;
     const vkt_mirror *mirror = vkt_mirror_of(p->replay->mirrors, access->resource);
     buffer_write w = {access->resource, access->offset, access->offset + access->size,
@@ -215,14 +216,14 @@ static void find_memories(planner *p)
     vkt_map divided = {0};
     VKT_EACH (split, plan->splits)
         if (split->shares_contents)
-            vkt_map_put(&divided, plan->tenants.items[split->later].memory, p);
-    VKT_EACH (tenant, plan->tenants)
-        if (vkt_mirror_of(p->replay->mirrors, tenant->resource))
-            vkt_map_put(&divided, tenant->memory, p);
-    VKT_EACH (tenant, plan->tenants)
-        if ((tenant->flags & VKT_TENANT_WRITABLE) && tenant_of(p, tenant->resource) &&
-            vkt_map_get(&divided, tenant->memory))
-            vkt_map_put(&p->memories, tenant->memory, p);
+            vkt_map_put(&divided, plan->placements.items[split->later].memory, p);
+    VKT_EACH (placement, plan->placements)
+        if (vkt_mirror_of(p->replay->mirrors, placement->resource))
+            vkt_map_put(&divided, placement->memory, p);
+    VKT_EACH (placement, plan->placements)
+        if ((placement->flags & VKT_PLACEMENT_WRITABLE) && placement_of(p, placement->resource) &&
+            vkt_map_get(&divided, placement->memory))
+            vkt_map_put(&p->memories, placement->memory, p);
     vkt_map_free(&divided);
 }
 

@@ -7,7 +7,7 @@
  * which costs memory and changes no result. */
 #define MAX_GROUP_CLUSTERS 2048
 
-/* A node of two disjoint-set forests over the tenants. A root holds the facts of its set. */
+/* A node of two disjoint-set forests over the placements. A root holds the facts of its set. */
 typedef struct node {
     uint32_t cluster, group;
     /* Of a cluster: the live address of captured offset 0 is `phase` modulo `alignment`. */
@@ -23,20 +23,20 @@ typedef struct grouping {
     vkt_memory_plan *plan;
     const vkt_memory_target *target;
     node *nodes;
-    VKT_ARRAY(vkt_split) overlaps; /* of tenants that do not share contents */
+    VKT_ARRAY(vkt_split) overlaps; /* of placements that do not share contents */
 } grouping;
 
 void vkt_timeline_add(vkt_timeline *timeline, size_t index, uint64_t begin, uint64_t end)
 {
-    VKT_PUSH(*timeline, (vkt_moment){begin, (uint32_t)index, false});
-    VKT_PUSH(*timeline, (vkt_moment){end, (uint32_t)index, true});
+    VKT_PUSH(*timeline, (vkt_lifetime_edge){begin, (uint32_t)index, false});
+    VKT_PUSH(*timeline, (vkt_lifetime_edge){end, (uint32_t)index, true});
 }
 
 #define COMPARE(a, b) (((a) > (b)) - ((a) < (b)))
 
 static int compare_moments(const void *left, const void *right)
 {
-    const vkt_moment *a = left, *b = right;
+    const vkt_lifetime_edge *a = left, *b = right;
     if (a->time != b->time)
         return COMPARE(a->time, b->time);
     return a->is_end != b->is_end ? COMPARE(a->is_end, b->is_end) : COMPARE(a->index, b->index);
@@ -45,7 +45,7 @@ static int compare_moments(const void *left, const void *right)
 void vkt_timeline_sort(vkt_timeline *timeline)
 {
     if (timeline->count)
-        qsort(timeline->items, timeline->count, sizeof(vkt_moment), compare_moments);
+        qsort(timeline->items, timeline->count, sizeof(vkt_lifetime_edge), compare_moments);
 }
 
 static uint32_t cluster_of(node *nodes, uint32_t at)
@@ -62,23 +62,23 @@ static uint32_t group_of(node *nodes, uint32_t at)
     return at;
 }
 
-static node node_of(const vkt_tenant *tenant, uint32_t index, const vkt_memory_target *target)
+static node node_of(const vkt_placement *placement, uint32_t index, const vkt_memory_target *target)
 {
     return (node){
         .cluster = index,
         .group = index,
-        .alignment = tenant->needs.alignment,
-        .phase = (0 - tenant->offset) & (tenant->needs.alignment - 1),
-        .low = tenant->offset,
-        .high = tenant->offset + tenant->size,
-        .live_high = tenant->offset + tenant->needs.size,
-        .begin = tenant->begin,
-        .end = tenant->end,
-        .cluster_types = vkt_tenant_types(tenant, target),
-        .is_linear = tenant->flags & VKT_TENANT_LINEAR,
-        .is_dedicated = tenant->flags & VKT_TENANT_DEDICATED,
-        .is_touched = (tenant->flags & (VKT_TENANT_MAPPED | VKT_TENANT_FILLED)) ||
-                      !(tenant->flags & VKT_TENANT_RIGID),
+        .alignment = placement->needs.alignment,
+        .phase = (0 - placement->offset) & (placement->needs.alignment - 1),
+        .low = placement->offset,
+        .high = placement->offset + placement->size,
+        .live_high = placement->offset + placement->needs.size,
+        .begin = placement->begin,
+        .end = placement->end,
+        .cluster_types = vkt_placement_types(placement, target),
+        .is_linear = placement->flags & VKT_PLACEMENT_LINEAR,
+        .is_dedicated = placement->flags & VKT_PLACEMENT_DEDICATED,
+        .is_touched = (placement->flags & (VKT_PLACEMENT_MAPPED | VKT_PLACEMENT_FILLED)) ||
+                      !(placement->flags & VKT_PLACEMENT_RIGID),
     };
 }
 
@@ -109,12 +109,13 @@ static bool join_clusters(node *nodes, uint32_t one, uint32_t other)
 
 static void relate(grouping *g, uint32_t earlier, uint32_t later)
 {
-    const vkt_tenant *a = &g->plan->tenants.items[earlier], *b = &g->plan->tenants.items[later];
-    bool twins = a->signature && a->signature == b->signature && a->offset == b->offset;
-    bool joinable = twins || (a->flags & b->flags & VKT_TENANT_RIGID);
+    const vkt_placement *a = &g->plan->placements.items[earlier],
+                        *b = &g->plan->placements.items[later];
+    bool identical = a->signature && a->signature == b->signature && a->offset == b->offset;
+    bool joinable = identical || (a->flags & b->flags & VKT_PLACEMENT_RIGID);
     if (joinable && join_clusters(g->nodes, earlier, later))
         return;
-    if (joinable || (a->flags & b->flags & VKT_TENANT_LINEAR))
+    if (joinable || (a->flags & b->flags & VKT_PLACEMENT_LINEAR))
         VKT_PUSH(g->plan->splits, (vkt_split){earlier, later, true});
     else
         VKT_PUSH(g->overlaps, (vkt_split){earlier, later, false});
@@ -122,56 +123,59 @@ static void relate(grouping *g, uint32_t earlier, uint32_t later)
 
 /* An ALIAS_BIT image takes over the contents of an identical one at the same place, even of one
  * that is destroyed by then ("Memory Aliasing"). */
-static void continue_twin(grouping *g, vkt_map *last_twins, uint32_t index)
+static void continue_identical(grouping *g, vkt_map *last_identical, uint32_t index)
 {
-    vkt_tenant *tenants = g->plan->tenants.items, *tenant = &tenants[index];
-    if (!tenant->signature || (tenant->flags & VKT_TENANT_LINEAR))
+    vkt_placement *placements = g->plan->placements.items, *placement = &placements[index];
+    if (!placement->signature || (placement->flags & VKT_PLACEMENT_LINEAR))
         return;
-    uint64_t key = ((tenant->signature + tenant->memory) * 0x9E3779B97F4A7C15u + tenant->offset);
+    uint64_t key =
+        ((placement->signature + placement->memory) * 0x9E3779B97F4A7C15u + placement->offset);
     key += !key;
-    const vkt_tenant *last = vkt_map_get(last_twins, key);
-    if (last && last->memory == tenant->memory && last->offset == tenant->offset &&
-        last->signature == tenant->signature &&
-        join_clusters(g->nodes, (uint32_t)(last - tenants), index))
-        tenant->flags |= VKT_TENANT_CONTINUES;
-    vkt_map_put(last_twins, key, tenant);
+    const vkt_placement *last = vkt_map_get(last_identical, key);
+    if (last && last->memory == placement->memory && last->offset == placement->offset &&
+        last->signature == placement->signature &&
+        join_clusters(g->nodes, (uint32_t)(last - placements), index))
+        placement->flags |= VKT_PLACEMENT_CONTINUES;
+    vkt_map_put(last_identical, key, placement);
 }
 
 static void make_clusters(grouping *g)
 {
     vkt_timeline timeline = {0};
-    VKT_EACH (tenant, g->plan->tenants)
-        if (tenant->memory)
-            vkt_timeline_add(&timeline, (size_t)(tenant - g->plan->tenants.items), tenant->begin,
-                             tenant->end);
+    VKT_EACH (placement, g->plan->placements)
+        if (placement->memory)
+            vkt_timeline_add(&timeline, (size_t)(placement - g->plan->placements.items),
+                             placement->begin, placement->end);
     vkt_timeline_sort(&timeline);
 
-    vkt_map bound_by_memory = {0}, last_twins = {0};
+    vkt_map bound_by_memory = {0}, last_identical = {0};
     VKT_EACH (moment, timeline) {
-        const vkt_tenant *tenant = &g->plan->tenants.items[moment->index];
-        vkt_ranges *bound = vkt_map_get(&bound_by_memory, tenant->memory);
+        const vkt_placement *placement = &g->plan->placements.items[moment->index];
+        vkt_ranges *bound = vkt_map_get(&bound_by_memory, placement->memory);
         if (!bound)
-            vkt_map_put(&bound_by_memory, tenant->memory, bound = VKT_NEW(vkt_ranges));
+            vkt_map_put(&bound_by_memory, placement->memory, bound = VKT_NEW(vkt_ranges));
         if (moment->is_end) {
-            vkt_ranges_remove(bound, tenant->offset, moment->index);
+            vkt_ranges_remove(bound, placement->offset, moment->index);
             continue;
         }
-        continue_twin(g, &last_twins, moment->index);
-        VKT_EACH_OVERLAP (other, bound, tenant->offset, tenant->offset + tenant->size)
+        continue_identical(g, &last_identical, moment->index);
+        VKT_EACH_OVERLAP (other, bound, placement->offset, placement->offset + placement->size)
             relate(g, other->value, moment->index);
-        vkt_ranges_add(bound, tenant->offset, tenant->offset + tenant->size, moment->index);
+        vkt_ranges_add(bound, placement->offset, placement->offset + placement->size,
+                       moment->index);
     }
     VKT_MAP_EACH (entry, &bound_by_memory) {
         free(((vkt_ranges *)entry->value)->items);
         free(entry->value);
     }
     vkt_map_free(&bound_by_memory);
-    vkt_map_free(&last_twins);
+    vkt_map_free(&last_identical);
     VKT_ARRAY_FREE(timeline);
 }
 
-/* When replay fills a linear tenant, it cannot tell whether an image that lies over the same bytes
- * holds anything of value, so the two are kept apart. The same goes for one whose rows moved. */
+/* When replay fills a linear placement, it cannot tell whether an image that lies over the same
+ * bytes holds anything of value, so the two are kept apart. The same goes for one whose rows moved.
+ */
 static bool may_share(const node *cluster)
 {
     return !cluster->is_dedicated && !(cluster->is_linear && cluster->is_touched);
@@ -180,7 +184,7 @@ static bool may_share(const node *cluster)
 static void make_groups(grouping *g)
 {
     node *nodes = g->nodes;
-    for (size_t i = 0; i < g->plan->tenants.count; i++)
+    for (size_t i = 0; i < g->plan->placements.count; i++)
         nodes[i].group_types = nodes[i].cluster_types;
     VKT_EACH (overlap, g->overlaps) {
         uint32_t a = cluster_of(nodes, overlap->earlier), b = cluster_of(nodes, overlap->later);
@@ -200,7 +204,7 @@ static uint64_t live_size(const node *cluster)
     return cluster->live_high - cluster->low;
 }
 
-/* The first position from `least` on at which every tenant of the cluster is aligned. */
+/* The first position from `least` on at which every placement of the cluster is aligned. */
 static uint64_t aligned_from(const node *cluster, uint64_t least)
 {
     return least + ((cluster->phase + cluster->low - least) & (cluster->alignment - 1));
@@ -308,7 +312,7 @@ static void add_group(const vkt_memory_target *target, vkt_groups *groups, node 
 static vkt_groups lay_out(grouping *g)
 {
     VKT_ARRAY(node *) clusters = {0};
-    for (uint32_t i = 0; i < g->plan->tenants.count; i++)
+    for (uint32_t i = 0; i < g->plan->placements.count; i++)
         if (cluster_of(g->nodes, i) == i) {
             g->nodes[i].group = group_of(g->nodes, i);
             VKT_PUSH(clusters, &g->nodes[i]);
@@ -330,28 +334,28 @@ static vkt_groups lay_out(grouping *g)
 
 vkt_groups vkt_groups_make(vkt_memory_plan *plan, const vkt_memory_target *target)
 {
-    vkt_tenant *tenants = plan->tenants.items;
-    grouping g = {plan, target, vkt_alloc(plan->tenants.count, sizeof(node))};
-    for (uint32_t i = 0; i < plan->tenants.count; i++)
-        g.nodes[i] = node_of(&tenants[i], i, target);
+    vkt_placement *placements = plan->placements.items;
+    grouping g = {plan, target, vkt_alloc(plan->placements.count, sizeof(node))};
+    for (uint32_t i = 0; i < plan->placements.count; i++)
+        g.nodes[i] = node_of(&placements[i], i, target);
     make_clusters(&g);
     make_groups(&g);
     vkt_groups groups = lay_out(&g);
 
-    for (uint32_t i = 0; i < plan->tenants.count; i++) {
-        vkt_tenant *tenant = &tenants[i];
-        tenant->cluster = cluster_of(g.nodes, i);
-        const node *cluster = &g.nodes[tenant->cluster];
-        tenant->block = cluster->group;
-        tenant->position = cluster->position + (tenant->offset - cluster->low);
+    for (uint32_t i = 0; i < plan->placements.count; i++) {
+        vkt_placement *placement = &placements[i];
+        placement->cluster = cluster_of(g.nodes, i);
+        const node *cluster = &g.nodes[placement->cluster];
+        placement->block = cluster->group;
+        placement->position = cluster->position + (placement->offset - cluster->low);
         vkt_group *group = &groups.items[cluster->group];
-        group->device = tenant->device;
-        group->any_flags |= tenant->flags;
-        group->all_flags &= tenant->flags;
-        group->properties |= tenant->properties;
+        group->device = placement->device;
+        group->any_flags |= placement->flags;
+        group->all_flags &= placement->flags;
+        group->properties |= placement->properties;
     }
     VKT_EACH (overlap, g.overlaps)
-        if (tenants[overlap->earlier].block != tenants[overlap->later].block)
+        if (placements[overlap->earlier].block != placements[overlap->later].block)
             VKT_PUSH(plan->splits, *overlap);
     VKT_ARRAY_FREE(g.overlaps);
     free(g.nodes);

@@ -1,6 +1,6 @@
 /* Asks the live device what a captured resource needs, by creating it on a device of the survey's
  * own. */
-#include "format/hash.h"
+#include "format/codec/hash.h"
 #include "replay/calls/calls.h"
 #include "replay/memory/sparse.h"
 #include "replay/memory/surveyor.h"
@@ -26,13 +26,13 @@ static bool refuse(vkt_replay *replay, uint64_t id, VkResult result)
 }
 
 bool vkt_measure_buffer(vkt_replay *replay, const vkt_device *probe, const VkBufferCreateInfo *info,
-                        vkt_tenant *tenant)
+                        vkt_placement *placement)
 {
     const vkt_live_device *live = &probe->live;
     VkBuffer buffer;
     VkResult result = live->vk.vkCreateBuffer(live->handle, info, NULL, &buffer);
     if (result != VK_SUCCESS)
-        return refuse(replay, tenant->resource, result);
+        return refuse(replay, placement->resource, result);
     VkMemoryDedicatedRequirements dedicated = {VK_STRUCTURE_TYPE_MEMORY_DEDICATED_REQUIREMENTS};
     VkMemoryRequirements2 needs = {VK_STRUCTURE_TYPE_MEMORY_REQUIREMENTS_2, &dedicated};
     VkBufferMemoryRequirementsInfo2 which = {VK_STRUCTURE_TYPE_BUFFER_MEMORY_REQUIREMENTS_INFO_2,
@@ -42,30 +42,31 @@ bool vkt_measure_buffer(vkt_replay *replay, const vkt_device *probe, const VkBuf
     else
         live->vk.vkGetBufferMemoryRequirements(live->handle, buffer, &needs.memoryRequirements);
     live->vk.vkDestroyBuffer(live->handle, buffer, NULL);
-    tenant->size = info->size;
-    tenant->needs = needs.memoryRequirements;
-    tenant->needs.size = VKT_MAX(tenant->needs.size, info->size);
-    tenant->flags |= VKT_TENANT_LINEAR | VKT_TENANT_RIGID;
-    tenant->flags |= dedicated.requiresDedicatedAllocation ? VKT_TENANT_DEDICATED : 0;
+    placement->size = info->size;
+    placement->needs = needs.memoryRequirements;
+    placement->needs.size = VKT_MAX(placement->needs.size, info->size);
+    placement->flags |= VKT_PLACEMENT_LINEAR | VKT_PLACEMENT_RIGID;
+    placement->flags |= dedicated.requiresDedicatedAllocation ? VKT_PLACEMENT_DEDICATED : 0;
     return true;
 }
 
 static bool measure_buffer(vkt_replay *replay, const vkt_device *probe, const vkt_resource *buffer,
-                           vkt_tenant *tenant)
+                           vkt_placement *placement)
 {
     VkBufferCreateInfo *info = vkt_chain_copy(buffer->buffer_info, &replay->arena);
     if (!info)
         vkt_out_of_memory();
     uint64_t usage = vkt_buffer_usage(info);
-    tenant->flags |= usage & WRITING_BUFFER_USAGE ? VKT_TENANT_WRITABLE : 0;
-    tenant->flags |= usage & VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT ? VKT_TENANT_ADDRESSED : 0;
+    placement->flags |= usage & WRITING_BUFFER_USAGE ? VKT_PLACEMENT_WRITABLE : 0;
+    placement->flags |=
+        usage & VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT ? VKT_PLACEMENT_ADDRESSED : 0;
     VkBuffer unused = VK_NULL_HANDLE;
     vkt_adapt_creation(replay, VKT_CMD_vkCreateBuffer,
                        &(vkt_args_vkCreateBuffer){.device = VKT_HANDLE(VkDevice, probe->live.id),
                                                   .pCreateInfo = info,
                                                   .pBuffer = &unused});
     vkt_adapt_buffer(probe, info);
-    return vkt_measure_buffer(replay, probe, info, tenant);
+    return vkt_measure_buffer(replay, probe, info, placement);
 }
 
 static uint64_t signature_of(const VkImageCreateInfo *info, VkImageAspectFlags plane)
@@ -85,18 +86,19 @@ static bool is_same_layout(const vkt_rows *rows)
            (rows->slices == 1 || rows->captured.depthPitch == rows->live.depthPitch);
 }
 
-static void judge_rows(const vkt_planned *planned, vkt_tenant *tenant, uint32_t index)
+static void judge_rows(const vkt_planned *planned, vkt_placement *placement, uint32_t index)
 {
-    tenant->flags |= VKT_TENANT_RIGID;
+    placement->flags |= VKT_PLACEMENT_RIGID;
     for (uint32_t i = 0; i < planned->row_count; i++)
-        if (planned->rows[i].tenant == index && !is_same_layout(&planned->rows[i]))
-            tenant->flags &= ~VKT_TENANT_RIGID;
+        if (planned->rows[i].placement == index && !is_same_layout(&planned->rows[i]))
+            placement->flags &= ~VKT_PLACEMENT_RIGID;
 }
 
-/* Adds the rows of a linear image's plane, or of all of it, for the tenant that is added next. */
+/* Adds the rows of a linear image's plane, or of all of it, for the placement that is added next.
+ */
 static void measure_rows(vkt_surveyor *surveyor, const vkt_live_device *live,
                          const vkt_resource *image, VkImage handle, VkImageAspectFlags plane,
-                         vkt_tenant *tenant)
+                         vkt_placement *placement)
 {
     vkt_survey *survey = surveyor->survey;
     vkt_planned *planned = vkt_surveyor_planned(surveyor, image->object.id);
@@ -104,7 +106,7 @@ static void measure_rows(vkt_surveyor *surveyor, const vkt_live_device *live,
         planned->row_capacity = (uint32_t)image->linear_layouts.count;
         planned->rows = vkt_arena_alloc(&survey->arena, planned->row_capacity, sizeof(vkt_rows));
     }
-    tenant->flags |= VKT_TENANT_LINEAR;
+    placement->flags |= VKT_PLACEMENT_LINEAR;
     VKT_EACH (captured, image->linear_layouts) {
         VkImageSubresource which = captured->subresource;
         if ((plane && which.aspectMask != plane) || !(which.aspectMask & image->shape.aspects) ||
@@ -120,10 +122,10 @@ static void measure_rows(vkt_surveyor *surveyor, const vkt_live_device *live,
                            .row_bytes = packed.row_bytes,
                            .rows = packed.rows,
                            .slices = packed.slices,
-                           .tenant = (uint32_t)survey->plan.tenants.count};
+                           .placement = (uint32_t)survey->plan.placements.count};
         live->vk.vkGetImageSubresourceLayout(live->handle, handle, &which, &rows->live);
     }
-    judge_rows(planned, tenant, (uint32_t)survey->plan.tenants.count);
+    judge_rows(planned, placement, (uint32_t)survey->plan.placements.count);
 }
 
 void vkt_surveyor_correct_rows(vkt_surveyor *surveyor, uint64_t image, VkImageSubresource which,
@@ -134,22 +136,23 @@ void vkt_surveyor_correct_rows(vkt_surveyor *surveyor, uint64_t image, VkImageSu
         vkt_rows *rows = &planned->rows[i];
         if (memcmp(&rows->subresource, &which, sizeof which) != 0 ||
             memcmp(&rows->captured, captured, sizeof *captured) == 0 ||
-            rows->tenant >= surveyor->survey->plan.tenants.count)
+            rows->placement >= surveyor->survey->plan.placements.count)
             continue;
         rows->captured = *captured;
-        judge_rows(planned, &surveyor->survey->plan.tenants.items[rows->tenant], rows->tenant);
+        judge_rows(planned, &surveyor->survey->plan.placements.items[rows->placement],
+                   rows->placement);
     }
 }
 
 /* Some drivers, as lavapipe 25, place the planes of an image only when it is bound. */
 static VkDeviceMemory bind_for_now(const vkt_surveyor *surveyor, const vkt_live_device *live,
-                                   VkImage image, const vkt_tenant *tenant)
+                                   VkImage image, const vkt_placement *placement)
 {
-    uint32_t types = vkt_tenant_types(tenant, &surveyor->survey->target);
-    VkMemoryAllocateInfo info = {VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, NULL, tenant->needs.size,
-                                 types ? (uint32_t)__builtin_ctz(types) : 0};
+    uint32_t types = vkt_placement_types(placement, &surveyor->survey->target);
+    VkMemoryAllocateInfo info = {VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, NULL,
+                                 placement->needs.size, types ? (uint32_t)__builtin_ctz(types) : 0};
     VkDeviceMemory memory;
-    if (!types || (tenant->flags & VKT_TENANT_DEDICATED) ||
+    if (!types || (placement->flags & VKT_PLACEMENT_DEDICATED) ||
         live->vk.vkAllocateMemory(live->handle, &info, NULL, &memory) != VK_SUCCESS)
         return VK_NULL_HANDLE;
     live->vk.vkBindImageMemory(live->handle, image, memory, 0);
@@ -157,7 +160,7 @@ static VkDeviceMemory bind_for_now(const vkt_surveyor *surveyor, const vkt_live_
 }
 
 static void measure_image_needs(const vkt_live_device *live, VkImage image,
-                                VkImageAspectFlags plane, vkt_tenant *tenant)
+                                VkImageAspectFlags plane, vkt_placement *placement)
 {
     VkMemoryDedicatedRequirements dedicated = {VK_STRUCTURE_TYPE_MEMORY_DEDICATED_REQUIREMENTS};
     VkMemoryRequirements2 needs = {VK_STRUCTURE_TYPE_MEMORY_REQUIREMENTS_2, &dedicated};
@@ -169,12 +172,14 @@ static void measure_image_needs(const vkt_live_device *live, VkImage image,
         live->vk.vkGetImageMemoryRequirements2(live->handle, &which, &needs);
     else
         live->vk.vkGetImageMemoryRequirements(live->handle, image, &needs.memoryRequirements);
-    tenant->needs = needs.memoryRequirements;
-    tenant->flags |= dedicated.requiresDedicatedAllocation && !plane ? VKT_TENANT_DEDICATED : 0;
+    placement->needs = needs.memoryRequirements;
+    placement->flags |=
+        dedicated.requiresDedicatedAllocation && !plane ? VKT_PLACEMENT_DEDICATED : 0;
 }
 
 static bool measure_image(vkt_surveyor *surveyor, const vkt_device *probe,
-                          const vkt_resource *image, VkImageAspectFlags plane, vkt_tenant *tenant)
+                          const vkt_resource *image, VkImageAspectFlags plane,
+                          vkt_placement *placement)
 {
     const vkt_live_device *live = &probe->live;
     vkt_planned *planned = vkt_surveyor_planned(surveyor, image->object.id);
@@ -186,14 +191,14 @@ static bool measure_image(vkt_surveyor *surveyor, const vkt_device *probe,
     VkResult result = live->vk.vkCreateImage(live->handle, info, NULL, &handle);
     if (result != VK_SUCCESS)
         return refuse(surveyor->replay, image->object.id, result);
-    measure_image_needs(live, handle, plane, tenant);
+    measure_image_needs(live, handle, plane, placement);
     bool is_linear = info->tiling == VK_IMAGE_TILING_LINEAR;
     bool has_planes = !plane && (image->shape.aspects & VK_IMAGE_ASPECT_PLANE_1_BIT) &&
                       !(info->flags & (VK_IMAGE_CREATE_DISJOINT_BIT | VKT_SPARSE_IMAGE_FLAGS));
     VkDeviceMemory memory =
-        is_linear && has_planes ? bind_for_now(surveyor, live, handle, tenant) : VK_NULL_HANDLE;
+        is_linear && has_planes ? bind_for_now(surveyor, live, handle, placement) : VK_NULL_HANDLE;
     if (is_linear)
-        measure_rows(surveyor, live, image, handle, plane, tenant);
+        measure_rows(surveyor, live, image, handle, plane, placement);
     if (info->flags & VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT)
         vkt_sparse_measure(surveyor, live, handle, planned);
     live->vk.vkDestroyImage(live->handle, handle, NULL);
@@ -201,21 +206,22 @@ static bool measure_image(vkt_surveyor *surveyor, const vkt_device *probe,
         live->vk.vkFreeMemory(live->handle, memory, NULL);
 
     if (is_linear || (info->flags & VK_IMAGE_CREATE_ALIAS_BIT))
-        tenant->signature = signature_of(image->image_info, plane);
-    tenant->flags |=
-        info->usage & VK_IMAGE_USAGE_TRANSIENT_ATTACHMENT_BIT ? VKT_TENANT_TRANSIENT : 0;
-    tenant->flags |= image->image_info->usage & ~READING_IMAGE_USAGE ? VKT_TENANT_WRITABLE : 0;
+        placement->signature = signature_of(image->image_info, plane);
+    placement->flags |=
+        info->usage & VK_IMAGE_USAGE_TRANSIENT_ATTACHMENT_BIT ? VKT_PLACEMENT_TRANSIENT : 0;
+    placement->flags |=
+        image->image_info->usage & ~READING_IMAGE_USAGE ? VKT_PLACEMENT_WRITABLE : 0;
     return true;
 }
 
 bool vkt_surveyor_measure(vkt_surveyor *surveyor, const vkt_resource *resource,
-                          VkImageAspectFlags plane, vkt_tenant *tenant)
+                          VkImageAspectFlags plane, vkt_placement *placement)
 {
     const vkt_device *probe = vkt_surveyor_probe(surveyor, resource->object.device);
-    tenant->device = resource->object.device;
-    tenant->resource = resource->object.id;
+    placement->device = resource->object.device;
+    placement->resource = resource->object.id;
     if (!probe)
         return false;
-    return resource->is_image ? measure_image(surveyor, probe, resource, plane, tenant)
-                              : measure_buffer(surveyor->replay, probe, resource, tenant);
+    return resource->is_image ? measure_image(surveyor, probe, resource, plane, placement)
+                              : measure_buffer(surveyor->replay, probe, resource, placement);
 }

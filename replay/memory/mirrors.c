@@ -1,6 +1,6 @@
 #include "replay/memory/mirrors.h"
 
-#include "model/effects.h"
+#include "model/calls/effects.h"
 #include "replay/calls/calls.h"
 #include "replay/memory/offsets.h"
 #include "replay/memory/store.h"
@@ -46,11 +46,11 @@ static uint64_t stricter_alignment(const vkt_replay *replay)
     return is_stricter ? greatest : 0;
 }
 
-static vkt_lane *find_lane(const vkt_mirror *mirror, bool is_storage, uint64_t residue)
+static vkt_mirror_section *find_section(const vkt_mirror *mirror, bool is_storage, uint64_t residue)
 {
-    VKT_EACH (lane, mirror->lanes)
-        if (lane->is_storage == is_storage && lane->residue == residue)
-            return lane;
+    VKT_EACH (section, mirror->sections)
+        if (section->is_storage == is_storage && section->residue == residue)
+            return section;
     return NULL;
 }
 
@@ -66,9 +66,9 @@ void vkt_mirrors_note(vkt_replay *replay, vkt_described range)
         return;
     bool is_storage = vkt_descriptor_is_writable(range.type);
     uint64_t residue = range.offset % replay->mirrors->alignment;
-    if (!find_lane(mirror, is_storage, residue))
-        VKT_PUSH(mirror->lanes, (vkt_lane){is_storage, residue});
-    vkt_intervals_set(&find_lane(mirror, is_storage, residue)->ranges, range.offset,
+    if (!find_section(mirror, is_storage, residue))
+        VKT_PUSH(mirror->sections, (vkt_mirror_section){is_storage, residue});
+    vkt_intervals_set(&find_section(mirror, is_storage, residue)->ranges, range.offset,
                       range.offset + exact_size(mirror, &range), 1);
 
     alignment_limit limit = limit_for(replay->target, range.type);
@@ -95,9 +95,9 @@ static void free_mirror(vkt_mirror *mirror)
 {
     if (!mirror)
         return;
-    VKT_EACH (lane, mirror->lanes)
-        VKT_ARRAY_FREE(lane->ranges);
-    VKT_ARRAY_FREE(mirror->lanes);
+    VKT_EACH (section, mirror->sections)
+        VKT_ARRAY_FREE(section->ranges);
+    VKT_ARRAY_FREE(mirror->sections);
     free(mirror);
 }
 
@@ -130,10 +130,10 @@ static void plan_record(void *context, vkt_record *record)
 
 static void lay_out(vkt_replay *replay, uint64_t buffer, vkt_mirror *mirror)
 {
-    VKT_EACH (lane, mirror->lanes) {
-        if (!mirror->serves[lane->is_storage])
-            VKT_ARRAY_FREE(lane->ranges);
-        VKT_EACH (range, lane->ranges) {
+    VKT_EACH (section, mirror->sections) {
+        if (!mirror->serves[section->is_storage])
+            VKT_ARRAY_FREE(section->ranges);
+        VKT_EACH (range, section->ranges) {
             range->value = vkt_align_up(mirror->size, replay->mirrors->alignment);
             mirror->size = VKT_MIN(range->value + (range->end - range->begin), VKT_MAX_MEMORY_SIZE);
         }
@@ -184,27 +184,28 @@ void vkt_mirrors_destroy(vkt_mirrors *mirrors)
     free(mirrors);
 }
 
-/* The first range of a lane that ends after `position`, or NULL. */
-static const vkt_interval *first_after(const vkt_lane *lane, uint64_t position)
+/* The first range of a section that ends after `position`, or NULL. */
+static const vkt_interval *first_after(const vkt_mirror_section *section, uint64_t position)
 {
-    size_t low = 0, high = lane->ranges.count;
+    size_t low = 0, high = section->ranges.count;
     while (low < high) {
         size_t middle = low + (high - low) / 2;
-        if (lane->ranges.items[middle].end <= position)
+        if (section->ranges.items[middle].end <= position)
             low = middle + 1;
         else
             high = middle;
     }
-    return low < lane->ranges.count ? &lane->ranges.items[low] : NULL;
+    return low < section->ranges.count ? &section->ranges.items[low] : NULL;
 }
 
 bool vkt_mirrors_redirect(const vkt_mirrors *mirrors, vkt_described *range)
 {
     const vkt_mirror *mirror = vkt_mirror_of(mirrors, range->buffer);
-    const vkt_lane *lane = mirror ? find_lane(mirror, vkt_descriptor_is_writable(range->type),
-                                              range->offset % mirrors->alignment)
-                                  : NULL;
-    const vkt_interval *copy = lane ? first_after(lane, range->offset) : NULL;
+    const vkt_mirror_section *section =
+        mirror ? find_section(mirror, vkt_descriptor_is_writable(range->type),
+                              range->offset % mirrors->alignment)
+               : NULL;
+    const vkt_interval *copy = section ? first_after(section, range->offset) : NULL;
     if (!copy || copy->begin > range->offset)
         return false;
     range->size = exact_size(mirror, range);
@@ -216,9 +217,9 @@ bool vkt_mirrors_redirect(const vkt_mirrors *mirrors, vkt_described *range)
 bool vkt_mirror_each_copy(const vkt_mirror *mirror, uint64_t begin, uint64_t end,
                           bool (*visit)(void *context, VkBufferCopy copy), void *context)
 {
-    VKT_EACH (lane, mirror->lanes) {
-        const vkt_interval *range = first_after(lane, begin);
-        for (; range && range < lane->ranges.items + lane->ranges.count && range->begin < end;
+    VKT_EACH (section, mirror->sections) {
+        const vkt_interval *range = first_after(section, begin);
+        for (; range && range < section->ranges.items + section->ranges.count && range->begin < end;
              range++) {
             uint64_t from = VKT_MAX(begin, range->begin), to = VKT_MIN(end, range->end);
             if (from < to &&
@@ -230,7 +231,7 @@ bool vkt_mirror_each_copy(const vkt_mirror *mirror, uint64_t begin, uint64_t end
     return true;
 }
 
-/* It is shared by all families, so that the program's ownership transfers need no twin. */
+/* It is shared by all families, so that the program's ownership transfers need no counterpart. */
 VkBufferCreateInfo vkt_mirror_info(const vkt_mirror *mirror, const vkt_device *device,
                                    vkt_arena *arena)
 {
@@ -257,12 +258,12 @@ bool vkt_mirror_create(vkt_replay *replay, vkt_resource_object *buffer)
     VkBufferCreateInfo info = vkt_mirror_info(mirror, buffer->object.device, &replay->arena);
     vkt_resource_object *made =
         vkt_create_buffer(replay, &buffer->object, vkt_mirror_id(buffer->object.id), &info);
-    return made && vkt_store_bind(replay, made);
+    return made && vkt_live_memory_bind(replay, made);
 }
 
 typedef struct mirror_write {
     vkt_replay *replay;
-    uint32_t tenant;
+    uint32_t placement;
     uint64_t offset;
     const uint8_t *data;
 } mirror_write;
@@ -271,7 +272,7 @@ static bool write_copy(void *context, VkBufferCopy copy)
 {
     const mirror_write *write = context;
     const uint8_t *data = write->data ? write->data + (copy.srcOffset - write->offset) : NULL;
-    return vkt_tenant_write(write->replay, write->tenant, copy.dstOffset, data, copy.size);
+    return vkt_placement_write(write->replay, write->placement, copy.dstOffset, data, copy.size);
 }
 
 bool vkt_mirror_write(vkt_replay *replay, uint64_t buffer, uint64_t offset, const void *data,
@@ -280,12 +281,12 @@ bool vkt_mirror_write(vkt_replay *replay, uint64_t buffer, uint64_t offset, cons
     const vkt_mirror *mirror = vkt_mirror_of(replay->mirrors, buffer);
     const vkt_planned *planned =
         mirror ? vkt_survey_resource(replay->survey, vkt_mirror_id(buffer)) : NULL;
-    if (!planned || !planned->tenants[0] || !replay->store->is_bound[planned->tenants[0] - 1])
+    if (!planned || !planned->placements[0] || !replay->store->is_bound[planned->placements[0] - 1])
         return true;
     /* A copy back takes a descriptor's whole range, and would undo a write that it overtook. */
     if (mirror->is_copied_back && !vkt_replay_wait_idle(replay))
         return false;
-    mirror_write write = {replay, planned->tenants[0] - 1, offset, data};
+    mirror_write write = {replay, planned->placements[0] - 1, offset, data};
     return vkt_mirror_each_copy(mirror, offset, offset + size, write_copy, &write);
 }
 

@@ -5,16 +5,16 @@
  * copies.h repeats the device's writes. One thread at a time. */
 #pragma once
 
-#include "model/interval.h"
+#include "base/interval.h"
 #include "replay/state.h"
 
 /* The ranges of one kind of descriptor that start at the same offset modulo the alignment. They can
  * be moved together. Once planned, the value of a range is its offset in the mirror. */
-typedef struct vkt_lane {
+typedef struct vkt_mirror_section {
     bool is_storage;
     uint64_t residue;
     vkt_intervals ranges;
-} vkt_lane;
+} vkt_mirror_section;
 
 typedef struct vkt_mirror {
     uint64_t source_size, size;
@@ -22,7 +22,7 @@ typedef struct vkt_mirror {
     bool is_sparse;
     bool serves[2];      /* read-only descriptors; storage descriptors */
     bool is_copied_back; /* shaders write to it */
-    VKT_ARRAY(vkt_lane) lanes;
+    VKT_ARRAY(vkt_mirror_section) sections;
 } vkt_mirror;
 
 typedef struct vkt_mirrors {

@@ -1,6 +1,6 @@
 #include "replay/memory/offsets.h"
 
-#include "model/effects.h"
+#include "model/calls/effects.h"
 #include "replay/memory/mirrors.h"
 
 /* Far above any device's maxDescriptorSet*BuffersDynamic. */

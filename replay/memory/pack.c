@@ -1,5 +1,5 @@
 /* Gives each group a memory type, and packs the groups into as few blocks as waste little. */
-#include "model/interval.h"
+#include "base/interval.h"
 #include "replay/memory/groups.h"
 
 #include <string.h>
@@ -21,14 +21,14 @@ static uint32_t types_with(const vkt_memory_target *target, VkMemoryPropertyFlag
     return types;
 }
 
-uint32_t vkt_tenant_types(const vkt_tenant *tenant, const vkt_memory_target *target)
+uint32_t vkt_placement_types(const vkt_placement *placement, const vkt_memory_target *target)
 {
     /* The two kinds that are left out need a feature that replay does not enable. */
-    uint32_t types = tenant->needs.memoryTypeBits & types_with(target, 0) &
+    uint32_t types = placement->needs.memoryTypeBits & types_with(target, 0) &
                      ~types_with(target, VK_MEMORY_PROPERTY_PROTECTED_BIT) &
                      ~types_with(target, VK_MEMORY_PROPERTY_DEVICE_COHERENT_BIT_AMD);
     uint32_t mappable = types & types_with(target, VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT);
-    return (tenant->flags & VKT_TENANT_MAPPED) && mappable ? mappable : types;
+    return (placement->flags & VKT_PLACEMENT_MAPPED) && mappable ? mappable : types;
 }
 
 static int type_score(const vkt_group *group, VkMemoryPropertyFlags has)
@@ -38,11 +38,11 @@ static int type_score(const vkt_group *group, VkMemoryPropertyFlags has)
     bool coherent = has & VK_MEMORY_PROPERTY_HOST_COHERENT_BIT;
     bool cached = has & VK_MEMORY_PROPERTY_HOST_CACHED_BIT;
     if (has & VK_MEMORY_PROPERTY_LAZILY_ALLOCATED_BIT)
-        return group->all_flags & VKT_TENANT_TRANSIENT ? 100 : -100;
-    if (!(group->any_flags & VKT_TENANT_MAPPED))
+        return group->all_flags & VKT_PLACEMENT_TRANSIENT ? 100 : -100;
+    if (!(group->any_flags & VKT_PLACEMENT_MAPPED))
         return 4 * local + 2 * !visible + coherent;
     /* Replay reads what the device writes, and reading uncached memory is very slow. */
-    bool is_read = group->any_flags & VKT_TENANT_WRITABLE;
+    bool is_read = group->any_flags & VKT_PLACEMENT_WRITABLE;
     bool was_local = group->properties & VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT;
     bool was_cached = group->properties & VK_MEMORY_PROPERTY_HOST_CACHED_BIT;
     bool was_coherent = group->properties & VK_MEMORY_PROPERTY_HOST_COHERENT_BIT;
@@ -73,7 +73,7 @@ static uint32_t choose_type(const vkt_group *group, const vkt_memory_target *tar
 
 static bool is_linear(const vkt_group *group)
 {
-    return group->all_flags & VKT_TENANT_LINEAR;
+    return group->all_flags & VKT_PLACEMENT_LINEAR;
 }
 
 /* Linear groups get blocks of their own, so only a mixed group has to mind the granularity. Whole
@@ -85,9 +85,9 @@ static void pad(vkt_group *group, const vkt_memory_target *target)
     if ((has & VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT) &&
         !(has & VK_MEMORY_PROPERTY_HOST_COHERENT_BIT))
         unit = target->atom_size;
-    if (!is_linear(group) && (group->any_flags & VKT_TENANT_LINEAR))
+    if (!is_linear(group) && (group->any_flags & VKT_PLACEMENT_LINEAR))
         unit = VKT_MAX(unit, target->granularity);
-    if (group->any_flags & VKT_TENANT_DEDICATED)
+    if (group->any_flags & VKT_PLACEMENT_DEDICATED)
         return;
     group->alignment = VKT_MAX(group->alignment, unit);
     group->size = vkt_align_up(group->size, unit);
@@ -164,7 +164,7 @@ static open_block *find_block(packing *p, vkt_group *group)
 
 static void place_group(packing *p, vkt_group *group)
 {
-    bool is_dedicated = group->any_flags & VKT_TENANT_DEDICATED;
+    bool is_dedicated = group->any_flags & VKT_PLACEMENT_DEDICATED;
     bool is_alone = is_dedicated || group->size >= p->cap;
     open_block *open = is_alone ? NULL : find_block(p, group);
     if (open) {
@@ -186,7 +186,7 @@ static void place_group(packing *p, vkt_group *group)
     vkt_block *block = &p->plan->blocks.items[group->block];
     block->size = VKT_MAX(block->size, group->position + group->size);
     block->end = VKT_MAX(block->end, group->end);
-    block->is_addressed |= (group->any_flags & VKT_TENANT_ADDRESSED) != 0;
+    block->is_addressed |= (group->any_flags & VKT_PLACEMENT_ADDRESSED) != 0;
 }
 
 static void remove_group(packing *p, const vkt_group *group)
@@ -272,15 +272,16 @@ static void pack_tightly(vkt_memory_plan *plan, vkt_groups *groups, const vkt_ti
     pack(plan, groups, timeline, target, best_cap);
 }
 
-static uint64_t peak_of_tenants(const vkt_memory_plan *plan)
+static uint64_t peak_of_placements(const vkt_memory_plan *plan)
 {
     vkt_timeline timeline = {0};
-    for (size_t i = 0; i < plan->tenants.count; i++)
-        vkt_timeline_add(&timeline, i, plan->tenants.items[i].begin, plan->tenants.items[i].end);
+    for (size_t i = 0; i < plan->placements.count; i++)
+        vkt_timeline_add(&timeline, i, plan->placements.items[i].begin,
+                         plan->placements.items[i].end);
     vkt_timeline_sort(&timeline);
     uint64_t bytes = 0, peak = 0;
     VKT_EACH (moment, timeline) {
-        uint64_t size = plan->tenants.items[moment->index].needs.size;
+        uint64_t size = plan->placements.items[moment->index].needs.size;
         bytes = moment->is_end ? bytes - size : bytes + size;
         peak = VKT_MAX(peak, bytes);
     }
@@ -297,20 +298,20 @@ void vkt_memory_plan_make(vkt_memory_plan *plan, const vkt_memory_target *target
     vkt_timeline_sort(&timeline);
     pack_tightly(plan, &groups, &timeline, target, choose_types(&groups, &timeline, target));
 
-    VKT_EACH (tenant, plan->tenants) {
-        const vkt_group *group = &groups.items[tenant->block];
-        tenant->block = group->block;
-        tenant->position += group->position;
-        plan->blocks.items[group->block].tenant_count++;
+    VKT_EACH (placement, plan->placements) {
+        const vkt_group *group = &groups.items[placement->block];
+        placement->block = group->block;
+        placement->position += group->position;
+        plan->blocks.items[group->block].placement_count++;
     }
-    plan->needed_bytes = peak_of_tenants(plan);
+    plan->needed_bytes = peak_of_placements(plan);
     VKT_ARRAY_FREE(timeline);
     VKT_ARRAY_FREE(groups);
 }
 
 void vkt_memory_plan_free(vkt_memory_plan *plan)
 {
-    VKT_ARRAY_FREE(plan->tenants);
+    VKT_ARRAY_FREE(plan->placements);
     VKT_ARRAY_FREE(plan->blocks);
     VKT_ARRAY_FREE(plan->splits);
 }

@@ -1,10 +1,11 @@
 /* Decides where each resource of a trace lies in the replay device's memory. Nothing here calls
  * Vulkan.
  *
- * A tenant is one binding: a resource, or a plane of one, in a captured allocation for some time.
- * Tenants that overlap in bytes and time, and read those bytes alike, form a cluster and keep their
- * distances. Clusters that overlap form a group, and overlap again where that clobbers nothing that
- * the capture left alone. Groups are packed into blocks, which are the live allocations. */
+ * A placement is one binding: a resource, or a plane of one, in a captured allocation for some
+ * time. Placements that overlap in bytes and time, and read those bytes alike, form a cluster and
+ * keep their distances. Clusters that overlap form a group, and overlap again where that clobbers
+ * nothing that the capture left alone. Groups are packed into blocks, which are the live
+ * allocations. */
 #pragma once
 
 #include "base/memory.h"
@@ -12,25 +13,27 @@
 #include <stdint.h>
 #include <vulkan/vulkan_core.h>
 
-enum vkt_tenant_flags {
-    VKT_TENANT_LINEAR = 1 << 0, /* a buffer or a linear image */
-    VKT_TENANT_RIGID = 1 << 1,  /* linear, with its bytes in the same order on both devices */
-    VKT_TENANT_DEDICATED = 1 << 2,
-    VKT_TENANT_MAPPED = 1 << 3,    /* wants mappable memory */
-    VKT_TENANT_FILLED = 1 << 4,    /* replay writes its bytes when it is bound */
-    VKT_TENANT_ADDRESSED = 1 << 5, /* has a device address */
-    VKT_TENANT_TRANSIENT = 1 << 6,
-    VKT_TENANT_WRITABLE = 1 << 7,  /* by the device */
-    VKT_TENANT_BEQUEATHS = 1 << 8, /* a later tenant of its bytes may read what it leaves */
-    VKT_TENANT_INHERITS = 1 << 9,  /* its bytes were written before it was bound */
-    VKT_TENANT_HOST_WRITES = 1 << 10,
-    VKT_TENANT_CONTINUES = 1 << 11, /* set by the plan: an earlier twin image left it contents */
+enum vkt_placement_flags {
+    VKT_PLACEMENT_LINEAR = 1 << 0, /* a buffer or a linear image */
+    VKT_PLACEMENT_RIGID = 1 << 1,  /* linear, with its bytes in the same order on both devices */
+    VKT_PLACEMENT_DEDICATED = 1 << 2,
+    VKT_PLACEMENT_MAPPED = 1 << 3,    /* wants mappable memory */
+    VKT_PLACEMENT_FILLED = 1 << 4,    /* replay writes its bytes when it is bound */
+    VKT_PLACEMENT_ADDRESSED = 1 << 5, /* has a device address */
+    VKT_PLACEMENT_TRANSIENT = 1 << 6,
+    VKT_PLACEMENT_WRITABLE = 1 << 7, /* by the device */
+    VKT_PLACEMENT_LEAVES_CONTENTS =
+        1 << 8,                      /* a later placement of its bytes may read what it leaves */
+    VKT_PLACEMENT_INHERITS = 1 << 9, /* its bytes were written before it was bound */
+    VKT_PLACEMENT_HOST_WRITES = 1 << 10,
+    VKT_PLACEMENT_CONTINUES =
+        1 << 11, /* set by the plan: an earlier identical image left it contents */
 };
 
 /* No size, offset or alignment is above this, so that their sums cannot overflow. */
 #define VKT_MAX_MEMORY_SIZE (UINT64_C(1) << 44)
 
-typedef struct vkt_tenant {
+typedef struct vkt_placement {
     uint64_t device, resource;
     uint64_t memory;            /* 0 for what the program did not bind, as a swapchain image */
     uint64_t offset, size;      /* in the captured allocation */
@@ -43,16 +46,16 @@ typedef struct vkt_tenant {
     /* Set by the plan. */
     uint32_t cluster, block;
     uint64_t position; /* in the block */
-} vkt_tenant;
+} vkt_placement;
 
 typedef struct vkt_block {
     uint64_t device, size;
     uint64_t begin, end;
-    uint32_t type, tenant_count;
+    uint32_t type, placement_count;
     bool is_dedicated, is_addressed;
 } vkt_block;
 
-/* Two tenants that overlapped, and could not be kept together. */
+/* Two placements that overlapped, and could not be kept together. */
 typedef struct vkt_split {
     uint32_t earlier, later;
     bool shares_contents; /* what was written through one could be read through the other */
@@ -65,9 +68,9 @@ typedef struct vkt_memory_target {
     uint32_t max_allocations;
 } vkt_memory_target;
 
-/* Start with {0}, and add tenants. */
+/* Start with {0}, and add placements. */
 typedef struct vkt_memory_plan {
-    VKT_ARRAY(vkt_tenant) tenants;
+    VKT_ARRAY(vkt_placement) placements;
     VKT_ARRAY(vkt_block) blocks;
     VKT_ARRAY(vkt_split) splits;
     /* Peaks over time. The caller judges them against the device's limits. */
@@ -75,8 +78,8 @@ typedef struct vkt_memory_plan {
     uint64_t heap_bytes[VK_MAX_MEMORY_HEAPS];
 } vkt_memory_plan;
 
-/* The memory types that can hold a tenant, as bits. It must have one before the plan is made. */
-uint32_t vkt_tenant_types(const vkt_tenant *tenant, const vkt_memory_target *target);
+/* The memory types that can hold a placement, as bits. It must have one before the plan is made. */
+uint32_t vkt_placement_types(const vkt_placement *placement, const vkt_memory_target *target);
 
 void vkt_memory_plan_make(vkt_memory_plan *plan, const vkt_memory_target *target);
 void vkt_memory_plan_free(vkt_memory_plan *plan);

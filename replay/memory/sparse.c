@@ -1,13 +1,13 @@
 #include "replay/memory/sparse.h"
 
-#include "format/hash.h"
+#include "format/codec/hash.h"
 #include "replay/memory/store.h"
 
 #include <inttypes.h>
 
 typedef struct vkt_sparse_facts {
     bool is_measured, is_usable;
-    uint32_t flags; /* as of a tenant */
+    uint32_t flags; /* as of a placement */
     VkMemoryRequirements needs;
     /* Sums of a hash for each aspect's block shape and mip tail; the first is 0 where the program
      * never asked. */
@@ -75,9 +75,9 @@ static void make_whole(vkt_surveyor *surveyor, const vkt_resource *image, vkt_pl
         VKT_REPORT(surveyor->replay, ADAPTATION, "memory", "sparse images",
                    "sparse images whose size differs here get all their memory at once");
     planned->is_made_whole = true;
-    vkt_tenant tenant = {.begin = planned->created};
-    if (vkt_surveyor_measure(surveyor, image, 0, &tenant))
-        vkt_surveyor_add(surveyor, tenant, 0);
+    vkt_placement placement = {.begin = planned->created};
+    if (vkt_surveyor_measure(surveyor, image, 0, &placement))
+        vkt_surveyor_add(surveyor, placement, 0);
 }
 
 /* NULL where the binds of the resource are left out. */
@@ -88,14 +88,15 @@ static const vkt_sparse_facts *measured(vkt_surveyor *surveyor, uint64_t id)
         return NULL;
     vkt_planned *planned = vkt_surveyor_planned(surveyor, id);
     vkt_sparse_facts *facts = facts_of(surveyor, planned);
-    vkt_tenant tenant = {0};
-    if (!facts->is_measured && vkt_surveyor_measure(surveyor, resource, 0, &tenant)) {
+    vkt_placement placement = {0};
+    if (!facts->is_measured && vkt_surveyor_measure(surveyor, resource, 0, &placement)) {
         const VkMemoryRequirements *captured = &resource->requirements[0];
-        facts->needs = tenant.needs;
-        facts->needs.alignment = VKT_MAX(tenant.needs.alignment & (0 - tenant.needs.alignment), 1);
-        facts->flags = tenant.flags & VKT_TENANT_ADDRESSED;
-        bool is_alike = captured->size == tenant.needs.size &&
-                        captured->alignment == tenant.needs.alignment &&
+        facts->needs = placement.needs;
+        facts->needs.alignment =
+            VKT_MAX(placement.needs.alignment & (0 - placement.needs.alignment), 1);
+        facts->flags = placement.flags & VKT_PLACEMENT_ADDRESSED;
+        bool is_alike = captured->size == placement.needs.size &&
+                        captured->alignment == placement.needs.alignment &&
                         (facts->captured_shape ? facts->captured_shape == facts->live_shape
                                                : !facts->has_odd_blocks);
         facts->is_usable = !resource->is_image || is_alike;
@@ -109,15 +110,15 @@ static const vkt_sparse_facts *measured(vkt_surveyor *surveyor, uint64_t id)
 static void note_memory(vkt_surveyor *surveyor, const vkt_sparse_facts *facts,
                         VkDeviceMemory memory)
 {
-    vkt_tenant *whole = vkt_surveyor_whole(surveyor, VKT_ID(memory));
+    vkt_placement *whole = vkt_surveyor_whole(surveyor, VKT_ID(memory));
     if (!whole)
         return;
-    vkt_tenant wider = *whole;
+    vkt_placement wider = *whole;
     wider.needs.alignment = VKT_MAX(whole->needs.alignment, facts->needs.alignment);
     wider.needs.size = vkt_align_up(whole->needs.size, wider.needs.alignment);
     wider.needs.memoryTypeBits &= facts->needs.memoryTypeBits;
     wider.flags |= facts->flags;
-    if (vkt_tenant_types(&wider, &surveyor->survey->target))
+    if (vkt_placement_types(&wider, &surveyor->survey->target))
         *whole = wider;
     else
         VKT_REPORT(surveyor->replay, OBSTACLE, "memory", "sparse memory type",
@@ -204,7 +205,7 @@ static uint32_t translate_ranges(vkt_replay *replay, uint64_t id, const VkSparse
         if (!is_metadata)
             bind.size = VKT_MIN(vkt_align_up(bind.size, facts->needs.alignment),
                                 facts->needs.size - bind.resourceOffset);
-        vkt_store_locate(replay, &bind.memory, &bind.memoryOffset, bind.size);
+        vkt_live_memory_locate(replay, &bind.memory, &bind.memoryOffset, bind.size);
         *kept++ = bind;
     }
     return (uint32_t)(kept - binds);
@@ -251,7 +252,7 @@ static void translate_image_blocks(vkt_replay *replay, VkBindSparseInfo *batch)
             continue;
         VkSparseImageMemoryBind *binds = (void *)info.pBinds;
         for (uint32_t bind = 0; bind < info.bindCount; bind++)
-            vkt_store_locate(replay, &binds[bind].memory, &binds[bind].memoryOffset, 1);
+            vkt_live_memory_locate(replay, &binds[bind].memory, &binds[bind].memoryOffset, 1);
         info.image = LIVE(replay, VkImage, IMAGE, info.image);
         infos[kept++] = info;
     }

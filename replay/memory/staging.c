@@ -8,12 +8,12 @@
 #define SMALLEST (UINT64_C(4) << 10)
 #define LARGEST (UINT64_C(8) << 20)
 
-typedef struct vkt_staging {
+typedef struct vkt_transfer_buffer {
     VkBuffer buffer;
     VkDeviceMemory memory;
     uint8_t *mapped;
     uint64_t size;
-} vkt_staging;
+} vkt_transfer_buffer;
 
 typedef struct transfer {
     VkBuffer from, to; /* with no `from`, zeroes */
@@ -36,11 +36,11 @@ static uint32_t choose_type(const VkPhysicalDeviceMemoryProperties *memory, uint
     return best;
 }
 
-static const vkt_staging *staging_of(vkt_replay *replay, vkt_device *device)
+static const vkt_transfer_buffer *staging_of(vkt_replay *replay, vkt_device *device)
 {
     if (device->staging)
         return device->staging->mapped ? device->staging : NULL;
-    vkt_staging *staging = device->staging = VKT_NEW(vkt_staging);
+    vkt_transfer_buffer *staging = device->staging = VKT_NEW(vkt_transfer_buffer);
     uint64_t share = vkt_align_up(replay->survey->plan.needed_bytes / 32, SMALLEST);
     staging->size = VKT_MIN(VKT_MAX(share, SMALLEST), LARGEST);
     VkDevice handle = device->live.handle;
@@ -97,7 +97,7 @@ bool vkt_staging_write(vkt_replay *replay, const vkt_live_buffer *buffer, uint64
     if (done && !run_transfer(replay, buffer, (transfer){NULL, buffer->handle, {0, offset, done}}))
         return false;
     while (done < size) {
-        const vkt_staging *staging = staging_of(replay, vkt_device_of(buffer->device));
+        const vkt_transfer_buffer *staging = staging_of(replay, vkt_device_of(buffer->device));
         if (!staging)
             return false;
         uint64_t part = VKT_MIN(size - done, staging->size);
@@ -116,7 +116,7 @@ bool vkt_staging_write(vkt_replay *replay, const vkt_live_buffer *buffer, uint64
 bool vkt_staging_read(vkt_replay *replay, const vkt_live_buffer *buffer, uint64_t offset,
                       void *data, uint64_t size)
 {
-    const vkt_staging *staging = staging_of(replay, vkt_device_of(buffer->device));
+    const vkt_transfer_buffer *staging = staging_of(replay, vkt_device_of(buffer->device));
     for (uint64_t done = 0; staging && done < size; done += staging->size) {
         uint64_t part = VKT_MIN(size - done, staging->size);
         if (!run_transfer(replay, buffer,

@@ -6,15 +6,15 @@
 #include <inttypes.h>
 #include <sys/mman.h>
 
-vkt_store *vkt_store_create(const vkt_survey *survey)
+vkt_live_memory *vkt_live_memory_create(const vkt_survey *survey)
 {
-    vkt_store *store = VKT_NEW(vkt_store);
+    vkt_live_memory *store = VKT_NEW(vkt_live_memory);
     store->blocks = vkt_alloc(survey->plan.blocks.count, sizeof *store->blocks);
-    store->is_bound = vkt_alloc(survey->plan.tenants.count, sizeof *store->is_bound);
+    store->is_bound = vkt_alloc(survey->plan.placements.count, sizeof *store->is_bound);
     return store;
 }
 
-void vkt_store_destroy(vkt_store *store)
+void vkt_live_memory_destroy(vkt_live_memory *store)
 {
     if (!store)
         return;
@@ -30,18 +30,18 @@ static void free_block(vkt_live_block *block)
     *block = (vkt_live_block){0};
 }
 
-void vkt_store_close_device(vkt_replay *replay, const vkt_device *device)
+void vkt_live_memory_close_device(vkt_replay *replay, const vkt_device *device)
 {
     for (size_t i = 0; i < replay->survey->plan.blocks.count; i++)
         if (replay->store->blocks[i].device == device)
             free_block(&replay->store->blocks[i]);
 }
 
-static bool allocate_block(vkt_replay *replay, uint32_t index, const vkt_live *first_tenant)
+static bool allocate_block(vkt_replay *replay, uint32_t index, const vkt_live *first_placement)
 {
     const vkt_block *planned = &replay->survey->plan.blocks.items[index];
     vkt_live_block *block = &replay->store->blocks[index];
-    vkt_device *device = first_tenant->device;
+    vkt_device *device = first_placement->device;
     VkMemoryAllocateInfo info = {.sType = VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO,
                                  .allocationSize = planned->size,
                                  .memoryTypeIndex = planned->type};
@@ -52,10 +52,10 @@ static bool allocate_block(vkt_replay *replay, uint32_t index, const vkt_live *f
         info.pNext = dedicated.pNext = &flags;
     if (planned->is_dedicated)
         info.pNext = &dedicated;
-    if (first_tenant->type == VK_OBJECT_TYPE_IMAGE)
-        dedicated.image = VKT_HANDLE(VkImage, first_tenant->handle);
+    if (first_placement->type == VK_OBJECT_TYPE_IMAGE)
+        dedicated.image = VKT_HANDLE(VkImage, first_placement->handle);
     else
-        dedicated.buffer = VKT_HANDLE(VkBuffer, first_tenant->handle);
+        dedicated.buffer = VKT_HANDLE(VkBuffer, first_placement->handle);
     VkDeviceMemory handle;
     if (!VKT_TRY(replay, device, vkAllocateMemory, device->live.handle, &info, NULL, &handle))
         return false;
@@ -70,95 +70,97 @@ static bool allocate_block(vkt_replay *replay, uint32_t index, const vkt_live *f
                    (void **)&block->mapped);
 }
 
-/* Makes sure that the tenant's block exists. `owner` is the resource or the allocation. */
+/* Makes sure that the placement's block exists. `owner` is the resource or the allocation. */
 static vkt_live_block *open_block(vkt_replay *replay, uint32_t index, const vkt_live *owner)
 {
-    const vkt_tenant *tenant = vkt_tenant_at(replay, index);
-    vkt_live_block *block = &replay->store->blocks[tenant->block];
-    if (replay->store->is_bound[index] || tenant->device != owner->device->object.id) {
+    const vkt_placement *placement = vkt_placement_at(replay, index);
+    vkt_live_block *block = &replay->store->blocks[placement->block];
+    if (replay->store->is_bound[index] || placement->device != owner->device->object.id) {
         vkt_replay_fail(replay, VKT_BAD_INPUT, "object %" PRIu64 " cannot be bound", owner->id);
         return NULL;
     }
-    return block->handle || allocate_block(replay, tenant->block, owner) ? block : NULL;
+    return block->handle || allocate_block(replay, placement->block, owner) ? block : NULL;
 }
 
-static vkt_allocation *allocation_of(const vkt_replay *replay, uint32_t index)
+static vkt_captured_allocation *allocation_of(const vkt_replay *replay, uint32_t index)
 {
     return vkt_live_find(replay, VK_OBJECT_TYPE_DEVICE_MEMORY,
-                         vkt_tenant_at(replay, index)->memory);
+                         vkt_placement_at(replay, index)->memory);
 }
 
 static bool move_in(vkt_replay *replay, uint32_t index)
 {
-    const vkt_tenant *tenant = vkt_tenant_at(replay, index);
-    vkt_allocation *allocation = allocation_of(replay, index);
+    const vkt_placement *placement = vkt_placement_at(replay, index);
+    vkt_captured_allocation *allocation = allocation_of(replay, index);
     if (replay->store->is_bound[index])
         return vkt_replay_fail(replay, VKT_BAD_INPUT, "a plane is bound twice");
     replay->store->is_bound[index] = true;
     if (allocation)
-        vkt_ranges_add(&allocation->tenants, tenant->offset, tenant->offset + tenant->size, index);
-    return vkt_tenant_fill(replay, allocation, index);
+        vkt_ranges_add(&allocation->placements, placement->offset,
+                       placement->offset + placement->size, index);
+    return vkt_placement_fill(replay, allocation, index);
 }
 
 static void move_out(vkt_replay *replay, uint32_t index)
 {
     if (!replay->store->is_bound[index])
         return;
-    const vkt_tenant *tenant = vkt_tenant_at(replay, index);
-    vkt_allocation *allocation = allocation_of(replay, index);
+    const vkt_placement *placement = vkt_placement_at(replay, index);
+    vkt_captured_allocation *allocation = allocation_of(replay, index);
     replay->store->is_bound[index] = false;
     if (allocation)
-        vkt_ranges_remove(&allocation->tenants, tenant->offset, index);
-    vkt_live_block *block = &replay->store->blocks[tenant->block];
-    if (++block->tenants_gone == replay->survey->plan.blocks.items[tenant->block].tenant_count)
+        vkt_ranges_remove(&allocation->placements, placement->offset, index);
+    vkt_live_block *block = &replay->store->blocks[placement->block];
+    if (++block->placements_gone ==
+        replay->survey->plan.blocks.items[placement->block].placement_count)
         free_block(block);
 }
 
 /* Besides guarding the plan, this keeps the validation layers from warning of a blind bind. */
 static bool check_needs(vkt_replay *replay, const vkt_resource_object *resource,
-                        const vkt_tenant *tenant)
+                        const vkt_placement *placement)
 {
     const vkt_live_device *device = &resource->object.device->live;
-    VkMemoryRequirements needs = tenant->needs;
+    VkMemoryRequirements needs = placement->needs;
     if (resource->object.type == VK_OBJECT_TYPE_BUFFER)
         device->vk.vkGetBufferMemoryRequirements(device->handle, resource->buffer.handle, &needs);
     else if (!(resource->image.info.flags & VK_IMAGE_CREATE_DISJOINT_BIT))
         device->vk.vkGetImageMemoryRequirements(device->handle, resource->image.handle, &needs);
-    return needs.size <= tenant->needs.size ||
+    return needs.size <= placement->needs.size ||
            vkt_replay_fail(replay, VKT_CANNOT_REPLAY,
                            "the driver now wants more memory for resource %" PRIu64
                            " than it did for the plan",
                            resource->object.id);
 }
 
-/* Finds the tenant for a resource or a plane, and the block that it is to be bound to. */
+/* Finds the placement for a resource or a plane, and the block that it is to be bound to. */
 static VkDeviceMemory prepare_bind(vkt_replay *replay, const vkt_resource_object *resource,
                                    VkImageAspectFlags plane, uint32_t *index)
 {
     const vkt_planned *planned = vkt_survey_resource(replay->survey, resource->object.id);
-    uint32_t number = planned ? planned->tenants[vkt_plane_slot(plane)] : 0;
-    const vkt_tenant *tenant = number ? vkt_tenant_at(replay, number - 1) : NULL;
-    const vkt_allocation *allocation = number ? allocation_of(replay, number - 1) : NULL;
-    if (!tenant || (allocation && tenant->offset >= allocation->size)) {
+    uint32_t number = planned ? planned->placements[vkt_plane_slot(plane)] : 0;
+    const vkt_placement *placement = number ? vkt_placement_at(replay, number - 1) : NULL;
+    const vkt_captured_allocation *allocation = number ? allocation_of(replay, number - 1) : NULL;
+    if (!placement || (allocation && placement->offset >= allocation->size)) {
         vkt_replay_fail(replay, VKT_BAD_INPUT, "resource %" PRIu64 " %s", resource->object.id,
-                        tenant ? "is bound past the end of its memory" : "has no valid binding");
+                        placement ? "is bound past the end of its memory" : "has no valid binding");
         return VK_NULL_HANDLE;
     }
     *index = number - 1;
-    const vkt_live_block *block = check_needs(replay, resource, tenant)
+    const vkt_live_block *block = check_needs(replay, resource, placement)
                                       ? open_block(replay, *index, &resource->object)
                                       : NULL;
     return block ? block->handle : VK_NULL_HANDLE;
 }
 
-bool vkt_store_bind(vkt_replay *replay, vkt_resource_object *resource)
+bool vkt_live_memory_bind(vkt_replay *replay, vkt_resource_object *resource)
 {
     uint32_t index;
     VkDeviceMemory memory = prepare_bind(replay, resource, 0, &index);
     if (!memory)
         return false;
     const vkt_device *device = resource->object.device;
-    uint64_t position = vkt_tenant_at(replay, index)->position;
+    uint64_t position = vkt_placement_at(replay, index)->position;
     bool ok;
     if (resource->object.type == VK_OBJECT_TYPE_BUFFER)
         ok = resource->buffer.is_bound =
@@ -171,35 +173,36 @@ bool vkt_store_bind(vkt_replay *replay, vkt_resource_object *resource)
     return ok && move_in(replay, index);
 }
 
-void vkt_store_bequeath(vkt_replay *replay, const vkt_resource_object *resource)
+void vkt_live_memory_keep_contents(vkt_replay *replay, const vkt_resource_object *resource)
 {
     const vkt_planned *planned = vkt_survey_resource(replay->survey, resource->object.id);
     if (!planned || resource->object.device->is_closing)
         return;
-    for (size_t slot = 0; slot < VKT_COUNT(planned->tenants); slot++) {
-        uint32_t index = planned->tenants[slot] - 1;
-        if (planned->tenants[slot] && replay->store->is_bound[index] &&
-            (vkt_tenant_at(replay, index)->flags & VKT_TENANT_BEQUEATHS))
-            vkt_tenant_save(replay, allocation_of(replay, index), index);
+    for (size_t slot = 0; slot < VKT_COUNT(planned->placements); slot++) {
+        uint32_t index = planned->placements[slot] - 1;
+        if (planned->placements[slot] && replay->store->is_bound[index] &&
+            (vkt_placement_at(replay, index)->flags & VKT_PLACEMENT_LEAVES_CONTENTS))
+            vkt_placement_save(replay, allocation_of(replay, index), index);
     }
 }
 
-void vkt_store_unbind(vkt_replay *replay, const vkt_resource_object *resource)
+void vkt_live_memory_unbind(vkt_replay *replay, const vkt_resource_object *resource)
 {
     const vkt_planned *planned = vkt_survey_resource(replay->survey, resource->object.id);
-    for (size_t slot = 0; planned && slot < VKT_COUNT(planned->tenants); slot++)
-        if (planned->tenants[slot])
-            move_out(replay, planned->tenants[slot] - 1);
+    for (size_t slot = 0; planned && slot < VKT_COUNT(planned->placements); slot++)
+        if (planned->placements[slot])
+            move_out(replay, planned->placements[slot] - 1);
 }
 
-bool vkt_store_locate(vkt_replay *replay, VkDeviceMemory *memory, VkDeviceSize *offset,
-                      uint64_t size)
+bool vkt_live_memory_locate(vkt_replay *replay, VkDeviceMemory *memory, VkDeviceSize *offset,
+                            uint64_t size)
 {
     if (!*memory)
         return true;
     const vkt_planned *planned = vkt_survey_resource(replay->survey, VKT_ID(*memory));
-    uint32_t number = planned && VKT_NEED(replay, DEVICE_MEMORY, *memory) ? planned->tenants[0] : 0;
-    const vkt_tenant *whole = number ? vkt_tenant_at(replay, number - 1) : NULL;
+    uint32_t number =
+        planned && VKT_NEED(replay, DEVICE_MEMORY, *memory) ? planned->placements[0] : 0;
+    const vkt_placement *whole = number ? vkt_placement_at(replay, number - 1) : NULL;
     if (!whole || vkt_end_of(*offset, size) > whole->needs.size)
         return vkt_replay_fail(replay, VKT_BAD_INPUT, "a sparse bind lies outside its memory");
     *memory = replay->store->blocks[whole->block].handle;
@@ -209,11 +212,11 @@ bool vkt_store_locate(vkt_replay *replay, VkDeviceMemory *memory, VkDeviceSize *
 
 static void release_allocation(vkt_replay *replay, vkt_live *object)
 {
-    vkt_allocation *allocation = (vkt_allocation *)object;
-    while (allocation->tenants.count) {
-        uint32_t index = allocation->tenants.items[allocation->tenants.count - 1].value;
+    vkt_captured_allocation *allocation = (vkt_captured_allocation *)object;
+    while (allocation->placements.count) {
+        uint32_t index = allocation->placements.items[allocation->placements.count - 1].value;
         vkt_resource_object *resource =
-            vkt_map_get(&replay->objects, vkt_tenant_at(replay, index)->resource);
+            vkt_map_get(&replay->objects, vkt_placement_at(replay, index)->resource);
         if (resource && resource->object.type == VK_OBJECT_TYPE_BUFFER)
             resource->buffer.is_bound = false;
         else if (resource && resource->object.type == VK_OBJECT_TYPE_IMAGE)
@@ -222,7 +225,7 @@ static void release_allocation(vkt_replay *replay, vkt_live *object)
     }
     if (allocation->shadow)
         munmap(allocation->shadow, allocation->size);
-    VKT_ARRAY_FREE(allocation->tenants);
+    VKT_ARRAY_FREE(allocation->placements);
     VKT_ARRAY_FREE(allocation->addresses);
 }
 
@@ -232,15 +235,15 @@ static bool allocate_memory(vkt_replay *replay, vkt_record *record)
     vkt_live *device = VKT_NEED(replay, DEVICE, args->device);
     if (!device)
         return false;
-    vkt_allocation *allocation =
-        VKT_LIVE_ADD(replay, DEVICE_MEMORY, *args->pMemory, device, vkt_allocation);
+    vkt_captured_allocation *allocation =
+        VKT_LIVE_ADD(replay, DEVICE_MEMORY, *args->pMemory, device, vkt_captured_allocation);
     if (!allocation)
         return false;
     allocation->object.release = release_allocation;
     allocation->size = args->pAllocateInfo->allocationSize;
     const vkt_planned *planned = vkt_survey_resource(replay->survey, allocation->object.id);
-    allocation->heirs = planned ? planned->heirs : 0;
-    uint32_t whole = planned ? planned->tenants[0] : 0;
+    allocation->successors = planned ? planned->successors : 0;
+    uint32_t whole = planned ? planned->placements[0] : 0;
     return !whole ||
            (open_block(replay, whole - 1, &allocation->object) && move_in(replay, whole - 1));
 }
@@ -257,7 +260,7 @@ static bool free_memory(vkt_replay *replay, vkt_record *record)
 static bool bind_buffer(vkt_replay *replay, VkBuffer id)
 {
     vkt_resource_object *buffer = VKT_NEED(replay, BUFFER, id);
-    return buffer && vkt_store_bind(replay, buffer);
+    return buffer && vkt_live_memory_bind(replay, buffer);
 }
 
 static bool bind_buffer_memory(vkt_replay *replay, vkt_record *record)
@@ -293,7 +296,7 @@ static bool bind_image_memory(vkt_replay *replay, vkt_record *record)
 {
     vkt_resource_object *image =
         VKT_NEED(replay, IMAGE, VKT_ARGS(record, vkBindImageMemory)->image);
-    return image && vkt_store_bind(replay, image);
+    return image && vkt_live_memory_bind(replay, image);
 }
 
 /* The planes of a disjoint image must all be bound in one call (VUID 02858 of this command). */
@@ -302,7 +305,7 @@ static bool bind_image_memory2(vkt_replay *replay, vkt_record *record)
     const vkt_args_vkBindImageMemory2 *args = record->args;
     VkBindImageMemoryInfo *planes =
         vkt_arena_alloc(&replay->arena, args->bindInfoCount, sizeof *planes);
-    uint32_t *tenants = vkt_arena_alloc(&replay->arena, args->bindInfoCount, sizeof *tenants);
+    uint32_t *placements = vkt_arena_alloc(&replay->arena, args->bindInfoCount, sizeof *placements);
     uint32_t count = 0;
     const vkt_device *device = NULL;
     for (uint32_t i = 0; i < args->bindInfoCount && !replay->error->status; i++) {
@@ -317,16 +320,16 @@ static bool bind_image_memory2(vkt_replay *replay, vkt_record *record)
         if (swapchain) {
             borrow(replay, image, swapchain);
         } else if (!plane) {
-            vkt_store_bind(replay, image);
+            vkt_live_memory_bind(replay, image);
         } else {
             VkDeviceMemory memory =
-                prepare_bind(replay, image, plane->planeAspect, &tenants[count]);
+                prepare_bind(replay, image, plane->planeAspect, &placements[count]);
             if (!memory)
                 return false;
             plane->pNext = NULL;
             planes[count] =
                 (VkBindImageMemoryInfo){info->sType, plane, image->image.handle, memory,
-                                        vkt_tenant_at(replay, tenants[count])->position};
+                                        vkt_placement_at(replay, placements[count])->position};
             count++;
             image->image.is_bound = true;
             device = image->object.device;
@@ -335,11 +338,11 @@ static bool bind_image_memory2(vkt_replay *replay, vkt_record *record)
     if (device && !replay->error->status)
         VKT_TRY(replay, device, vkBindImageMemory2, device->live.handle, count, planes);
     for (uint32_t i = 0; i < count && !replay->error->status; i++)
-        move_in(replay, tenants[i]);
+        move_in(replay, placements[i]);
     return !replay->error->status;
 }
 
-const vkt_handler vkt_store_handlers[] = {
+const vkt_handler vkt_live_memory_handlers[] = {
     VKT_WITH_IDS(vkAllocateMemory, allocate_memory),
     VKT_WITH_IDS(vkFreeMemory, free_memory),
     VKT_WITH_IDS(vkBindBufferMemory, bind_buffer_memory),

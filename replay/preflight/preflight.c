@@ -1,5 +1,5 @@
 /* Reads a trace for the preflight. */
-#include "format/reader.h"
+#include "format/container/reader.h"
 #include "model/device/narrow.h"
 #include "model/device/note.h"
 #include "model/rules/checker.h"

@@ -2,7 +2,7 @@
  * the calls to suit that device. One thread at a time. */
 #pragma once
 
-#include "format/trace.h"
+#include "format/container/trace.h"
 #include "model/device/facts.h"
 
 #include <stdio.h>

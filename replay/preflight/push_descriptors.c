@@ -86,7 +86,7 @@ static bool list_slots(set_layout *layout, const VkDescriptorSetLayoutCreateInfo
     return true;
 }
 
-static set_layout *find_twin(const vkt_push_descriptors *emulator, const set_layout *wanted)
+static set_layout *find_equal(const vkt_push_descriptors *emulator, const set_layout *wanted)
 {
     size_t count = wanted->slots.count;
     VKT_EACH (known, emulator->layouts)
@@ -101,7 +101,7 @@ static set_layout *own_layout(vkt_push_descriptors *emulator,
 {
     set_layout wanted = {0}, *layout = NULL;
     if (list_slots(&wanted, info)) {
-        layout = find_twin(emulator, &wanted);
+        layout = find_equal(emulator, &wanted);
         if (!layout && emulator->vk->vkCreateDescriptorSetLayout(emulator->device, info, NULL,
                                                                  &wanted.handle) == VK_SUCCESS) {
             layout = vkt_memdup(&wanted, sizeof wanted);

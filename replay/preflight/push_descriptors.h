@@ -2,7 +2,7 @@
  * lives until its command buffer is recorded again. One thread at a time. */
 #pragma once
 
-#include "format/dispatch.h"
+#include "format/codec/dispatch.h"
 
 typedef struct vkt_push_descriptors vkt_push_descriptors;
 

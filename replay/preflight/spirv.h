@@ -3,7 +3,7 @@
 #pragma once
 
 #include "base/memory.h"
-#include "format/vulkan.h"
+#include "format/codec/vulkan.h"
 
 /* A number that a specialization constant may replace. */
 typedef struct vkt_spirv_number {

@@ -3,7 +3,7 @@
 
 #include "model/device/catalog.h"
 #include "model/device/devices.h"
-#include "model/objects.h"
+#include "model/objects/objects.h"
 #include "replay/preflight/preflight.h"
 
 #include <inttypes.h>

@@ -2,7 +2,7 @@
 
 #include "base/memory.h"
 #include "base/output.h"
-#include "format/hash.h"
+#include "format/codec/hash.h"
 
 #include <errno.h>
 #include <math.h>

@@ -3,7 +3,7 @@
  * A pass is a render pass, or the dispatches and transfers between two barriers or labels. Its
  * outputs are copied just before whatever ends it, while they are still in the layout that it
  * used. */
-#include "format/reader.h"
+#include "format/container/reader.h"
 #include "replay/readback/probes.h"
 
 #include <string.h>

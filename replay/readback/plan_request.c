@@ -1,5 +1,5 @@
 /* Finds the place, the moment and the layout for reading one image at one call. */
-#include "format/reader.h"
+#include "format/container/reader.h"
 #include "replay/readback/probes.h"
 
 #include <inttypes.h>

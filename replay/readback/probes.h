@@ -6,8 +6,8 @@
 #pragma once
 
 #include "base/map.h"
-#include "model/execution.h"
-#include "model/schedule.h"
+#include "model/objects/execution.h"
+#include "model/objects/schedule.h"
 #include "replay/readback/outputs.h"
 
 typedef struct vkt_probe {

@@ -1,6 +1,6 @@
 #include "replay/readback/readback.h"
 
-#include "model/subresource.h"
+#include "model/calls/subresource.h"
 #include "replay/readback/fetch.h"
 #include "replay/readback/texels.h"
 

@@ -1,6 +1,6 @@
 #include "replay/readback/scratch.h"
 
-#include "model/texel.h"
+#include "model/calls/texel.h"
 
 bool vkt_scratch_check(VkResult result, const char *command, vkt_error *error)
 {

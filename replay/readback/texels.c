@@ -1,6 +1,6 @@
 #include "replay/readback/texels.h"
 
-#include "model/texel.h"
+#include "model/calls/texel.h"
 
 #include <math.h>
 #include <string.h>

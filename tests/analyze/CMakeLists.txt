@@ -9,7 +9,7 @@ vkt_add_shaders(scenario ${shaders})
 
 if(VKT_SANITIZED_BUILD)
   add_test(NAME asan.analyze.scripts
-           COMMAND "${VKT_PYTEST}" -q -p no:cacheprovider test_twins.py test_history.py test_random.py
+           COMMAND "${VKT_PYTEST}" -q -p no:cacheprovider test_pairs.py test_history.py test_random.py
                    -k "not validation_layer"
            WORKING_DIRECTORY "${CMAKE_CURRENT_SOURCE_DIR}")
   set(variables "VKT_BUILD_DIR=${PROJECT_BINARY_DIR}" PYTHONDONTWRITEBYTECODE=1

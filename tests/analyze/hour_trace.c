@@ -9,7 +9,7 @@
  *   --resubmit   records each swapchain image's command buffer once, not in every frame
  *   --vary       puts a changing number of state commands in each pass, as a moving scene does */
 #include "base/memory.h"
-#include "format/writer.h"
+#include "format/container/writer.h"
 
 #include <stdio.h>
 #include <string.h>

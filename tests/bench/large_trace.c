@@ -1,5 +1,5 @@
 /* bench_large_trace PATH MEGABYTES: a trace of that size, a megabyte of noise for each frame. */
-#include "format/writer.h"
+#include "format/container/writer.h"
 #include "tests/bench/workload.h"
 
 #include <stdio.h>

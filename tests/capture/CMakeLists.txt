@@ -11,8 +11,8 @@ target_link_libraries(VkLayer_quirks PRIVATE vkt_test_layer)
 if(NOT VKT_SANITIZE)
   file(GLOB shared_by_threads CONFIGURE_DEPENDS
        "${PROJECT_SOURCE_DIR}/capture/*.c" "${PROJECT_SOURCE_DIR}/capture/memory/*.c"
-       "${PROJECT_SOURCE_DIR}/capture/work/*.c" "${PROJECT_SOURCE_DIR}/format/recorder*.c"
-       "${PROJECT_SOURCE_DIR}/format/merge.c")
+       "${PROJECT_SOURCE_DIR}/capture/work/*.c" "${PROJECT_SOURCE_DIR}/format/recorder/*.c"
+       "${PROJECT_SOURCE_DIR}/format/container/merge.c")
   set_source_files_properties("${VKT_GENERATED_DIR}/layer.c" PROPERTIES GENERATED ON)
   add_library(VkLayer_capture_tsan MODULE ${shared_by_threads} "${VKT_GENERATED_DIR}/layer.c")
   add_dependencies(VkLayer_capture_tsan vkt_capture)

@@ -45,7 +45,7 @@ static void unknown_struct(char **arguments)
 }
 
 /* For the layer of quirks.c. */
-static void twins(char **arguments)
+static void same_handles(char **arguments)
 {
     (void)arguments;
     kit *k = kit_open(&(kit_params){0}), *other = kit_open(&(kit_params){0});
@@ -85,6 +85,6 @@ const mode query_modes[] = {
     {"map-a-part", map_a_part},
     {"offers", offers},
     {"unknown-struct", unknown_struct},
-    {"twins", twins},
+    {"same_handles", same_handles},
     {0},
 };

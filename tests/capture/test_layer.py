@@ -104,7 +104,7 @@ def test_a_map_succeeds_where_the_whole_allocation_does_not_fit(quirky, tmp_path
 
 def test_objects_that_share_a_handle_are_told_apart(quirky, tmp_path):
     trace = tmp_path / "a.vkt"
-    capture(trace, subject("twins"), **quirky)
+    capture(trace, subject("same_handles"), **quirky)
     first, second, foreign = (call["args"]["pSampler"] for call in calls(trace, "vkCreateSampler"))
     assert len({first, second, foreign, calls(trace, "vkCreateEvent")[0]["args"]["pEvent"]}) == 4
     destroyed = [call["args"]["sampler"] for call in calls(trace, "vkDestroySampler")]

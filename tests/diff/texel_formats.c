@@ -1,6 +1,6 @@
 /* Fills an image of every colour format that the device can blit from with arbitrary bytes, and has
  * the device decode it into "NAME decoded", which has 32 bits a channel. */
-#include "model/texel.h"
+#include "model/calls/texel.h"
 #include "tests/kit/kit.h"
 
 #include <stdio.h>

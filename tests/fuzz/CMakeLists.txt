@@ -1,7 +1,7 @@
 # With the fuzz preset each target is a libFuzzer program. Otherwise it runs the files of
 # inputs/NAME, which are seeds and inputs that once found a fault.
 add_library(fuzz_support STATIC support.c record_list.c)
-target_link_libraries(fuzz_support PUBLIC vkt_analyze)
+target_link_libraries(fuzz_support PUBLIC vkt_diff)
 target_link_options(fuzz_support INTERFACE LINKER:--wrap=vkt_xxh3)
 
 add_executable(fuzz_seeds seeds.c)

@@ -1,6 +1,6 @@
 /* The input is a list of records (record_list.h), which is written as a trace and analyzed. */
 #include "analyze/analyze.h"
-#include "format/encoder.h"
+#include "format/codec/encoder.h"
 #include "tests/fuzz/record_list.h"
 #include "tests/fuzz/support.h"
 #include "tests/unit/unit.h"

@@ -1,5 +1,5 @@
 /* The input is a spelling and a payload. What decodes is then printed and encoded again. */
-#include "format/json.h"
+#include "format/codec/json.h"
 #include "tests/fuzz/support.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)

@@ -1,5 +1,5 @@
 /* The input is a file for `vktrail diff --config`. */
-#include "analyze/diff/config.h"
+#include "diff/config.h"
 #include "tests/fuzz/support.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)

@@ -1,9 +1,9 @@
 /* The input is a trace file. One that does not start as a trace does is instead a block of the
  * spool that a killed writer left. */
-#include "format/hash.h"
-#include "format/packer.h"
-#include "format/reader.h"
-#include "format/spool.h"
+#include "format/codec/hash.h"
+#include "format/container/packer.h"
+#include "format/container/reader.h"
+#include "format/container/spool.h"
 #include "tests/fuzz/support.h"
 
 #include <unistd.h>

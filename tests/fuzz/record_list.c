@@ -1,6 +1,6 @@
 #include "tests/fuzz/record_list.h"
 
-#include "format/writer.h"
+#include "format/container/writer.h"
 
 static const uint8_t zeroes[1 << 16];
 

@@ -2,8 +2,8 @@
  * left out, and stands for zeroes. */
 #pragma once
 
-#include "format/record.h"
-#include "format/wire.h"
+#include "format/codec/record.h"
+#include "format/codec/wire.h"
 
 typedef VKT_ARRAY(vkt_record) record_list;
 

@@ -1,7 +1,7 @@
 /* fuzz_seeds FOLDER TRACE...: adds seeds made from the traces to the analyzer, codec and container
  * folders of FOLDER. The paths are absolute. */
-#include "format/hash.h"
-#include "format/reader.h"
+#include "format/codec/hash.h"
+#include "format/container/reader.h"
 #include "tests/fuzz/record_list.h"
 #include "tests/fuzz/support.h"
 

@@ -74,9 +74,9 @@ static void measure(const char *name, void (*change)(void *subject, int frame), 
 
 static void pan(void *session, int frame)
 {
-    vkt_span span = VKT_SESSION(session)->span;
+    vkt_time_span span = VKT_SESSION(session)->span;
     double step = (span.end - span.first) / (frame % 4 ? 50 : -20);
-    vkt_session_set_span(session, (vkt_span){span.first + step, span.end + step});
+    vkt_session_set_span(session, (vkt_time_span){span.first + step, span.end + step});
 }
 
 static void scroll(void *adjustment, int frame)

@@ -131,9 +131,9 @@ static void inherited_contents(void)
     kit_run(k, k->graphics, cmd);
     kit_buffer_destroy(k, first);
 
-    kit_buffer *heir = unbound_buffer(k, "heir", 4096);
-    KIT_CHECK(vkBindBufferMemory(k->device, heir->handle, memory, 8192));
-    kit_report_buffer(k, heir);
+    kit_buffer *successor = unbound_buffer(k, "successor", 4096);
+    KIT_CHECK(vkBindBufferMemory(k->device, successor->handle, memory, 8192));
+    kit_report_buffer(k, successor);
     kit_close(k);
 }
 
@@ -175,23 +175,23 @@ static void alias_small_first(void)
     alias_buffers(false, KIT_HOST);
 }
 
-/* What is written through one image is read through its twin. */
+/* What is written through one image is read through an identical one. */
 static void alias_bit_images(void)
 {
     kit *k = kit_open(&(kit_params){0});
-    kit_image *twins[] = {unbound_image(k, "written", 32, VK_IMAGE_CREATE_ALIAS_BIT),
-                          unbound_image(k, "read", 32, VK_IMAGE_CREATE_ALIAS_BIT)};
+    kit_image *identical[] = {unbound_image(k, "written", 32, VK_IMAGE_CREATE_ALIAS_BIT),
+                              unbound_image(k, "read", 32, VK_IMAGE_CREATE_ALIAS_BIT)};
     VkMemoryRequirements total = {1, 1, UINT32_MAX};
-    VkDeviceSize offset = reserve(&total, twins[0]->needs, 1);
+    VkDeviceSize offset = reserve(&total, identical[0]->needs, 1);
     VkDeviceMemory memory = kit_allocate(k, total, KIT_DEVICE, NULL);
     VkCommandBuffer cmd = kit_begin(k, k->graphics);
-    for (uint32_t i = 0; i < VKT_COUNT(twins); i++)
-        KIT_CHECK(vkBindImageMemory(k->device, twins[i]->handle, memory, offset));
-    kit_transition(cmd, twins[1], UNDEFINED, GENERAL);
-    record_upload(k, cmd, twins[0], 1);
+    for (uint32_t i = 0; i < VKT_COUNT(identical); i++)
+        KIT_CHECK(vkBindImageMemory(k->device, identical[i]->handle, memory, offset));
+    kit_transition(cmd, identical[1], UNDEFINED, GENERAL);
+    record_upload(k, cmd, identical[0], 1);
     kit_barrier(cmd);
     kit_run(k, k->graphics, cmd);
-    kit_report_image(k, twins[1], GENERAL);
+    kit_report_image(k, identical[1], GENERAL);
     kit_close(k);
 }
 

@@ -1,7 +1,7 @@
 /* Copies a trace with right checksums and wrong contents: `replay_damage IN OUT DEFECT`, where
  * DEFECT is one of the names below, or a number that seeds a few random changes. */
-#include "format/reader.h"
-#include "format/writer.h"
+#include "format/container/reader.h"
+#include "format/container/writer.h"
 
 #include <stdio.h>
 #include <string.h>

@@ -249,7 +249,7 @@ static VkDeviceMemory create_aliases(kit *k, kit_image *pair[2], VkImageCreateFl
 static void aliases(void)
 {
     kit *k = kit_open(&(kit_params){0});
-    kit_image *rivals[2], *twins[2];
+    kit_image *rivals[2], *identical[2];
     VkDeviceMemory shared = create_aliases(k, rivals, 0);
     KIT_CHECK(vkBindImageMemory(k->device, rivals[1]->handle, shared, 0));
     upload(k, rivals[1], 1);
@@ -259,9 +259,9 @@ static void aliases(void)
     kit_report_image(k, rivals[1], GENERAL);
 
     /* Each of these is bound only after its alias was written. */
-    shared = create_aliases(k, twins, VK_IMAGE_CREATE_ALIAS_BIT);
-    upload(k, twins[0], 4);
-    KIT_CHECK(vkBindImageMemory(k->device, twins[1]->handle, shared, 0));
+    shared = create_aliases(k, identical, VK_IMAGE_CREATE_ALIAS_BIT);
+    upload(k, identical[0], 4);
+    KIT_CHECK(vkBindImageMemory(k->device, identical[1]->handle, shared, 0));
     kit_buffer *whole = kit_buffer_create(k, &(kit_buffer_params){"whole", 8192, KIT_UNBOUND});
     kit_buffer *half = kit_buffer_create(k, &(kit_buffer_params){"half", 4096, KIT_UNBOUND});
     shared = kit_allocate(k, whole->needs, KIT_DEVICE, NULL);
@@ -272,7 +272,7 @@ static void aliases(void)
     kit_run(k, k->graphics, cmd);
     KIT_CHECK(vkBindBufferMemory(k->device, half->handle, shared, 4096));
     kit_report_buffer(k, half);
-    kit_report_image(k, twins[1], GENERAL);
+    kit_report_image(k, identical[1], GENERAL);
     kit_close(k);
 }
 

@@ -56,7 +56,7 @@ def _header(registry: Registry) -> str:
     lines += [f"extern const vkt_type vkt_type_{name};" for name in types]
     lines += [f"#define vkt_type_{alias} vkt_type_{registry.resolve(alias)}"
               for alias in registry.aliases if registry.resolve(alias) in types]
-    return c_file(["format/vulkan.h"], lines, is_header=True)
+    return c_file(["format/codec/vulkan.h"], lines, is_header=True)
 
 
 def _command_rows(registry: Registry) -> list[str]:
@@ -91,7 +91,7 @@ def _source(registry: Registry) -> str:
     lines += block("const vkt_named_struct vkt_named_structs[] =",
                    [f'{{{value}, "{name}"}},' for value, name in sorted(names.items())], ";")
     lines.append(f"const size_t vkt_named_struct_count = {len(names)};")
-    return c_file(["format/reflect.h"], lines)
+    return c_file(["format/codec/reflect.h"], lines)
 
 
 def emit(registry: Registry) -> dict[str, str]:

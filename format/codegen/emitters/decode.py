@@ -115,4 +115,4 @@ def emit(registry: Registry) -> dict[str, str]:
                + ["default: return NULL;"])])
     lines += block("const vkt_command_decoder vkt_command_decoders[VKT_COMMAND_LIMIT] =",
                    [f"[VKT_CMD_{name}] = decode_{name}," for name in registry.commands], ";")
-    return {"decode.c": c_file(["format/get.h", "format/used_state.h"], lines)}
+    return {"decode.c": c_file(["format/codec/get.h", "format/codec/used_state.h"], lines)}

@@ -29,5 +29,5 @@ def emit(registry: Registry) -> dict[str, str]:
     source = block("bool vkt_invoke(const vkt_dispatch *vk, vkt_command command, void *args)", [
         "if (command >= VKT_COMMAND_LIMIT || !vk->functions[command])", "    return false;",
         *block("switch (command)", [*cases, "default: return false;"])])
-    return {"dispatch.h": c_file(["format/reflect.h"], header, is_header=True),
-            "dispatch.c": c_file(["format/dispatch.h"], source)}
+    return {"dispatch.h": c_file(["format/codec/reflect.h"], header, is_header=True),
+            "dispatch.c": c_file(["format/codec/dispatch.h"], source)}

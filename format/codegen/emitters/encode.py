@@ -126,6 +126,6 @@ def emit(registry: Registry) -> dict[str, str]:
         *block("switch (command)", [f"case VKT_CMD_{name}: vkt_encode_{name}(e, args); break;"
                                     for name in registry.commands]
                + ["default: e->failed = true;"])])
-    includes = ["generated/encode.h", "format/put.h", "format/used_state.h"]
-    return {"encode.h": c_file(["format/encoder.h"], header, is_header=True),
+    includes = ["generated/encode.h", "format/codec/put.h", "format/codec/used_state.h"]
+    return {"encode.h": c_file(["format/codec/encoder.h"], header, is_header=True),
             "encode.c": c_file(includes, source)}

@@ -99,4 +99,4 @@ def emit(registry: Registry) -> dict[str, str]:
     lines += block("const vkt_type *const vkt_structs[] =",
                    [f"&vkt_type_{name}," for _, name in typed], ";")
     lines.append(f"const size_t vkt_struct_count = {len(typed)};")
-    return {"reflect.c": c_file(["format/reflect.h"], lines)}
+    return {"reflect.c": c_file(["format/codec/reflect.h"], lines)}

@@ -1,4 +1,4 @@
-"""The table behind model/texel.h, from the <formats> section of vk.xml."""
+"""The table behind model/calls/texel.h, from the <formats> section of vk.xml."""
 
 import re
 from xml.etree.ElementTree import Element
@@ -78,7 +78,7 @@ def _row(element: Element, value: int) -> str:
 
 
 def _is_describable(element: Element) -> bool:
-    """Newer registries add tensor formats, whose numbers model/texel.h has no name for."""
+    """Newer registries add tensor formats, whose numbers model/calls/texel.h has no name for."""
     return all(part.attrib["numericFormat"] in _NUMERICS for part in element.findall("component"))
 
 
@@ -91,7 +91,7 @@ def emit(registry: Registry) -> dict[str, str]:
     }
     lines = [
         "/* Generated from vk.xml. */",
-        '#include "model/texel.h"',
+        '#include "model/calls/texel.h"',
         "",
         "const vkt_texel_format vkt_texel_formats[] = {",
         *(_row(formats[value], value) for value in sorted(formats)),

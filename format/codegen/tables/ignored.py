@@ -1,7 +1,7 @@
 """Members that the spec ignores in some states, where programs may leave garbage.
 
 A condition is C, and says when the member is used; `s` is the struct. USES(X) asks about the
-enclosing call, as worked out by a row of CONTEXTS (see format/used_state.h).
+enclosing call, as worked out by a row of CONTEXTS (see format/codec/used_state.h).
 """
 
 CONTEXTS = {

@@ -7,7 +7,7 @@
  * flags are joined by '+'. Commands go into one command buffer until `submit` or `run`. */
 #pragma once
 
-#include "format/reflect.h"
+#include "format/codec/reflect.h"
 #include "tests/kit/kit.h"
 
 enum {

@@ -1,7 +1,7 @@
 /* Traces that no driver here can give: they are written call by call. */
 #include "analyze/analyze.h"
 #include "analyze/database.h"
-#include "format/writer.h"
+#include "format/container/writer.h"
 #include "tests/unit/analyze/files.h"
 #include "tests/unit/unit.h"
 

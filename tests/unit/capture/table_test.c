@@ -7,20 +7,20 @@
 #define SAMPLER VK_OBJECT_TYPE_SAMPLER
 #define FENCE VK_OBJECT_TYPE_FENCE
 
-static vkt_live *add(vkt_table *table, VkObjectType type, uint64_t handle, uint64_t id,
-                     vkt_live *parent)
+static vkt_layer_object *add(vkt_table *table, VkObjectType type, uint64_t handle, uint64_t id,
+                             vkt_layer_object *parent)
 {
-    vkt_live *object = malloc(sizeof *object);
-    *object = (vkt_live){.handle = handle, .id = id, .type = type, .parent = parent};
+    vkt_layer_object *object = malloc(sizeof *object);
+    *object = (vkt_layer_object){.handle = handle, .id = id, .type = type, .parent = parent};
     assert_true(vkt_table_add(table, object, false));
     return object;
 }
 
-static size_t free_list(vkt_live *list)
+static size_t free_list(vkt_layer_object *list)
 {
     size_t count = 0;
-    for (vkt_live *next; list; list = next, count++) {
-        next = list->twin;
+    for (vkt_layer_object *next; list; list = next, count++) {
+        next = list->same_handle;
         free(list);
     }
     return count;
@@ -28,7 +28,7 @@ static size_t free_list(vkt_live *list)
 
 static uint64_t take(vkt_table *table, VkObjectType type, uint64_t handle)
 {
-    vkt_live *object = vkt_table_take(table, type, handle);
+    vkt_layer_object *object = vkt_table_take(table, type, handle);
     uint64_t id = object ? object->id : 0;
     free_list(object);
     return id;
@@ -77,7 +77,8 @@ static void agrees_with_a_naive_model(void **state)
 
 static void children_leave_with_their_parent_only(void **state)
 {
-    vkt_live *first = add(*state, FENCE, 1, 1, NULL), *second = add(*state, FENCE, 2, 2, NULL);
+    vkt_layer_object *first = add(*state, FENCE, 1, 1, NULL),
+                     *second = add(*state, FENCE, 2, 2, NULL);
     add(*state, SAMPLER, 7, 3, first);
     add(*state, SAMPLER, 7, 4, second);
     add(*state, SAMPLER, 8, 5, first);
@@ -90,10 +91,10 @@ static void children_leave_with_their_parent_only(void **state)
 
 static void a_new_swapchains_image_outlives_the_old_swapchain(void **state)
 {
-    vkt_live *old = add(*state, FENCE, 1, 1, NULL), *new = add(*state, FENCE, 2, 2, NULL);
+    vkt_layer_object *old = add(*state, FENCE, 1, 1, NULL), *new = add(*state, FENCE, 2, 2, NULL);
     add(*state, SAMPLER, 7, 3, old);
-    vkt_live *image = malloc(sizeof *image);
-    *image = (vkt_live){.handle = 7, .id = 4, .type = SAMPLER, .parent = new};
+    vkt_layer_object *image = malloc(sizeof *image);
+    *image = (vkt_layer_object){.handle = 7, .id = 4, .type = SAMPLER, .parent = new};
     assert_true(vkt_table_add(*state, image, true));
     assert_int_equal(vkt_table_find(*state, SAMPLER, 7).id, 4);
     assert_int_equal(free_list(vkt_table_take_children(*state, old)), 1);

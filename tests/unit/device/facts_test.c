@@ -1,4 +1,4 @@
-#include "format/record.h"
+#include "format/codec/record.h"
 #include "model/device/narrow.h"
 #include "model/device/note.h"
 #include "model/device/setup.h"

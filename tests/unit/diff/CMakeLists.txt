@@ -1,1 +1,1 @@
-vkt_add_unit_tests(vkt_analyze)
+vkt_add_unit_tests(vkt_diff)

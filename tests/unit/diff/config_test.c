@@ -1,4 +1,4 @@
-#include "analyze/diff/config.h"
+#include "diff/config.h"
 #include "tests/unit/unit.h"
 
 #include <string.h>

@@ -1,4 +1,4 @@
-#include "analyze/diff/histogram.h"
+#include "diff/histogram.h"
 #include "tests/unit/unit.h"
 
 #include <string.h>

@@ -1,5 +1,5 @@
-#include "format/encoder.h"
-#include "format/limits.h"
+#include "format/codec/encoder.h"
+#include "format/codec/limits.h"
 #include "generated/encode.h"
 #include "tests/unit/format/random_args.h"
 #include "tests/unit/unit.h"

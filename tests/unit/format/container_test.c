@@ -1,5 +1,5 @@
-#include "format/reader.h"
-#include "format/writer.h"
+#include "format/container/reader.h"
+#include "format/container/writer.h"
 #include "tests/unit/format/random_args.h"
 #include "tests/unit/format/scratch.h"
 #include "tests/unit/unit.h"

@@ -1,7 +1,7 @@
 /* Each row of codegen/tables/ignored.py needs a case here: a call in which the member is ignored
  * and holds garbage, and one in which it is used. A row without a case fails the last test. */
 #include "base/memory.h"
-#include "format/encoder.h"
+#include "format/codec/encoder.h"
 #include "tests/unit/format/random_args.h"
 #include "tests/unit/unit.h"
 

@@ -1,7 +1,7 @@
 /* Random arguments for any command, and their comparison, from the reflection tables alone. */
 #pragma once
 
-#include "format/record.h"
+#include "format/codec/record.h"
 
 typedef struct filler {
     uint64_t random;

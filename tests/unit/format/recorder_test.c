@@ -1,6 +1,6 @@
 /* Each case records in a child process, as the layer does, and reads what that leaves. */
-#include "format/reader.h"
-#include "format/recorder.h"
+#include "format/container/reader.h"
+#include "format/recorder/recorder.h"
 #include "tests/unit/format/scratch.h"
 #include "tests/unit/unit.h"
 

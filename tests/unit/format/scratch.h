@@ -1,7 +1,7 @@
 /* A folder for a test program's files, as cmocka group fixtures. */
 #pragma once
 
-#include "format/wire.h"
+#include "format/codec/wire.h"
 
 int enter_scratch_folder(void **state);
 int remove_scratch_folder(void **state);

@@ -184,7 +184,7 @@ static void reading_gets_further_in_each_turn_however_short(void **state)
 {
     world *w = *state;
     vkt_document *fresh = vkt_document_open(w->document->path, NULL, &(vkt_error){0});
-    const vkt_resource *image = vkt_document_resource(fresh, IMAGE);
+    const vkt_listed_resource *image = vkt_document_resource(fresh, IMAGE);
     vkt_event_range range = vkt_resource_range(image);
     vkt_lane *lane = NULL;
     int turns = 0;

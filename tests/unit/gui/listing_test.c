@@ -1,13 +1,13 @@
 #include "gui/state/listing.h"
 #include "tests/unit/unit.h"
 
-static vkt_resource resources[] = {
+static vkt_listed_resource resources[] = {
     {.id = 1, .size = 30, .name = "Wall 10", .format = "R8_UNORM", .is_image = true},
     {.id = 2, .size = 10, .name = "wall 9", .format = "BC1", .is_image = true, .writes = 5},
     {.id = 3, .size = 20, .name = "ÉTÉ", .format = "", .findings = {0, 1}},
     {.id = 45, .size = 5, .name = "mesh", .format = "", .findings = {1}},
 };
-static vkt_allocation allocations[] = {{.id = 6, .size = 25, .name = "heap"}};
+static vkt_listed_allocation allocations[] = {{.id = 6, .size = 25, .name = "heap"}};
 
 static void expect(const char *search, vkt_listing_type type, vkt_listing_order order,
                    const char *expected)

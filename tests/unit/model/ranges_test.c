@@ -1,5 +1,5 @@
 /* Interval maps, subresource ranges and texel formats. */
-#include "model/subresource.h"
+#include "model/calls/subresource.h"
 #include "tests/unit/unit.h"
 
 #include <string.h>

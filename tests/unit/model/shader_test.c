@@ -1,5 +1,5 @@
-#include "model/effects.h"
-#include "model/shader.h"
+#include "model/calls/effects.h"
+#include "model/calls/shader.h"
 #include "tests/unit/unit.h"
 
 #include <spirv_cross_c.h>

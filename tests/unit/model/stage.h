@@ -1,8 +1,8 @@
 /* Feeds made-up calls to a tracker, and shows what a command buffer does as lines of text. */
 #pragma once
 
-#include "model/execution.h"
-#include "model/schedule.h"
+#include "model/objects/execution.h"
+#include "model/objects/schedule.h"
 #include "tests/unit/unit.h"
 
 typedef struct stage {

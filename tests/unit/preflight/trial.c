@@ -1,6 +1,6 @@
 #include "tests/unit/preflight/trial.h"
 
-#include "format/reader.h"
+#include "format/container/reader.h"
 #include "model/device/note.h"
 
 #include <string.h>

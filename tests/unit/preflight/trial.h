@@ -9,7 +9,7 @@
  */
 #pragma once
 
-#include "format/writer.h"
+#include "format/container/writer.h"
 #include "replay/preflight/preflight.h"
 #include "tests/unit/device/made_up.h"
 #include "tests/unit/unit.h"

@@ -1,6 +1,6 @@
 #include "base/folder.h"
 #include "base/memory.h"
-#include "model/texel.h"
+#include "model/calls/texel.h"
 #include "replay/readback/mismatch.h"
 #include "replay/readback/texels.h"
 #include "tests/unit/unit.h"

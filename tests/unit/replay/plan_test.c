@@ -1,10 +1,10 @@
-/* The memory plan, against rules that compare every tenant with every other. */
+/* The memory plan, against rules that compare every placement with every other. */
 #include "replay/memory/plan.h"
 #include "tests/unit/unit.h"
 
 #define KIB UINT64_C(1024)
 #define MIB (KIB * KIB)
-#define BUFFER (VKT_TENANT_LINEAR | VKT_TENANT_RIGID)
+#define BUFFER (VKT_PLACEMENT_LINEAR | VKT_PLACEMENT_RIGID)
 #define LOCAL VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT
 #define VISIBLE VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT
 #define COHERENT (VISIBLE | VK_MEMORY_PROPERTY_HOST_COHERENT_BIT)
@@ -33,18 +33,18 @@ static const vkt_memory_target card = {
     .max_allocations = 100,
 };
 
-static vkt_tenant *add(vkt_memory_plan *plan, uint32_t flags, uint64_t offset, uint64_t size)
+static vkt_placement *add(vkt_memory_plan *plan, uint32_t flags, uint64_t offset, uint64_t size)
 {
-    uint64_t time = plan->tenants.count + 1;
-    VKT_PUSH(plan->tenants, (vkt_tenant){.device = 1,
-                                         .memory = 1,
-                                         .offset = offset,
-                                         .size = size,
-                                         .begin = time,
-                                         .end = 1000000 + time,
-                                         .needs = {size, 256, 0xF},
-                                         .flags = flags});
-    return &plan->tenants.items[plan->tenants.count - 1];
+    uint64_t time = plan->placements.count + 1;
+    VKT_PUSH(plan->placements, (vkt_placement){.device = 1,
+                                               .memory = 1,
+                                               .offset = offset,
+                                               .size = size,
+                                               .begin = time,
+                                               .end = 1000000 + time,
+                                               .needs = {size, 256, 0xF},
+                                               .flags = flags});
+    return &plan->placements.items[plan->placements.count - 1];
 }
 
 static bool overlap(uint64_t a, uint64_t a_size, uint64_t b, uint64_t b_size)
@@ -52,19 +52,19 @@ static bool overlap(uint64_t a, uint64_t a_size, uint64_t b, uint64_t b_size)
     return a < b + b_size && b < a + a_size;
 }
 
-static bool overlapped(const vkt_tenant *a, const vkt_tenant *b)
+static bool overlapped(const vkt_placement *a, const vkt_placement *b)
 {
     return a->memory == b->memory && overlap(a->offset, a->size, b->offset, b->size);
 }
 
-static bool overlap_now(const vkt_tenant *a, const vkt_tenant *b)
+static bool overlap_now(const vkt_placement *a, const vkt_placement *b)
 {
     return a->block == b->block && overlap(a->position, a->needs.size, b->position, b->needs.size);
 }
 
-static uint32_t type_of(const vkt_memory_plan *plan, size_t tenant)
+static uint32_t type_of(const vkt_memory_plan *plan, size_t placement)
 {
-    return plan->blocks.items[plan->tenants.items[tenant].block].type;
+    return plan->blocks.items[plan->placements.items[placement].block].type;
 }
 
 static bool is_split(const vkt_memory_plan *plan, size_t a, size_t b)
@@ -76,26 +76,26 @@ static bool is_split(const vkt_memory_plan *plan, size_t a, size_t b)
     return false;
 }
 
-static void check_tenant(const vkt_memory_plan *plan, const vkt_tenant *tenant)
+static void check_placement(const vkt_memory_plan *plan, const vkt_placement *placement)
 {
-    const vkt_block *block = &plan->blocks.items[tenant->block];
-    assert_int_equal(tenant->position % tenant->needs.alignment, 0);
-    assert_true(tenant->position + tenant->needs.size <= block->size);
-    assert_true(block->begin <= tenant->begin && tenant->end <= block->end);
-    assert_true(tenant->needs.memoryTypeBits >> block->type & 1);
-    assert_true(block->is_addressed || !(tenant->flags & VKT_TENANT_ADDRESSED));
-    assert_int_equal(block->device, tenant->device);
-    if ((tenant->flags & VKT_TENANT_MAPPED) && (tenant->needs.memoryTypeBits & 0xE))
+    const vkt_block *block = &plan->blocks.items[placement->block];
+    assert_int_equal(placement->position % placement->needs.alignment, 0);
+    assert_true(placement->position + placement->needs.size <= block->size);
+    assert_true(block->begin <= placement->begin && placement->end <= block->end);
+    assert_true(placement->needs.memoryTypeBits >> block->type & 1);
+    assert_true(block->is_addressed || !(placement->flags & VKT_PLACEMENT_ADDRESSED));
+    assert_int_equal(block->device, placement->device);
+    if ((placement->flags & VKT_PLACEMENT_MAPPED) && (placement->needs.memoryTypeBits & 0xE))
         assert_true(card.memory.memoryTypes[block->type].propertyFlags & VISIBLE);
-    if (tenant->flags & VKT_TENANT_DEDICATED) {
+    if (placement->flags & VKT_PLACEMENT_DEDICATED) {
         assert_true(block->is_dedicated);
-        assert_int_equal(block->tenant_count, 1);
-        assert_int_equal(block->size, tenant->needs.size);
+        assert_int_equal(block->placement_count, 1);
+        assert_int_equal(block->size, placement->needs.size);
     }
 }
 
 /* An image clobbers its whole pages. No byte of the buffer in them was safe from it before. */
-static void check_image_over_buffer(const vkt_tenant *image, const vkt_tenant *buffer)
+static void check_image_over_buffer(const vkt_placement *image, const vkt_placement *buffer)
 {
     uint64_t from = VKT_MAX(vkt_align_down(image->position, card.granularity), buffer->position);
     uint64_t to = VKT_MIN(vkt_align_up(image->position + image->needs.size, card.granularity),
@@ -103,7 +103,7 @@ static void check_image_over_buffer(const vkt_tenant *image, const vkt_tenant *b
     if (image->block != buffer->block || from >= to)
         return;
     assert_int_equal(image->memory, buffer->memory);
-    assert_false(buffer->flags & (VKT_TENANT_MAPPED | VKT_TENANT_FILLED));
+    assert_false(buffer->flags & (VKT_PLACEMENT_MAPPED | VKT_PLACEMENT_FILLED));
     uint64_t page = card.captured_granularity;
     assert_true(from - buffer->position + buffer->offset >= vkt_align_down(image->offset, page));
     assert_true(to - buffer->position + buffer->offset <=
@@ -112,19 +112,20 @@ static void check_image_over_buffer(const vkt_tenant *image, const vkt_tenant *b
 
 static void check_pair(const vkt_memory_plan *plan, size_t first, size_t second)
 {
-    const vkt_tenant *a = &plan->tenants.items[first], *b = &plan->tenants.items[second];
+    const vkt_placement *a = &plan->placements.items[first], *b = &plan->placements.items[second];
     if (a->end < b->begin || b->end < a->begin)
         return;
-    bool are_twins = a->signature && a->signature == b->signature && a->offset == b->offset;
-    bool shared = overlapped(a, b) && (are_twins || (a->flags & b->flags & VKT_TENANT_RIGID));
+    bool are_identical = a->signature && a->signature == b->signature && a->offset == b->offset;
+    bool shared =
+        overlapped(a, b) && (are_identical || (a->flags & b->flags & VKT_PLACEMENT_RIGID));
     bool is_rigid = a->block == b->block && a->position - a->offset == b->position - b->offset;
     if (shared && !is_split(plan, first, second))
         assert_true(is_rigid);
-    else if (a->flags & b->flags & VKT_TENANT_LINEAR)
+    else if (a->flags & b->flags & VKT_PLACEMENT_LINEAR)
         assert_true(!overlap_now(a, b) || (is_rigid && a->cluster == b->cluster));
-    else if (a->flags & VKT_TENANT_LINEAR)
+    else if (a->flags & VKT_PLACEMENT_LINEAR)
         check_image_over_buffer(b, a);
-    else if (b->flags & VKT_TENANT_LINEAR)
+    else if (b->flags & VKT_PLACEMENT_LINEAR)
         check_image_over_buffer(a, b);
     else
         assert_true(!overlap_now(a, b) || overlapped(a, b));
@@ -133,8 +134,8 @@ static void check_pair(const vkt_memory_plan *plan, size_t first, size_t second)
 static void check(vkt_memory_plan *plan)
 {
     vkt_memory_plan_make(plan, &card);
-    for (size_t i = 0; i < plan->tenants.count; i++) {
-        check_tenant(plan, &plan->tenants.items[i]);
+    for (size_t i = 0; i < plan->placements.count; i++) {
+        check_placement(plan, &plan->placements.items[i]);
         for (size_t j = 0; j < i; j++)
             check_pair(plan, j, i);
     }
@@ -153,12 +154,12 @@ static void check(vkt_memory_plan *plan)
     assert_int_equal(plan->allocations, most);
 }
 
-static void give_random_life(vkt_tenant *tenant, uint64_t *seed, uint64_t longest)
+static void give_random_life(vkt_placement *placement, uint64_t *seed, uint64_t longest)
 {
     /* The low bits keep all times distinct. */
-    uint64_t start = random_below(seed, 100), index = tenant->begin;
-    tenant->begin = start << 16 | 2 * index;
-    tenant->end = (start + random_below(seed, longest)) << 16 | (2 * index + 1);
+    uint64_t start = random_below(seed, 100), index = placement->begin;
+    placement->begin = start << 16 | 2 * index;
+    placement->end = (start + random_below(seed, longest)) << 16 | (2 * index + 1);
 }
 
 static void random_aliases_obey_the_rules(void **state)
@@ -169,32 +170,32 @@ static void random_aliases_obey_the_rules(void **state)
                                      0,
                                      BUFFER,
                                      BUFFER,
-                                     BUFFER | VKT_TENANT_MAPPED,
-                                     BUFFER | VKT_TENANT_ADDRESSED,
-                                     VKT_TENANT_LINEAR,
-                                     VKT_TENANT_DEDICATED};
+                                     BUFFER | VKT_PLACEMENT_MAPPED,
+                                     BUFFER | VKT_PLACEMENT_ADDRESSED,
+                                     VKT_PLACEMENT_LINEAR,
+                                     VKT_PLACEMENT_DEDICATED};
     static const uint32_t types[] = {0xF, 0xF, 0xF, 0xF, 0x1, 0x6, 0x8};
     for (uint64_t round = 0; round < 2000; round++) {
         uint64_t seed = round;
         vkt_memory_plan plan = {0};
         for (uint64_t left = 1 + random_below(&seed, 40); left; left--) {
             uint32_t flags = kinds[random_below(&seed, VKT_COUNT(kinds))];
-            bool is_twin = !flags && !random_below(&seed, 3);
+            bool is_identical = !flags && !random_below(&seed, 3);
             uint64_t offset = random_below(&seed, 8) * 8 * KIB;
-            offset += is_twin ? 0 : random_below(&seed, 2) * random_below(&seed, 64) * 64;
-            vkt_tenant *tenant =
-                add(&plan, flags, offset, is_twin ? 8 * KIB : 1 + random_below(&seed, 24 * KIB));
-            tenant->memory = 1 + random_below(&seed, 3);
-            tenant->device = 1 + tenant->memory / 3;
-            tenant->signature = is_twin;
-            give_random_life(tenant, &seed, 60);
-            if (is_twin)
+            offset += is_identical ? 0 : random_below(&seed, 2) * random_below(&seed, 64) * 64;
+            vkt_placement *placement = add(
+                &plan, flags, offset, is_identical ? 8 * KIB : 1 + random_below(&seed, 24 * KIB));
+            placement->memory = 1 + random_below(&seed, 3);
+            placement->device = 1 + placement->memory / 3;
+            placement->signature = is_identical;
+            give_random_life(placement, &seed, 60);
+            if (is_identical)
                 continue;
-            tenant->needs.alignment = UINT64_C(16) << random_below(&seed, 9);
-            tenant->needs.memoryTypeBits = types[random_below(&seed, VKT_COUNT(types))];
-            tenant->needs.size = flags & VKT_TENANT_RIGID
-                                     ? vkt_align_up(tenant->size, tenant->needs.alignment)
-                                     : 1 + tenant->size * (2 + random_below(&seed, 6)) / 4;
+            placement->needs.alignment = UINT64_C(16) << random_below(&seed, 9);
+            placement->needs.memoryTypeBits = types[random_below(&seed, VKT_COUNT(types))];
+            placement->needs.size = flags & VKT_PLACEMENT_RIGID
+                                        ? vkt_align_up(placement->size, placement->needs.alignment)
+                                        : 1 + placement->size * (2 + random_below(&seed, 6)) / 4;
         }
         check(&plan);
         vkt_memory_plan_free(&plan);
@@ -208,11 +209,11 @@ static void waste_and_allocations_stay_bounded(void **state)
         uint64_t seed = round;
         vkt_memory_plan plan = {0};
         for (uint64_t i = 0; i < 600; i++) {
-            uint32_t flags = random_below(&seed, 2) ? BUFFER | VKT_TENANT_MAPPED * (i % 2) : 0;
+            uint32_t flags = random_below(&seed, 2) ? BUFFER | VKT_PLACEMENT_MAPPED * (i % 2) : 0;
             uint64_t size = (1 + random_below(&seed, 16)) * KIB << random_below(&seed, 9);
-            vkt_tenant *tenant = add(&plan, flags, 0, size);
-            tenant->memory = i + 1;
-            give_random_life(tenant, &seed, i % 10 ? 5 + 2 * round : 200);
+            vkt_placement *placement = add(&plan, flags, 0, size);
+            placement->memory = i + 1;
+            give_random_life(placement, &seed, i % 10 ? 5 + 2 * round : 200);
         }
         check(&plan);
         assert_true(plan.allocated_bytes <= plan.needed_bytes + plan.needed_bytes / 4);
@@ -229,8 +230,8 @@ static void transients_keep_sharing_when_they_grow(void **state)
     add(&plan, 0, 0, 64 * KIB)->needs.size = 96 * KIB;
     add(&plan, 0, 0, 128 * KIB)->needs.size = 160 * KIB;
     check(&plan);
-    assert_true(overlap_now(&plan.tenants.items[2], &plan.tenants.items[0]));
-    assert_true(overlap_now(&plan.tenants.items[2], &plan.tenants.items[1]));
+    assert_true(overlap_now(&plan.placements.items[2], &plan.placements.items[0]));
+    assert_true(overlap_now(&plan.placements.items[2], &plan.placements.items[1]));
     assert_int_equal(plan.allocated_bytes, 176 * KIB);
     vkt_memory_plan_free(&plan);
 }
@@ -248,21 +249,21 @@ static void buffers_are_parted_only_where_they_cannot_be_aligned(void **state)
     vkt_memory_plan_free(&plan);
 }
 
-static void a_twin_takes_over_from_a_destroyed_one(void **state)
+static void an_identical_image_takes_over_from_a_destroyed_one(void **state)
 {
     (void)state;
     vkt_memory_plan plan = {0};
-    vkt_tenant *first = add(&plan, 0, 0, 4 * KIB);
+    vkt_placement *first = add(&plan, 0, 0, 4 * KIB);
     first->signature = 7;
     first->end = 10;
     add(&plan, 0, 8 * KIB, 4 * KIB)->begin = 11;
-    vkt_tenant *second = add(&plan, 0, 0, 4 * KIB);
+    vkt_placement *second = add(&plan, 0, 0, 4 * KIB);
     second->signature = 7;
     second->begin = 12;
     check(&plan);
-    assert_true(overlap_now(&plan.tenants.items[0], &plan.tenants.items[2]));
-    assert_false(overlap_now(&plan.tenants.items[0], &plan.tenants.items[1]));
-    assert_true(plan.tenants.items[2].flags & VKT_TENANT_CONTINUES);
+    assert_true(overlap_now(&plan.placements.items[0], &plan.placements.items[2]));
+    assert_false(overlap_now(&plan.placements.items[0], &plan.placements.items[1]));
+    assert_true(plan.placements.items[2].flags & VKT_PLACEMENT_CONTINUES);
     vkt_memory_plan_free(&plan);
 }
 
@@ -271,10 +272,10 @@ static void types_follow_use_and_room(void **state)
     (void)state;
     vkt_memory_plan plan = {0};
     add(&plan, BUFFER, 0, MIB)->properties = LOCAL | COHERENT;
-    add(&plan, BUFFER | VKT_TENANT_MAPPED, MIB, MIB)->properties = COHERENT;
-    add(&plan, BUFFER | VKT_TENANT_MAPPED, 2 * MIB, 6 * MIB)->properties = LOCAL | COHERENT;
-    add(&plan, BUFFER | VKT_TENANT_MAPPED, 8 * MIB, 6 * MIB)->properties = LOCAL | COHERENT;
-    add(&plan, VKT_TENANT_TRANSIENT, 16 * MIB, MIB)->needs.memoryTypeBits = 0x11;
+    add(&plan, BUFFER | VKT_PLACEMENT_MAPPED, MIB, MIB)->properties = COHERENT;
+    add(&plan, BUFFER | VKT_PLACEMENT_MAPPED, 2 * MIB, 6 * MIB)->properties = LOCAL | COHERENT;
+    add(&plan, BUFFER | VKT_PLACEMENT_MAPPED, 8 * MIB, 6 * MIB)->properties = LOCAL | COHERENT;
+    add(&plan, VKT_PLACEMENT_TRANSIENT, 16 * MIB, MIB)->needs.memoryTypeBits = 0x11;
     add(&plan, 0, 17 * MIB, MIB)->needs.memoryTypeBits = 0x11;
     check(&plan);
     const uint32_t expected[] = {TYPE_LOCAL, TYPE_HOST, TYPE_BAR, TYPE_HOST, TYPE_LAZY, TYPE_LOCAL};
@@ -288,11 +289,11 @@ static void incoherent_neighbours_share_no_atom(void **state)
     (void)state;
     vkt_memory_plan plan = {0};
     for (uint64_t i = 0; i < 8; i++)
-        add(&plan, BUFFER | VKT_TENANT_MAPPED, 16 * i, 16)->needs =
+        add(&plan, BUFFER | VKT_PLACEMENT_MAPPED, 16 * i, 16)->needs =
             (VkMemoryRequirements){16, 16, 1u << TYPE_INCOHERENT};
     check(&plan);
-    VKT_EACH (tenant, plan.tenants)
-        assert_int_equal(tenant->position % card.atom_size, 0);
+    VKT_EACH (placement, plan.placements)
+        assert_int_equal(placement->position % card.atom_size, 0);
     vkt_memory_plan_free(&plan);
 }
 
@@ -303,7 +304,7 @@ int main(void)
         cmocka_unit_test(waste_and_allocations_stay_bounded),
         cmocka_unit_test(transients_keep_sharing_when_they_grow),
         cmocka_unit_test(buffers_are_parted_only_where_they_cannot_be_aligned),
-        cmocka_unit_test(a_twin_takes_over_from_a_destroyed_one),
+        cmocka_unit_test(an_identical_image_takes_over_from_a_destroyed_one),
         cmocka_unit_test(types_follow_use_and_room),
         cmocka_unit_test(incoherent_neighbours_share_no_atom),
     };

@@ -1,6 +1,6 @@
 #include "tests/unit/rules/scene.h"
 
-#include "format/encoder.h"
+#include "format/codec/encoder.h"
 #include "model/device/note.h"
 
 #include <stdio.h>

@@ -1,1 +1,1 @@
-vkt_add_unit_tests(vkt_replay format_test_helpers)
+vkt_add_unit_tests(vkt_trim format_test_helpers)

@@ -1,10 +1,10 @@
 /* Traces of well-formed but senseless calls, which name each other's objects. Working out their
  * state takes the whole of model/ and of trim that needs no device, and must give a sound trace. */
-#include "format/reader.h"
-#include "replay/trim/survey.h"
+#include "format/container/reader.h"
 #include "tests/unit/format/random_args.h"
 #include "tests/unit/format/scratch.h"
 #include "tests/unit/unit.h"
+#include "trim/survey.h"
 
 #include <string.h>
 
@@ -98,13 +98,13 @@ static size_t count_records(const char *path)
 static void write_state(const vkt_trace *trace, uint64_t frame, const char *path)
 {
     vkt_error error = {0};
-    vkt_survey survey;
-    assert_true(vkt_survey_trace(&survey, trace, (vkt_frame_range){frame, frame + 20},
-                                 (vkt_progress){0}, &error));
+    vkt_trim_survey survey;
+    assert_true(vkt_trim_survey_trace(&survey, trace, (vkt_frame_range){frame, frame + 20},
+                                      (vkt_progress){0}, &error));
     vkt_writer *writer = vkt_writer_open(path, &(vkt_writer_params){.first_frame = frame}, &error);
     assert_true(vkt_journal_write(survey.journal, writer, VKT_PHASE_OBJECTS, VKT_PHASE_QUEUES));
     assert_true(vkt_writer_commit(writer));
-    vkt_survey_free(&survey);
+    vkt_trim_survey_free(&survey);
 }
 
 static void any_past_gives_a_readable_state(void **state)

@@ -1,0 +1,19 @@
+/* Which objects a call brings into being or ends, found from its parameters. Nothing allocates. */
+#pragma once
+
+#include "format/codec/record.h"
+
+typedef void vkt_handle_visitor(void *context, VkObjectType type, uint64_t id);
+
+/* Each handle that a decoded call returns, in order, null ones too. Queues, physical devices and
+ * swapchain images come again each time that they are asked for. */
+void vkt_record_each_output(const vkt_record *record, vkt_handle_visitor *visit, void *context);
+
+/* Each handle that it is given, at any depth. */
+void vkt_record_each_input(const vkt_record *record, vkt_handle_visitor *visit, void *context);
+
+/* Whether it is a vkDestroy* or a vkFree*. */
+bool vkt_command_destroys(vkt_command command);
+
+/* Each handle that such a call names as its victim; not what goes down with it. */
+void vkt_record_each_destroyed(const vkt_record *record, vkt_handle_visitor *visit, void *context);

@@ -1,0 +1,271 @@
+#include "model/objects/recording.h"
+
+enum {
+    /* Real secondaries nest once, or a few times with VK_EXT_nested_command_buffer. */
+    MOST_NESTING = 8,
+    MOST_SECONDARY_RUNS = 1 << 20,
+};
+
+typedef struct execution {
+    vkt_objects *objects;
+    vkt_step_visitor *visit;
+    void *context;
+    vkt_step step; /* the command and call, for steps that are made on the way */
+    uint32_t secondary_runs;
+} execution;
+
+const vkt_image_shape *vkt_objects_image_shape(const vkt_objects *objects, uint64_t image)
+{
+    const vkt_resource *resource = vkt_objects_find(objects, VK_OBJECT_TYPE_IMAGE, image);
+    return resource ? &resource->shape : NULL;
+}
+
+static vkt_resource *resolve_bytes(const vkt_objects *objects, uint64_t id, uint64_t offset,
+                                   uint64_t *size)
+{
+    vkt_resource *buffer = vkt_objects_find(objects, VK_OBJECT_TYPE_BUFFER, id);
+    if (!buffer || offset >= buffer->size || !*size)
+        return NULL;
+    *size = VKT_MIN(*size, buffer->size - offset);
+    return buffer;
+}
+
+static vkt_resource *resolve_range(const vkt_objects *objects, uint64_t id,
+                                   VkImageSubresourceRange *range)
+{
+    vkt_resource *image = vkt_objects_find(objects, VK_OBJECT_TYPE_IMAGE, id);
+    return image && vkt_range_resolve(&image->shape, range) ? image : NULL;
+}
+
+vkt_resource *vkt_access_resolve(const vkt_objects *objects, vkt_access *access)
+{
+    if (access->is_image)
+        return resolve_range(objects, access->resource, &access->range);
+    bool is_fill_to_end = access->size == VK_WHOLE_SIZE && access->flags & VKT_ACCESS_WHOLE;
+    vkt_resource *buffer = resolve_bytes(objects, access->resource, access->offset, &access->size);
+    /* vkCmdFillBuffer writes whole words only. */
+    if (is_fill_to_end)
+        access->size &= ~(uint64_t)3;
+    return access->size ? buffer : NULL;
+}
+
+vkt_resource *vkt_barrier_resolve(const vkt_objects *objects, vkt_barrier *barrier)
+{
+    if (barrier->kind != VKT_BARRIER_IMAGE)
+        return resolve_bytes(objects, barrier->resource, barrier->offset, &barrier->size);
+    VkImageSubresourceRange named = barrier->range;
+    vkt_resource *image = resolve_range(objects, barrier->resource, &barrier->range);
+    if (image && image->shape.type == VK_IMAGE_TYPE_3D && !barrier->slice_count) {
+        barrier->first_slice = named.baseArrayLayer;
+        barrier->slice_count = named.layerCount;
+    }
+    return image;
+}
+
+static void describe_use(vkt_access *access, VkDescriptorType type)
+{
+    if (vkt_descriptor_is_writable(type)) {
+        access->use = VKT_USE_STORAGE;
+        access->access =
+            (access->flags & VKT_ACCESS_READ ? VK_ACCESS_2_SHADER_STORAGE_READ_BIT : 0) |
+            (access->flags & VKT_ACCESS_WRITE ? VK_ACCESS_2_SHADER_STORAGE_WRITE_BIT : 0);
+        return;
+    }
+    access->flags &= ~(uint32_t)VKT_ACCESS_WRITE;
+    if (type == VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT) {
+        access->use = VKT_USE_INPUT_ATTACHMENT;
+        access->access = VK_ACCESS_2_INPUT_ATTACHMENT_READ_BIT;
+    } else if (vkt_descriptor_class_of(type) == VKT_DESCRIPTOR_BUFFER) {
+        access->use = VKT_USE_UNIFORM;
+        access->access = VK_ACCESS_2_UNIFORM_READ_BIT;
+    } else {
+        access->use = VKT_USE_SAMPLED;
+        access->access = VK_ACCESS_2_SHADER_SAMPLED_READ_BIT;
+    }
+}
+
+/* Returns false where the descriptor leads to no resource. */
+static bool locate(const vkt_objects *objects, const vkt_descriptor *descriptor, vkt_access *access)
+{
+    switch (vkt_descriptor_class_of(descriptor->type)) {
+    case VKT_DESCRIPTOR_BUFFER:
+        access->resource = descriptor->object;
+        access->offset = descriptor->offset;
+        access->size = descriptor->range;
+        return true;
+    case VKT_DESCRIPTOR_IMAGE: {
+        const vkt_image_view *view =
+            vkt_objects_find(objects, VK_OBJECT_TYPE_IMAGE_VIEW, descriptor->object);
+        if (!view)
+            return false;
+        access->resource = view->image;
+        access->is_image = true;
+        access->range = view->range;
+        access->layout = descriptor->layout;
+        access->view = descriptor->object;
+        return true;
+    }
+    case VKT_DESCRIPTOR_TEXEL_BUFFER: {
+        const vkt_buffer_view *view =
+            vkt_objects_find(objects, VK_OBJECT_TYPE_BUFFER_VIEW, descriptor->object);
+        if (!view)
+            return false;
+        access->resource = view->buffer;
+        access->offset = view->offset;
+        access->size = view->size;
+        access->view = descriptor->object;
+        return true;
+    }
+    default:
+        return false;
+    }
+}
+
+typedef struct expansion {
+    const vkt_objects *objects;
+    const vkt_set_use *set;
+    void (*report)(void *context, const vkt_access *access);
+    void *context;
+} expansion;
+
+static void expand_binding(const expansion *to, const vkt_set_binding *binding,
+                           const vkt_descriptor_use *use)
+{
+    bool is_dynamic = vkt_descriptor_is_dynamic(binding->type);
+    if (to->set->only_dynamic && !is_dynamic)
+        return;
+    uint32_t flags = use->flags | VKT_ACCESS_BOUND;
+    size_t first = use->element, end = first + 1;
+    if (use->element == VKT_ANY_ELEMENT) {
+        first = 0;
+        end = binding->count;
+    }
+    if (end - first > 1 || binding->flags & VK_DESCRIPTOR_BINDING_PARTIALLY_BOUND_BIT)
+        flags |= VKT_ACCESS_MAYBE;
+    for (size_t i = first; i < end && i < binding->descriptors.count; i++) {
+        const vkt_descriptor *descriptor = &binding->descriptors.items[i];
+        vkt_access access = {.flags = flags, .stages = use->stages};
+        if (!descriptor->object || !locate(to->objects, descriptor, &access))
+            continue;
+        describe_use(&access, descriptor->type);
+        if (is_dynamic && binding->first_dynamic + i < to->set->offset_count)
+            access.offset = vkt_end_of(access.offset, to->set->offsets[binding->first_dynamic + i]);
+        if (access.flags & (VKT_ACCESS_READ | VKT_ACCESS_WRITE))
+            to->report(to->context, &access);
+    }
+}
+
+void vkt_set_use_expand(const vkt_objects *objects, const vkt_set_use *use,
+                        const vkt_set_bindings *bindings,
+                        void (*report)(void *context, const vkt_access *access), void *context)
+{
+    static const vkt_descriptor_use anything = {
+        .element = VKT_ANY_ELEMENT,
+        .flags = VKT_ACCESS_READ | VKT_ACCESS_WRITE | VKT_ACCESS_MAYBE,
+        .stages = VK_PIPELINE_STAGE_2_ALL_COMMANDS_BIT,
+    };
+    const vkt_program *program = vkt_objects_program(objects, use->program);
+    expansion to = {objects, use, report, context};
+    if (!program)
+        return;
+    if (program->interface.is_unknown) {
+        VKT_EACH (binding, *bindings)
+            expand_binding(&to, binding, &anything);
+        return;
+    }
+    VKT_EACH (descriptor, program->interface.descriptors) {
+        const vkt_set_binding *binding = descriptor->set == use->index
+                                             ? vkt_set_bindings_find(bindings, descriptor->binding)
+                                             : NULL;
+        if (binding)
+            expand_binding(&to, binding, descriptor);
+    }
+}
+
+static void visit_access(void *context, const vkt_access *access)
+{
+    execution *run = context;
+    run->step.kind = VKT_STEP_ACCESS;
+    run->step.access = *access;
+    run->step.resource = vkt_access_resolve(run->objects, &run->step.access);
+    if (run->step.resource)
+        run->visit(run->context, &run->step);
+}
+
+static void visit_barrier(void *context, const vkt_barrier *barrier)
+{
+    execution *run = context;
+    run->step.kind = VKT_STEP_BARRIER;
+    run->step.barrier = *barrier;
+    run->step.resource = vkt_barrier_resolve(run->objects, &run->step.barrier);
+    if (run->step.resource)
+        run->visit(run->context, &run->step);
+}
+
+static void run_set_use(execution *run, const vkt_summary_entry *entry)
+{
+    const vkt_descriptor_set *set =
+        vkt_objects_find(run->objects, VK_OBJECT_TYPE_DESCRIPTOR_SET, entry->set_use->set);
+    run->step.command = entry->step.command;
+    run->step.call = entry->step.call;
+    if (set)
+        vkt_set_use_expand(run->objects, entry->set_use, &set->bindings, visit_access, run);
+}
+
+/* The resource may be gone since the step was recorded; in a damaged trace, even replaced. */
+static bool find_resource(const vkt_objects *objects, vkt_step *step)
+{
+    bool is_barrier = step->kind == VKT_STEP_BARRIER || step->kind == VKT_STEP_PASS_TRANSITION;
+    if (step->kind == VKT_STEP_ACCESS)
+        step->resource = vkt_access_resolve(objects, &step->access);
+    else if (is_barrier && step->barrier.kind != VKT_BARRIER_MEMORY)
+        step->resource = vkt_barrier_resolve(objects, &step->barrier);
+    else
+        return true;
+    return step->resource;
+}
+
+static void run_buffer(execution *run, uint64_t id, int depth)
+{
+    vkt_command_buffer *buffer =
+        run->objects->options.resources_only
+            ? NULL
+            : vkt_objects_find(run->objects, VK_OBJECT_TYPE_COMMAND_BUFFER, id);
+    if (!buffer || buffer->is_running || depth > MOST_NESTING)
+        return;
+    buffer->is_running = true;
+    VKT_EACH (entry, buffer->summary) {
+        if (entry->set_use) {
+            run_set_use(run, entry);
+            continue;
+        }
+        if (!find_resource(run->objects, &entry->step))
+            continue;
+        run->visit(run->context, &entry->step);
+        if (entry->step.kind == VKT_STEP_REFERENCE && run->secondary_runs++ < MOST_SECONDARY_RUNS)
+            run_buffer(run, entry->step.object, depth + 1);
+    }
+    buffer->is_running = false;
+}
+
+void vkt_execute(vkt_objects *objects, uint64_t command_buffer, vkt_step_visitor *visit,
+                 void *context)
+{
+    run_buffer(&(execution){objects, visit, context}, command_buffer, 0);
+}
+
+static const vkt_image_shape *shape_on_host(void *context, uint64_t image)
+{
+    return vkt_objects_image_shape(((execution *)context)->objects, image);
+}
+
+void vkt_execute_on_host(vkt_objects *objects, const vkt_record *record, vkt_step_visitor *visit,
+                         void *context)
+{
+    static const vkt_effect_sink sink = {shape_on_host, visit_access, visit_barrier};
+    if (!record->args || record->flags & VKT_IS_RECORDED ||
+        !vkt_command_has_effects(record->command) || vkt_record_result(record) < VK_SUCCESS)
+        return;
+    execution run = {objects, visit, context, {.command = record->command, .call = record->call}};
+    vkt_effects_of(record->command, record->args, &sink, &run);
+}

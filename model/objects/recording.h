@@ -1,0 +1,120 @@
+/* A command buffer's summary, and the state that it needs while it is recorded. Private to model/.
+ */
+#pragma once
+
+#include "model/objects/execution.h"
+#include "model/objects/pipelines.h"
+#include "model/objects/render_pass.h"
+#include "model/objects/tracker.h"
+
+enum {
+    VKT_BIND_POINTS = 2, /* graphics and compute */
+    VKT_SHADER_SLOTS = 8,
+    VKT_MAX_FEEDBACK_BUFFERS = 8,
+};
+
+/* Draws used a set, whose contents are looked at when the command buffer runs. */
+typedef struct vkt_set_use {
+    uint64_t program, set;
+    uint32_t index;
+    bool only_dynamic; /* an earlier use differed in nothing but its dynamic offsets */
+    uint32_t offset_count;
+    const uint32_t *offsets;
+} vkt_set_use;
+
+typedef struct vkt_summary_entry {
+    vkt_step step;
+    const vkt_set_use *set_use; /* where set, `step` has only its command and call */
+} vkt_summary_entry;
+
+typedef struct vkt_bound_set {
+    uint64_t id; /* 0 for pushed descriptors */
+    uint32_t offset_count;
+    const uint32_t *offsets;
+    vkt_set_bindings pushed;
+} vkt_bound_set;
+
+typedef struct vkt_bind_point {
+    uint64_t programs[VKT_SHADER_SLOTS]; /* a pipeline first, or a shader object for each stage */
+    vkt_bound_set sets[VKT_MAX_SETS];
+    uint32_t changed_sets; /* since the last draw that was summarized */
+} vkt_bind_point;
+
+typedef struct vkt_bound_buffer {
+    uint64_t buffer, offset, size;
+} vkt_bound_buffer;
+
+/* How far one attachment has come in the current render pass. */
+typedef struct vkt_attachment_state {
+    VkImageLayout layout[2];
+    bool is_used;
+    uint32_t last_subpass;
+    uint32_t loaded_views, stored_views;
+} vkt_attachment_state;
+
+typedef struct vkt_pass_state {
+    bool is_active, has_drawn;
+    uint64_t render_pass, framebuffer; /* 0 in dynamic rendering */
+    vkt_render_pass rendering;
+    VkRenderingFlags flags;
+    VkRect2D area;
+    uint32_t layers, subpass;
+    uint32_t view_mask; /* also the inherited one */
+    vkt_view_ids views;
+    VKT_ARRAY(vkt_attachment_state) attachments;
+} vkt_pass_state;
+
+/* Lives from vkBeginCommandBuffer to vkEndCommandBuffer. */
+typedef struct vkt_recording {
+    vkt_objects *objects;
+    struct vkt_command_buffer *buffer;
+    const vkt_record *record; /* the command that is being summarized */
+    vkt_bind_point points[VKT_BIND_POINTS];
+    vkt_bound_buffer vertex[VKT_MAX_VERTEX_BINDINGS], index, feedback[VKT_MAX_FEEDBACK_BUFFERS];
+    uint64_t dynamic_vertex_bindings;
+    bool is_feeding_back, has_changed_buffers, has_changed_index;
+    vkt_pass_state pass;
+    /* Hashes of what draws have given. One counts only within the epoch that is its value. */
+    vkt_map seen;
+    uintptr_t epoch;
+} vkt_recording;
+
+typedef struct vkt_command_buffer {
+    vkt_object object;
+    VKT_ARRAY(vkt_summary_entry) summary;
+    vkt_arena arena; /* what the summary points to */
+    vkt_recording *recording;
+    bool has_draws, is_running;
+} vkt_command_buffer;
+
+/* Add a step of the current command. Accesses and barriers are resolved, and dropped if empty. */
+vkt_step *vkt_recording_add(vkt_recording *recording, vkt_step_kind kind);
+void vkt_recording_add_access(vkt_recording *recording, const vkt_access *access);
+void vkt_recording_add_barrier(vkt_recording *recording, vkt_step_kind kind,
+                               const vkt_barrier *barrier);
+
+/* Each takes its own vkCmd* calls, and returns false for the rest. */
+bool vkt_recording_feed_pass(vkt_recording *recording);
+bool vkt_recording_feed_binding(vkt_recording *recording);
+
+/* Adds the accesses to attachments, unless the subpass has them already. */
+void vkt_recording_draw_attachments(vkt_recording *recording);
+
+/* Adds what a draw or dispatch reaches through bound state. */
+void vkt_recording_work(vkt_recording *recording, vkt_work work);
+void vkt_recording_bind_buffer(vkt_recording *recording, const vkt_access *access);
+
+/* Later draws are summarized afresh, as after a barrier. */
+void vkt_recording_new_epoch(vkt_recording *recording);
+
+/* Each cuts the range to its resource and returns that; or NULL, where nothing is left. */
+vkt_resource *vkt_access_resolve(const vkt_objects *objects, vkt_access *access);
+vkt_resource *vkt_barrier_resolve(const vkt_objects *objects, vkt_barrier *barrier);
+
+/* The image_shape of a vkt_effect_sink. */
+const vkt_image_shape *vkt_objects_image_shape(const vkt_objects *objects, uint64_t image);
+
+/* Reports the unresolved accesses that `use` makes to `bindings`. */
+void vkt_set_use_expand(const vkt_objects *objects, const vkt_set_use *use,
+                        const vkt_set_bindings *bindings,
+                        void (*report)(void *context, const vkt_access *access), void *context);

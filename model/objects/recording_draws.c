@@ -1,0 +1,321 @@
+/* Bound pipelines, descriptors and buffers, and what draws and dispatches reach through them. */
+#include "model/objects/recording.h"
+
+#include <string.h>
+
+static vkt_bind_point *point_of(vkt_recording *recording, VkPipelineBindPoint point)
+{
+    return (uint32_t)point < VKT_BIND_POINTS ? &recording->points[point] : NULL;
+}
+
+static void bind_pipeline(vkt_recording *recording, const vkt_args_vkCmdBindPipeline *args)
+{
+    vkt_bind_point *point = point_of(recording, args->pipelineBindPoint);
+    if (!point)
+        return;
+    memset(point->programs, 0, sizeof point->programs);
+    point->programs[0] = VKT_ID(args->pipeline);
+    point->changed_sets = UINT32_MAX;
+    recording->has_changed_buffers = true;
+}
+
+static void bind_sets(vkt_recording *recording, const vkt_args_vkCmdBindDescriptorSets *args)
+{
+    vkt_bind_point *point = point_of(recording, args->pipelineBindPoint);
+    if (!point || args->firstSet >= VKT_MAX_SETS)
+        return;
+    uint32_t count = VKT_MIN(args->descriptorSetCount, VKT_MAX_SETS - args->firstSet), taken = 0;
+    for (uint32_t i = 0; i < count; i++) {
+        vkt_bound_set *bound = &point->sets[args->firstSet + i];
+        bound->id = VKT_ID(args->pDescriptorSets[i]);
+        const vkt_descriptor_set *set =
+            vkt_objects_find(recording->objects, VK_OBJECT_TYPE_DESCRIPTOR_SET, bound->id);
+        bound->offset_count =
+            set ? VKT_MIN(set->dynamic_count, args->dynamicOffsetCount - taken) : 0;
+        if (bound->offset_count)
+            bound->offsets =
+                vkt_arena_memdup(&recording->buffer->arena, args->pDynamicOffsets + taken,
+                                 bound->offset_count * sizeof *bound->offsets);
+        taken += bound->offset_count;
+        if (bound->pushed.items)
+            vkt_set_bindings_free(&bound->pushed);
+        point->changed_sets |= 1u << (args->firstSet + i);
+    }
+}
+
+static bool have_same_shape(const vkt_set_bindings *a, const vkt_set_bindings *b)
+{
+    if (a->count != b->count)
+        return false;
+    for (size_t i = 0; i < a->count; i++)
+        if (a->items[i].binding != b->items[i].binding || a->items[i].type != b->items[i].type ||
+            a->items[i].count != b->items[i].count)
+            return false;
+    return true;
+}
+
+static void push_set(vkt_recording *recording, const vkt_args_vkCmdPushDescriptorSetKHR *args)
+{
+    vkt_bind_point *point = point_of(recording, args->pipelineBindPoint);
+    const vkt_pipeline_layout *layout =
+        vkt_objects_find(recording->objects, VK_OBJECT_TYPE_PIPELINE_LAYOUT, VKT_ID(args->layout));
+    if (!point || !layout || args->set >= layout->sets.count)
+        return;
+    vkt_bound_set *bound = &point->sets[args->set];
+    if (!have_same_shape(&bound->pushed, &layout->sets.items[args->set]))
+        vkt_set_bindings_reset(&bound->pushed, &layout->sets.items[args->set]);
+    bound->id = 0;
+    bound->offset_count = 0;
+    for (uint32_t i = 0; i < args->descriptorWriteCount; i++)
+        vkt_set_bindings_write(&bound->pushed, &args->pDescriptorWrites[i]);
+    point->changed_sets |= 1u << args->set;
+}
+
+#define PUSH_OF(from, point)                                                                       \
+    &(vkt_args_vkCmdPushDescriptorSetKHR)                                                          \
+    {                                                                                              \
+        .pipelineBindPoint = (point), .layout = (from)->layout, .set = (from)->set,                \
+        .descriptorWriteCount = (from)->descriptorWriteCount,                                      \
+        .pDescriptorWrites = (from)->pDescriptorWrites                                             \
+    }
+
+#ifdef VK_KHR_maintenance6
+static bool has_stage_of(VkPipelineBindPoint point, VkShaderStageFlags stages)
+{
+    VkShaderStageFlags graphics =
+        VK_SHADER_STAGE_ALL_GRAPHICS | VK_SHADER_STAGE_TASK_BIT_EXT | VK_SHADER_STAGE_MESH_BIT_EXT;
+    return stages &
+           (point == VK_PIPELINE_BIND_POINT_COMPUTE ? VK_SHADER_STAGE_COMPUTE_BIT : graphics);
+}
+
+static void bind_sets2(vkt_recording *recording, const VkBindDescriptorSetsInfoKHR *info)
+{
+    for (VkPipelineBindPoint point = 0; (int)point < VKT_BIND_POINTS; point++)
+        if (has_stage_of(point, info->stageFlags) && info->pDescriptorSets)
+            bind_sets(recording, &(vkt_args_vkCmdBindDescriptorSets){
+                                     .pipelineBindPoint = point,
+                                     .firstSet = info->firstSet,
+                                     .descriptorSetCount = info->descriptorSetCount,
+                                     .pDescriptorSets = info->pDescriptorSets,
+                                     .dynamicOffsetCount =
+                                         info->pDynamicOffsets ? info->dynamicOffsetCount : 0,
+                                     .pDynamicOffsets = info->pDynamicOffsets,
+                                 });
+}
+
+static void push_set2(vkt_recording *recording, const VkPushDescriptorSetInfoKHR *info)
+{
+    for (VkPipelineBindPoint point = 0; (int)point < VKT_BIND_POINTS; point++)
+        if (has_stage_of(point, info->stageFlags))
+            push_set(recording, PUSH_OF(info, point));
+}
+#endif
+
+#ifdef VK_EXT_shader_object
+static void bind_shaders(vkt_recording *recording, const vkt_args_vkCmdBindShadersEXT *args)
+{
+    for (uint32_t i = 0; i < args->stageCount; i++) {
+        uint32_t slot = (uint32_t)__builtin_ffs((int)args->pStages[i]) - 1;
+        if (slot >= VKT_SHADER_SLOTS)
+            continue;
+        vkt_bind_point *point = &recording->points[args->pStages[i] == VK_SHADER_STAGE_COMPUTE_BIT];
+        if (vkt_objects_find(recording->objects, VK_OBJECT_TYPE_PIPELINE, point->programs[0]))
+            point->programs[0] = 0;
+        point->programs[slot] = args->pShaders ? VKT_ID(args->pShaders[i]) : 0;
+        point->changed_sets = UINT32_MAX;
+    }
+    recording->has_changed_buffers = true;
+}
+#endif
+
+static void set_vertex_input(vkt_recording *recording, const vkt_args_vkCmdSetVertexInputEXT *args)
+{
+    recording->dynamic_vertex_bindings = 0;
+    for (uint32_t i = 0; i < args->vertexAttributeDescriptionCount; i++) {
+        uint32_t binding = args->pVertexAttributeDescriptions[i].binding;
+        if (binding < VKT_MAX_VERTEX_BINDINGS)
+            recording->dynamic_vertex_bindings |= 1ull << binding;
+    }
+    recording->has_changed_buffers = true;
+}
+
+/* A null buffer, which the effects leave out, unbinds; so the old ones are forgotten first. */
+static void unbind_vertex_buffers(vkt_recording *recording, uint64_t first, uint64_t count)
+{
+    for (uint64_t i = first; i < first + count && i < VKT_MAX_VERTEX_BINDINGS; i++)
+        recording->vertex[i].buffer = 0;
+}
+
+bool vkt_recording_feed_binding(vkt_recording *recording)
+{
+    const vkt_record *record = recording->record;
+    switch (record->command) {
+    case VKT_CMD_vkCmdBindPipeline:
+        bind_pipeline(recording, record->args);
+        return true;
+    case VKT_CMD_vkCmdBindDescriptorSets:
+        bind_sets(recording, record->args);
+        return true;
+    case VKT_CMD_vkCmdPushDescriptorSetKHR:
+        push_set(recording, record->args);
+        return true;
+    case VKT_CMD_vkCmdPushDescriptorSetWithTemplateKHR: {
+        const vkt_args_vkCmdPushDescriptorSetWithTemplateKHR *args = record->args;
+        push_set(recording, PUSH_OF(args, args->pipelineBindPoint));
+        return true;
+    }
+#ifdef VK_KHR_maintenance6
+    case VKT_CMD_vkCmdBindDescriptorSets2KHR:
+        bind_sets2(recording,
+                   VKT_ARGS(record, vkCmdBindDescriptorSets2KHR)->pBindDescriptorSetsInfo);
+        return true;
+    case VKT_CMD_vkCmdPushDescriptorSet2KHR:
+        push_set2(recording, VKT_ARGS(record, vkCmdPushDescriptorSet2KHR)->pPushDescriptorSetInfo);
+        return true;
+    case VKT_CMD_vkCmdPushDescriptorSetWithTemplate2KHR: {
+        const vkt_args_vkCmdPushDescriptorSetWithTemplate2KHR *args = record->args;
+        push_set(recording, PUSH_OF(args, args->pipelineBindPoint));
+        return true;
+    }
+#endif
+#ifdef VK_EXT_shader_object
+    case VKT_CMD_vkCmdBindShadersEXT:
+        bind_shaders(recording, record->args);
+        return true;
+#endif
+    case VKT_CMD_vkCmdSetVertexInputEXT:
+        set_vertex_input(recording, record->args);
+        return true;
+    /* These have effects besides. */
+    case VKT_CMD_vkCmdBindVertexBuffers:
+        unbind_vertex_buffers(recording, VKT_ARGS(record, vkCmdBindVertexBuffers)->firstBinding,
+                              VKT_ARGS(record, vkCmdBindVertexBuffers)->bindingCount);
+        return false;
+    case VKT_CMD_vkCmdBindVertexBuffers2:
+        unbind_vertex_buffers(recording, VKT_ARGS(record, vkCmdBindVertexBuffers2)->firstBinding,
+                              VKT_ARGS(record, vkCmdBindVertexBuffers2)->bindingCount);
+        return false;
+    case VKT_CMD_vkCmdBeginTransformFeedbackEXT:
+    case VKT_CMD_vkCmdEndTransformFeedbackEXT:
+        recording->is_feeding_back = record->command == VKT_CMD_vkCmdBeginTransformFeedbackEXT;
+        recording->has_changed_buffers = true;
+        return false;
+    default:
+        return false;
+    }
+}
+
+void vkt_recording_bind_buffer(vkt_recording *recording, const vkt_access *access)
+{
+    vkt_bound_buffer bound = {access->resource, access->offset, access->size};
+    if (access->use == VKT_USE_INDEX) {
+        recording->index = bound;
+        recording->has_changed_index = true;
+        return;
+    }
+    if (access->use == VKT_USE_VERTEX && access->binding < VKT_MAX_VERTEX_BINDINGS)
+        recording->vertex[access->binding] = bound;
+    if (access->use == VKT_USE_TRANSFORM_FEEDBACK && access->binding < VKT_MAX_FEEDBACK_BUFFERS)
+        recording->feedback[access->binding] = bound;
+    recording->has_changed_buffers = true;
+}
+
+/* Whether this epoch has not had the hash before. */
+static bool is_new(vkt_recording *recording, uint64_t hash)
+{
+    void *epoch = (void *)recording->epoch;
+    if (vkt_map_get(&recording->seen, hash) == epoch)
+        return false;
+    vkt_map_put(&recording->seen, hash, epoch);
+    return true;
+}
+
+static void add_once(void *context, const vkt_access *access)
+{
+    uint64_t hash = vkt_mix(vkt_mix(vkt_mix(0, access->resource), access->view), access->offset);
+    hash = vkt_mix(vkt_mix(hash, access->size), access->stages);
+    hash = vkt_mix(hash, (uint64_t)access->layout << 32 | access->flags << 8 | access->use);
+    if (is_new(context, hash))
+        vkt_recording_add_access(context, access);
+}
+
+static void use_buffer(vkt_recording *recording, vkt_use use, const vkt_bound_buffer *bound)
+{
+    if (!bound->buffer)
+        return;
+    vkt_access access = vkt_access_of_buffer(use, bound->buffer, bound->offset, bound->size);
+    access.flags =
+        VKT_ACCESS_BOUND | (use == VKT_USE_TRANSFORM_FEEDBACK ? VKT_ACCESS_WRITE : VKT_ACCESS_READ);
+    add_once(recording, &access);
+}
+
+static void use_buffers(vkt_recording *recording, vkt_work work)
+{
+    if (work == VKT_WORK_DRAW_INDEXED && recording->has_changed_index) {
+        use_buffer(recording, VKT_USE_INDEX, &recording->index);
+        recording->has_changed_index = false;
+    }
+    if (!recording->has_changed_buffers)
+        return;
+    recording->has_changed_buffers = false;
+    const vkt_program *program =
+        vkt_objects_program(recording->objects, recording->points[0].programs[0]);
+    if (!program)
+        return;
+    uint64_t bindings = program->has_dynamic_vertex_input ? recording->dynamic_vertex_bindings
+                                                          : program->vertex_bindings;
+    for (; bindings; bindings &= bindings - 1)
+        use_buffer(recording, VKT_USE_VERTEX, &recording->vertex[__builtin_ctzll(bindings)]);
+    for (size_t i = 0; recording->is_feeding_back && i < VKT_MAX_FEEDBACK_BUFFERS; i++)
+        use_buffer(recording, VKT_USE_TRANSFORM_FEEDBACK, &recording->feedback[i]);
+}
+
+static void use_set(vkt_recording *recording, const vkt_program *program, uint32_t index,
+                    const vkt_bound_set *bound)
+{
+    vkt_set_use use = {program->object.id, bound->id, index, .offset_count = bound->offset_count,
+                       .offsets = bound->offsets};
+    if (!bound->id) {
+        vkt_set_use_expand(recording->objects, &use, &bound->pushed, add_once, recording);
+        return;
+    }
+    uint64_t hash = vkt_mix(program->set_signatures[index], bound->id);
+    use.only_dynamic = !is_new(recording, hash);
+    for (uint32_t i = 0; i < use.offset_count; i++)
+        hash = vkt_mix(hash, use.offsets[i]);
+    if (use.offset_count ? !is_new(recording, hash) : use.only_dynamic)
+        return;
+    vkt_command_buffer *buffer = recording->buffer;
+    vkt_recording_add(recording, VKT_STEP_ACCESS);
+    buffer->summary.items[buffer->summary.count - 1].set_use =
+        vkt_arena_memdup(&buffer->arena, &use, sizeof use);
+}
+
+static void use_sets(vkt_recording *recording, vkt_bind_point *point)
+{
+    for (size_t slot = 0; point->changed_sets && slot < VKT_SHADER_SLOTS; slot++) {
+        const vkt_program *program =
+            point->programs[slot] ? vkt_objects_program(recording->objects, point->programs[slot])
+                                  : NULL;
+        for (uint32_t sets = program ? program->used_sets & point->changed_sets : 0; sets;
+             sets &= sets - 1) {
+            uint32_t index = (uint32_t)__builtin_ctz(sets);
+            use_set(recording, program, index, &point->sets[index]);
+        }
+    }
+    point->changed_sets = 0;
+}
+
+void vkt_recording_work(vkt_recording *recording, vkt_work work)
+{
+    if (work == VKT_WORK_DISPATCH) {
+        if (recording->objects->options.every_dispatch)
+            vkt_recording_new_epoch(recording);
+        use_sets(recording, &recording->points[VK_PIPELINE_BIND_POINT_COMPUTE]);
+        return;
+    }
+    if (work != VKT_WORK_DRAW_MESH)
+        use_buffers(recording, work);
+    use_sets(recording, &recording->points[VK_PIPELINE_BIND_POINT_GRAPHICS]);
+    vkt_recording_draw_attachments(recording);
+}

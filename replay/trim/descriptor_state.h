@@ -1,8 +1,0 @@
-/* Writes that give a descriptor set the contents that it has now. */
-#pragma once
-
-#include "model/descriptors.h"
-#include "replay/trim/journal.h"
-
-void vkt_descriptor_set_save(vkt_journal *journal, const vkt_objects *objects,
-                             const vkt_descriptor_set *set);

@@ -1,9 +1,0 @@
-/* Gets the contents that the frames need, by replaying the trace up to the cut. */
-#pragma once
-
-#include "replay/trim/survey.h"
-#include "replay/trim/trim.h"
-
-/* Writes them as notes. Opens no device where nothing is needed. Must run under vkt_supervise. */
-bool vkt_save_contents(const vkt_trace *trace, const vkt_trim_params *params, vkt_survey *survey,
-                       vkt_writer *writer, vkt_error *error);
