@@ -10,6 +10,7 @@ set(VKT_SANITIZE "" CACHE STRING "Sanitizers, as for -fsanitize=")
 
 include(GNUInstallDirs)
 include(cmake/Settings.cmake)
+include(cmake/VulkanHeaders.cmake)
 include(cmake/Helpers.cmake)
 
 set(parts base format model capture)

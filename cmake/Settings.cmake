@@ -39,5 +39,3 @@ endif()
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
 find_package(Python3 3.9 REQUIRED COMPONENTS Interpreter)
-find_file(VKT_REGISTRY vk.xml PATH_SUFFIXES share/vulkan/registry REQUIRED
-          HINTS "$ENV{VULKAN_SDK}" DOC "The vk.xml that matches the Vulkan headers")

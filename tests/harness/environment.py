@@ -10,15 +10,16 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from .build import BUILD_DIR
+from .build import BUILD_DIR, SOURCE_DIR
 
 FAKE_GPUS = ("fake-nvidia", "fake-amd", "fake-tiler")
-GPUS = ("lavapipe", "swiftshader", "mock", "none") + FAKE_GPUS
+GPUS = ("lavapipe", "lavapipe26", "swiftshader", "mock", "none") + FAKE_GPUS
 VIOLATION_STATUS = 86  # with which a fake GPU ends the process
-VALIDATION_LAYERS = ("debian", "current")
+VALIDATION_LAYERS = ("debian", "current", "newest")
 
 CHROMIUM = Path("/usr/lib/chromium")
 VULKAN_DATA = Path("/usr/share/vulkan")
+CONDA = SOURCE_DIR / "build-vulkan"  # conda-forge's lavapipe and validation layer
 FOREIGN_PREFIXES = ("VK_", "VKTRAIL_", "MESA_", "GALLIUM_", "XDG_", "DISPLAY", "WAYLAND_DISPLAY")
 
 
@@ -49,6 +50,8 @@ def _driver_manifest(gpu):
         return _scratch() / "no-driver.json"
     if gpu == "swiftshader":
         return _existing(CHROMIUM / "vk_swiftshader_icd.json")
+    if gpu == "lavapipe26":
+        return _existing(CONDA / f"share/vulkan/icd.d/lvp_icd.{platform.machine()}.json")
     if gpu == "mock":
         library = _existing(CHROMIUM / "libVkICD_mock_icd.so")
         return _write_manifest(gpu, {
@@ -70,10 +73,12 @@ def _test_layer(name):
 @functools.cache
 def _validation_layer(which):
     assert which in VALIDATION_LAYERS
-    packaged = _existing(VULKAN_DATA / "explicit_layer.d/VkLayer_khronos_validation.json")
+    data = CONDA / "share/vulkan" if which == "newest" else VULKAN_DATA
+    packaged = _existing(data / "explicit_layer.d/VkLayer_khronos_validation.json")
     content = json.loads(packaged.read_text())
-    if which == "current":
-        library = _existing(CHROMIUM / "libVkLayer_khronos_validation.so")
+    if which != "debian":
+        folder = CONDA / "lib" if which == "newest" else CHROMIUM
+        library = _existing(folder / "libVkLayer_khronos_validation.so")
         content["layer"]["library_path"] = str(library)
     return content["layer"]["name"], _write_manifest(f"validation-{which}", content).parent
 
@@ -98,7 +103,8 @@ def environment(gpu="lavapipe", validation=None, display=False, witness=None, en
 
     gpu         one of GPUS; "none" leaves the process without a driver. A fake GPU runs on
                 lavapipe, unless it is named like "fake-amd@swiftshader"
-    validation  "debian" for the packaged validation layer, "current" for Chromium's newer one
+    validation  "debian" for the packaged validation layer, "current" for Chromium's newer one,
+                "newest" for conda-forge's
     display     whether there is an X server
     witness     a folder for the witness layer (tests/witness) to write frames and results into
     env         further variables; None as a value removes one
@@ -111,6 +117,10 @@ def environment(gpu="lavapipe", validation=None, display=False, witness=None, en
     driver = _driver_manifest(below or gpu)
     variables.update(HOME=home, XDG_RUNTIME_DIR=home, SDL_AUDIODRIVER="dummy", NODEVICE_SELECT="1",
                      VK_ICD_FILENAMES=driver, VK_DRIVER_FILES=driver)
+
+    if validation == "newest" or (below or gpu) == "lavapipe26":
+        # They need their own libstdc++, and whatever is loaded first would bring an older one.
+        variables["LD_PRELOAD"] = _existing(CONDA / "lib/libstdc++.so.6")
 
     layers = []  # from the program down to the driver
     if witness:

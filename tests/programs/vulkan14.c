@@ -22,7 +22,7 @@ static void host_image_copy(void)
         VkHostImageLayoutTransitionInfo transition = {
             VK_STRUCTURE_TYPE_HOST_IMAGE_LAYOUT_TRANSITION_INFO, .image = images[i]->handle,
             .newLayout = GENERAL, .subresourceRange = images[i]->all};
-        KIT_CHECK(vkTransitionImageLayout(k->device, 1, &transition));
+        KIT_CHECK(KIT_FN(k, vkTransitionImageLayout)(k->device, 1, &transition));
     }
     const VkImageSubresourceLayers layers = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 0, 2};
     const VkExtent3D extent = images[0]->extent;
@@ -30,17 +30,17 @@ static void host_image_copy(void)
     kit_pattern(padded, sizeof padded, 1);
     VkMemoryToImageCopy up = {
         VK_STRUCTURE_TYPE_MEMORY_TO_IMAGE_COPY, NULL, padded, 20, 11, layers, {0}, extent};
-    KIT_CHECK(vkCopyMemoryToImage(
+    KIT_CHECK(KIT_FN(k, vkCopyMemoryToImage)(
         k->device, &(VkCopyMemoryToImageInfo){VK_STRUCTURE_TYPE_COPY_MEMORY_TO_IMAGE_INFO, NULL, 0,
                                               images[0]->handle, GENERAL, 1, &up}));
     VkImageCopy2 across = {VK_STRUCTURE_TYPE_IMAGE_COPY_2, NULL, layers, {0}, layers, {0}, extent};
-    KIT_CHECK(vkCopyImageToImage(
+    KIT_CHECK(KIT_FN(k, vkCopyImageToImage)(
         k->device, &(VkCopyImageToImageInfo){VK_STRUCTURE_TYPE_COPY_IMAGE_TO_IMAGE_INFO, NULL, 0,
                                              images[0]->handle, GENERAL, images[1]->handle, GENERAL,
                                              1, &across}));
     VkImageToMemoryCopy down = {
         VK_STRUCTURE_TYPE_IMAGE_TO_MEMORY_COPY, NULL, tight, 0, 0, layers, {0}, extent};
-    KIT_CHECK(vkCopyImageToMemory(
+    KIT_CHECK(KIT_FN(k, vkCopyImageToMemory)(
         k->device, &(VkCopyImageToMemoryInfo){VK_STRUCTURE_TYPE_COPY_IMAGE_TO_MEMORY_INFO, NULL, 0,
                                               images[1]->handle, GENERAL, 1, &down}));
     KIT_ASSERT(tight[0][8][12] == padded[0][8][12]);
@@ -61,8 +61,8 @@ static void maintenance5(void)
     kit_pattern(source->mapped, source->size, 1);
     VkMemoryUnmapInfo unmap = {VK_STRUCTURE_TYPE_MEMORY_UNMAP_INFO, .memory = source->memory};
     VkMemoryMapInfo map = {VK_STRUCTURE_TYPE_MEMORY_MAP_INFO, NULL, 0, source->memory, 512, 256};
-    KIT_CHECK(vkUnmapMemory2(k->device, &unmap));
-    KIT_CHECK(vkMapMemory2(k->device, &map, &source->mapped));
+    KIT_CHECK(KIT_FN(k, vkUnmapMemory2)(k->device, &unmap));
+    KIT_CHECK(KIT_FN(k, vkMapMemory2)(k->device, &map, &source->mapped));
     kit_pattern(source->mapped, map.size, 2);
 
     VkShaderModuleCreateInfo code = {VK_STRUCTURE_TYPE_SHADER_MODULE_CREATE_INFO,
@@ -89,12 +89,12 @@ static void maintenance6(void)
     VkDescriptorSet set =
         kit_set(k, d.pipeline, (kit_descriptor[]){{patterned_buffer(k, 512, 1)}, {d.sum}});
     kit_bind(cmd, d.pipeline, VK_NULL_HANDLE);
-    vkCmdBindDescriptorSets2(
-        cmd, &(VkBindDescriptorSetsInfo){VK_STRUCTURE_TYPE_BIND_DESCRIPTOR_SETS_INFO, NULL, stage,
-                                         d.pipeline->layout, 0, 1, &set});
-    vkCmdPushConstants2(cmd, &(VkPushConstantsInfo){VK_STRUCTURE_TYPE_PUSH_CONSTANTS_INFO, NULL,
-                                                    d.pipeline->layout, VK_SHADER_STAGE_ALL, 0, 4,
-                                                    &(uint32_t){7}});
+    KIT_FN(k, vkCmdBindDescriptorSets2)
+    (cmd, &(VkBindDescriptorSetsInfo){VK_STRUCTURE_TYPE_BIND_DESCRIPTOR_SETS_INFO, NULL, stage,
+                                      d.pipeline->layout, 0, 1, &set});
+    KIT_FN(k, vkCmdPushConstants2)
+    (cmd, &(VkPushConstantsInfo){VK_STRUCTURE_TYPE_PUSH_CONSTANTS_INFO, NULL, d.pipeline->layout,
+                                 VK_SHADER_STAGE_ALL, 0, 4, &(uint32_t){7}});
     dispatch(cmd);
 
     kit_pipeline_params params = d.pipeline->params;
@@ -107,9 +107,9 @@ static void maintenance6(void)
         {write, NULL, NULL, 0, 0, 1, STORAGE, NULL, &buffers[0]},
         {write, NULL, NULL, 1, 0, 1, STORAGE, NULL, &buffers[1]}};
     kit_bind(cmd, pushing, VK_NULL_HANDLE);
-    vkCmdPushDescriptorSet2(cmd,
-                            &(VkPushDescriptorSetInfo){VK_STRUCTURE_TYPE_PUSH_DESCRIPTOR_SET_INFO,
-                                                       NULL, stage, pushing->layout, 0, 2, writes});
+    KIT_FN(k, vkCmdPushDescriptorSet2)
+    (cmd, &(VkPushDescriptorSetInfo){VK_STRUCTURE_TYPE_PUSH_DESCRIPTOR_SET_INFO, NULL, stage,
+                                     pushing->layout, 0, 2, writes});
     dispatch(cmd);
     kit_run(k, k->graphics, cmd);
     digest_finish(&d);
@@ -145,9 +145,9 @@ static void local_read(void)
     vkCmdPipelineBarrier(cmd, VK_PIPELINE_STAGE_COLOR_ATTACHMENT_OUTPUT_BIT,
                          VK_PIPELINE_STAGE_FRAGMENT_SHADER_BIT, VK_DEPENDENCY_BY_REGION_BIT, 1,
                          &drawn, 0, NULL, 0, NULL);
-    vkCmdSetRenderingAttachmentLocations(
-        cmd, &(VkRenderingAttachmentLocationInfo){
-                 VK_STRUCTURE_TYPE_RENDERING_ATTACHMENT_LOCATION_INFO, NULL, 1, &(uint32_t){0}});
+    KIT_FN(k, vkCmdSetRenderingAttachmentLocations)
+    (cmd, &(VkRenderingAttachmentLocationInfo){VK_STRUCTURE_TYPE_RENDERING_ATTACHMENT_LOCATION_INFO,
+                                               NULL, 1, &(uint32_t){0}});
     kit_descriptor input = {.view = color.imageView, .layout = local};
     kit_bind(cmd, second, kit_set(k, second, &input));
     draw_rectangle(cmd, second, 2);
