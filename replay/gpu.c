@@ -21,10 +21,13 @@ static bool open_loader(vkt_gpus *gpus, vkt_error *error)
     *(void **)&gpus->get_proc = dlsym(loader, "vkGetInstanceProcAddr");
     if (!gpus->get_proc || !GLOBAL(gpus, vkCreateInstance))
         return vkt_fail(error, VKT_CANNOT_REPLAY, "libvulkan.so.1 is not a Vulkan loader");
-    gpus->version = VK_API_VERSION_1_0;
+    gpus->loader_version = VK_API_VERSION_1_0;
     if (GLOBAL(gpus, vkEnumerateInstanceVersion))
-        GLOBAL(gpus, vkEnumerateInstanceVersion)(&gpus->version);
-    gpus->version = VKT_MIN(gpus->version, VK_HEADER_VERSION_COMPLETE) & ~0xFFFu;
+        GLOBAL(gpus, vkEnumerateInstanceVersion)(&gpus->loader_version);
+    /* From Vulkan 1.1 on, the loader's version does not limit that of a device. */
+    gpus->version = gpus->loader_version < VK_API_VERSION_1_1
+                        ? VK_API_VERSION_1_0
+                        : VK_HEADER_VERSION_COMPLETE & ~0xFFFu;
     return true;
 }
 
@@ -68,6 +71,13 @@ static bool is_enabled(void *context, const char *origin)
     return false;
 }
 
+/* vktrail asks a driver about all that it offers, of which an older layer knows only a part. */
+static bool is_about_unknown_query(const char *message)
+{
+    return strstr(message, "vkGetPhysicalDevice") &&
+           (strstr(message, "unknown VkStructureType") || strstr(message, "does not fall within"));
+}
+
 static VKAPI_ATTR VkBool32 VKAPI_CALL on_message(VkDebugUtilsMessageSeverityFlagBitsEXT severity,
                                                  VkDebugUtilsMessageTypeFlagsEXT types,
                                                  const VkDebugUtilsMessengerCallbackDataEXT *data,
@@ -75,6 +85,8 @@ static VKAPI_ATTR VkBool32 VKAPI_CALL on_message(VkDebugUtilsMessageSeverityFlag
 {
     (void)types;
     vkt_gpus *gpus = context;
+    if (is_about_unknown_query(data->pMessage))
+        return VK_FALSE;
     bool is_error = severity == VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT;
     gpus->validation_errors += is_error;
     if (!gpus->params.say)
@@ -109,7 +121,7 @@ static void listen_to_validation(vkt_gpus *gpus)
 
 static bool create_instance(vkt_gpus *gpus, vkt_error *error)
 {
-    extension_list extensions = {.version = gpus->version};
+    extension_list extensions = {.version = VKT_MIN(gpus->version, gpus->loader_version)};
     if (!choose_extensions(gpus, &extensions, error))
         return false;
     VkApplicationInfo application = {.sType = VK_STRUCTURE_TYPE_APPLICATION_INFO,

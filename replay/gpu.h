@@ -18,8 +18,9 @@ typedef struct vkt_gpus {
     PFN_vkGetInstanceProcAddr get_proc;
     PFN_vkGetDeviceProcAddr get_device_proc;
     VkInstance instance;
-    uint32_t version; /* the newest that the loader and these headers have */
-    vkt_dispatch vk;  /* the instance's commands */
+    uint32_t version; /* VkApplicationInfo::apiVersion: the newest that a device may use */
+    uint32_t loader_version;
+    vkt_dispatch vk; /* the instance's commands */
     bool has_properties2_extension, has_debug_utils;
     uint32_t count;            /* at least 1 */
     VkPhysicalDevice *devices; /* in the order of --device */

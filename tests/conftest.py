@@ -6,24 +6,37 @@ import pytest
 
 pytest.register_assert_rewrite("harness")
 
-OPTIONAL_MARKERS = {
-    "games": ("VKT_TEST_GAMES", "runs SuperTuxKart"),
-    "vulkan14": ("VKT_TEST_VULKAN14", "needs the headers and the lavapipe of Debian 13"),
-}
+from harness.newest import lacking  # noqa: E402
 
 
 def pytest_configure(config):
-    for name, (variable, meaning) in OPTIONAL_MARKERS.items():
-        config.addinivalue_line("markers", f"{name}: {meaning}; selected by {variable}=1")
+    config.addinivalue_line("markers", "games: runs SuperTuxKart; selected by VKT_TEST_GAMES=1")
+    config.addinivalue_line("markers", "vulkan14(headers=341): needs conda-forge's drivers, and "
+                                       "a build with Vulkan headers of that revision")
+    config.left_out = {}  # (test function, what it lacks) -> its cases
+    config.only_optional_tests = False
+
+
+def is_selected(item):
+    if item.get_closest_marker("games") and os.environ.get("VKT_TEST_GAMES") != "1":
+        return False
+    marker = item.get_closest_marker("vulkan14")
+    need = marker and lacking(**marker.kwargs)
+    if need:
+        item.config.left_out.setdefault((item.nodeid.partition("[")[0], need), []).append(item)
+    return not need
 
 
 def pytest_collection_modifyitems(config, items):
-    off = [name for name, (variable, _) in OPTIONAL_MARKERS.items()
-           if os.environ.get(variable) != "1"]
-    dropped = [item for item in items if any(item.get_closest_marker(name) for name in off)]
+    dropped = [item for item in items if not is_selected(item)]
     items[:] = [item for item in items if item not in dropped]
     config.hook.pytest_deselected(items=dropped)
     config.only_optional_tests = bool(dropped) and not items
+
+
+def pytest_terminal_summary(terminalreporter, config):
+    for (function, need), cases in config.left_out.items():
+        terminalreporter.line(f"left out: {len(cases)} of {function}, for lack of {need}")
 
 
 def pytest_sessionfinish(session, exitstatus):

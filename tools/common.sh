@@ -1,6 +1,9 @@
 # shellcheck shell=bash
 # What ./run and the scripts beside this file share. They run from the project's root.
 
+# shellcheck source=tools/vulkan.sh
+. tools/vulkan.sh
+
 # Debian's own Python is the one that sees Debian's Python packages.
 python=/usr/bin/python3
 [ -x "$python" ] || python=python3
@@ -43,7 +46,12 @@ install_packages() {
 
 # configure PRESET [CMAKE OPTION...]
 configure() {
-    cmake --preset "$@" -DPython3_EXECUTABLE="$(command -v "$python")" --log-level=WARNING >/dev/null
+    local options=(-DPython3_EXECUTABLE="$(command -v "$python")")
+    if [ "$1" != oldest ]; then
+        choose_vulkan_headers
+        options+=(-DVKT_VULKAN_HEADERS="$vulkan_headers")
+    fi
+    cmake --preset "$@" "${options[@]}" --log-level=WARNING >/dev/null
 }
 
 # build PRESET [BUILD OPTION...]

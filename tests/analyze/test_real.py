@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from harness import SOURCE_DIR, capture, captured, program, real_programs, run, vktrail
+from harness import SOURCE_DIR, capture, captured, lavapipe14, program, real_programs, run, vktrail
 from scenarios import database_of, trace_of
 
 QUERIES = re.findall(r"```sql\n(.*?)```", (SOURCE_DIR / "docs/database.md").read_text(), re.DOTALL)
@@ -74,9 +74,9 @@ def test_the_manuals_indexed_query_equals_the_plain_one(faulty_sample):
                  "write-before-semaphore polling queries timeline-ring secondaries threads"),
     ("fake-amd", "ownership-transfers concurrent-sharing wait-before-signal multisampled"),
     ("swiftshader", "update-after-bind multi-planar linear-planes"),
-    pytest.param("lavapipe", "sparse-buffer sparse-opaque-image sparse-tiled-image disjoint "
-                             "host-image-copy local-read shader-objects",
-                 marks=pytest.mark.vulkan14),
+    pytest.param(lavapipe14(), "sparse-buffer sparse-opaque-image sparse-tiled-image disjoint "
+                               "host-image-copy local-read shader-objects",
+                 marks=pytest.mark.vulkan14(headers=309)),
 ])
 def test_no_finding_in_the_correct_test_programs(gpu, names, tmp_path):
     capture(tmp_path / "a.vkt", [program("cases"), *names.split()], gpu=gpu)

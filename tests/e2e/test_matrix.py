@@ -4,7 +4,7 @@ import itertools
 import json
 
 import pytest
-from harness import FAKE_GPUS, Result, replay, shared
+from harness import FAKE_GPUS, Result, lavapipe14, replay, shared
 from harness.cases import CapturedCases, capture_cases
 
 # The cases of a group run in one process, because loading a driver takes longer than they do.
@@ -34,9 +34,9 @@ def captured_once(label, names, gpu):
                          Result(**json.loads((folder / "output.json").read_text())))
 
 
-def replay_faithfully(captured, gpu):
+def replay_faithfully(captured, gpu, validation="debian"):
     __tracebackhide__ = True
-    output, results = captured.replay(gpu=gpu, validation="debian", env=REPORT)
+    output, results = captured.replay(gpu=gpu, validation=validation, env=REPORT)
     assert results == captured.results
     assert not output.validation_errors, output.stdout
     return output
@@ -70,12 +70,14 @@ def test_single_pairs(name, source, target, tmp_path):
     replay_faithfully(capture_cases(tmp_path / "case.vkt", [name], gpu=source), target)
 
 
-@pytest.mark.vulkan14
+@pytest.mark.vulkan14(headers=309)
 @pytest.mark.parametrize("source, target", itertools.permutations(LAVAPIPE_FAMILY, 2))
 def test_sparse_and_planar_bindings(source, target):
     names = ["sparse-buffer", "sparse-opaque-image", "sparse-tiled-image", "disjoint",
              "linear-planes"]
-    replay_faithfully(captured_once("sparse", names, source), target)
+    source, target = (f"{gpu}@{lavapipe14()}" if gpu in FAKE_GPUS else lavapipe14()
+                      for gpu in (source, target))
+    replay_faithfully(captured_once("sparse", names, source), target, "newest")
 
 
 @pytest.mark.parametrize("name, gpu, needed", [

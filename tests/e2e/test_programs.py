@@ -1,7 +1,7 @@
 """Each program of tests/programs, three ways: alone, captured and replayed on the same GPU."""
 
 import pytest
-from harness import assert_same_image, capture, program, replay, run, vktrail
+from harness import assert_same_image, capture, lavapipe14, program, replay, run, vktrail
 from harness.cases import capture_cases, case_command, labelled_results
 
 ON_LAVAPIPE = """
@@ -42,12 +42,14 @@ def test_every_case_is_in_a_list():
 @pytest.mark.parametrize("name, gpu", [
     *((name, "lavapipe") for name in ON_LAVAPIPE),
     *ELSEWHERE.items(),
-    *(pytest.param(name, "lavapipe", marks=pytest.mark.vulkan14)
+    *(pytest.param(name, lavapipe14(), marks=pytest.mark.vulkan14(headers=309))
       for name in ON_NEW_LAVAPIPE + WITH_NEW_HEADERS),
 ])
 def test_three_ways(name, gpu, tmp_path):
     # Validation layer 1.3.239 itself misjudges which state of a pipeline is ignored.
     validation = "current" if name in ("ignored-in-pipelines", "pipeline-libraries") else "debian"
+    if name in ON_NEW_LAVAPIPE + WITH_NEW_HEADERS:
+        validation = "newest"
     alone = run(case_command(name), gpu=gpu, validation=validation)
     assert alone.validation_errors <= RETRACTED, alone.stdout
 

@@ -120,7 +120,8 @@ def test_closing_the_window_ends_the_replay(tmp_path):
 
 
 def test_validate_reports_what_the_program_did_wrong(trace, tmp_path):
-    assert replay(trace, "--validate", "--json").json["validation_errors"] == 0
+    for gpu in ("lavapipe", "swiftshader"):  # the second is newer than the layer
+        assert replay(trace, "--validate", "--json", gpu=gpu).json["validation_errors"] == 0
     capture(tmp_path / "bug.vkt", [program("framegraph"), "--headless", "--frames", 1, "--size",
                                    "64x64", "--variant", "layout-bug"])
     result = replay(tmp_path / "bug.vkt", "--validate", "--json")

@@ -4,7 +4,7 @@ import contextlib
 import sqlite3
 
 import pytest
-from harness import assert_same_image, capture, program, replay, vktrail
+from harness import assert_same_image, capture, lavapipe14, program, replay, vktrail
 from harness.cases import capture_cases
 
 FINDINGS = "SELECT kind, object_name FROM findings WHERE severity != 'note'"
@@ -31,7 +31,8 @@ def findings(trace):
 def assert_same_results(trimmed, results, gpu):
     """The last results are what the witness layer sees when the trimmed trace is replayed."""
     folder = trimmed.with_suffix(f".{gpu}")
-    output = replay(trimmed, gpu=gpu, witness=folder, validation="debian")
+    validation = "newest" if gpu == "lavapipe26" else "debian"
+    output = replay(trimmed, gpu=gpu, witness=folder, validation=validation)
     assert not output.validation_errors, output.stdout
     seen = (folder / "results.txt").read_text().split()
     assert seen and seen == results[-len(seen):]
@@ -76,7 +77,7 @@ def test_state_survives_a_second_cut(name, tmp_path):
     ("inline-uniform-block", 2, "lavapipe"),
     ("update-after-bind", 4, "swiftshader"),
     ("linear-planes", 2, "swiftshader"),
-    *(pytest.param(name, 2, "lavapipe", marks=pytest.mark.vulkan14)
+    *(pytest.param(name, 2, lavapipe14(), marks=pytest.mark.vulkan14(headers=309))
       for name in ["sparse-buffer", "sparse-tiled-image", "disjoint", "shader-objects"]),
 ])
 def test_the_programs_of_other_tests_can_be_cut(name, first, gpu, tmp_path):

@@ -19,7 +19,9 @@ VALIDATION_LAYERS = ("debian", "current", "newest")
 
 CHROMIUM = Path("/usr/lib/chromium")
 VULKAN_DATA = Path("/usr/share/vulkan")
-CONDA = SOURCE_DIR / "build-vulkan"  # conda-forge's lavapipe and validation layer
+CONDA = SOURCE_DIR / "build-vulkan"  # ./run test installs conda-forge's packages there
+CONDA_LAVAPIPE = CONDA / "lib/libvulkan_lvp.so"
+CONDA_VALIDATION = CONDA / "lib/libVkLayer_khronos_validation.so"
 FOREIGN_PREFIXES = ("VK_", "VKTRAIL_", "MESA_", "GALLIUM_", "XDG_", "DISPLAY", "WAYLAND_DISPLAY")
 
 
@@ -32,7 +34,7 @@ def _scratch():
 
 def _existing(path):
     if not path.exists():
-        raise FileNotFoundError(f"{path} is missing: run ./run deps, and build the tests")
+        raise FileNotFoundError(f"{path} is missing: ./run test installs and builds it")
     return path
 
 
@@ -44,21 +46,24 @@ def _write_manifest(name, content):
     return path
 
 
+def system_lavapipe():
+    plain = VULKAN_DATA / "icd.d/lvp_icd.json"
+    return plain if plain.exists() else _existing(plain.with_suffix(f".{platform.machine()}.json"))
+
+
 @functools.cache
 def _driver_manifest(gpu):
     if gpu == "none":
         return _scratch() / "no-driver.json"
     if gpu == "swiftshader":
         return _existing(CHROMIUM / "vk_swiftshader_icd.json")
-    if gpu == "lavapipe26":
-        return _existing(CONDA / f"share/vulkan/icd.d/lvp_icd.{platform.machine()}.json")
-    if gpu == "mock":
-        library = _existing(CHROMIUM / "libVkICD_mock_icd.so")
+    if gpu in ("lavapipe26", "mock"):
+        # conda-forge's own manifest names the place of installation, which may since have moved.
+        library = _existing(CHROMIUM / "libVkICD_mock_icd.so" if gpu == "mock" else CONDA_LAVAPIPE)
         return _write_manifest(gpu, {
             "file_format_version": "1.0.1",
             "ICD": {"library_path": str(library), "api_version": "1.4.0"}})
-    plain = VULKAN_DATA / "icd.d/lvp_icd.json"
-    return plain if plain.exists() else _existing(plain.with_suffix(f".{platform.machine()}.json"))
+    return system_lavapipe()
 
 
 @functools.cache
@@ -77,9 +82,8 @@ def _validation_layer(which):
     packaged = _existing(data / "explicit_layer.d/VkLayer_khronos_validation.json")
     content = json.loads(packaged.read_text())
     if which != "debian":
-        folder = CONDA / "lib" if which == "newest" else CHROMIUM
-        library = _existing(folder / "libVkLayer_khronos_validation.so")
-        content["layer"]["library_path"] = str(library)
+        library = CONDA_VALIDATION if which == "newest" else CHROMIUM / CONDA_VALIDATION.name
+        content["layer"]["library_path"] = str(_existing(library))
     return content["layer"]["name"], _write_manifest(f"validation-{which}", content).parent
 
 

@@ -13,6 +13,8 @@ from dataclasses import dataclass
 from .build import VKTRAIL
 from .environment import environment
 
+UNKNOWN_QUERY = re.compile(r"vkGetPhysicalDevice.*(unknown VkStructureType|does not fall within)")
+
 
 @dataclass
 class Result:
@@ -30,8 +32,10 @@ class Result:
 
     @property
     def validation_errors(self):
-        """The set of rule names, such as VUIDs, that a validation layer reported as errors."""
-        return set(re.findall(r"Validation Error: \[ (\S+) \]", self.stdout + self.stderr))
+        """The set of rule names, such as VUIDs, that a validation layer reported as errors. Queries
+        about what the driver offers, and the layer is too old to know, do not count."""
+        errors = re.findall(r"Validation Error: \[ (\S+) \](.*)", self.stdout + self.stderr)
+        return {rule for rule, text in errors if not UNKNOWN_QUERY.search(text)}
 
     @property
     def memory_reports(self):
