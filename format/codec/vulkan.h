@@ -8,6 +8,7 @@
 typedef struct _XDisplay Display;
 typedef unsigned long Window;
 typedef unsigned long VisualID;
+typedef unsigned long RROutput;
 typedef struct xcb_connection_t xcb_connection_t;
 typedef uint32_t xcb_window_t;
 typedef uint32_t xcb_visualid_t;
@@ -17,6 +18,7 @@ struct wl_surface;
 #include <vulkan/vulkan_wayland.h>
 #include <vulkan/vulkan_xcb.h>
 #include <vulkan/vulkan_xlib.h>
+#include <vulkan/vulkan_xlib_xrandr.h>
 
 /* In a trace, a handle holds its object's id. These convert any handle to a number and back. */
 #define VKT_ID(handle)                                                                             \

@@ -5,13 +5,13 @@ import sys
 from pathlib import Path
 
 from .declarations import GenerationError
-from .registry import Registry
+from .fields import load_registry
 
 
 def main(registry_path: str, emitter: str, folder: str) -> int:
     module = importlib.import_module(f"{__package__}.emitters.{emitter}")
     try:
-        files: dict[str, str] = module.emit(Registry(Path(registry_path)))
+        files: dict[str, str] = module.emit(load_registry(Path(registry_path)))
     except GenerationError as error:
         print(f"{registry_path}: {error}", file=sys.stderr)
         return 1

@@ -10,6 +10,14 @@ class GenerationError(Exception):
     """vk.xml holds something that neither the rules nor the tables cover."""
 
 
+class UnclassifiedError(GenerationError):
+    """A member of `owner`, a command or a struct with an sType, cannot be stored."""
+
+    def __init__(self, owner: str, reason: GenerationError) -> None:
+        super().__init__(f"{owner}: {reason}")
+        self.owner = owner
+
+
 def is_for_vulkan(element: Element) -> bool:
     """False for what only Vulkan SC has."""
     return "vulkan" in element.get("api", "vulkan").split(",")

@@ -1,11 +1,13 @@
 """Decides how each member is stored. Fails on whatever it cannot classify."""
 
 import re
+from contextlib import contextmanager
 from dataclasses import dataclass
 from enum import Enum, auto
-from typing import Optional
+from pathlib import Path
+from typing import Iterator, Optional
 
-from .declarations import Command, GenerationError, Member
+from .declarations import Command, GenerationError, Member, UnclassifiedError
 from .registry import Registry
 from .tables import ignored, unrecorded
 
@@ -19,6 +21,7 @@ SCALARS: dict[str, tuple[str, str]] = {
     "float": ("raw", "FLOAT"), "double": ("raw", "FLOAT"), "VkBool32": ("u32", "BOOL"),
     "Window": ("u64", "UNSIGNED"), "VisualID": ("u64", "UNSIGNED"),
     "xcb_window_t": ("u32", "UNSIGNED"), "xcb_visualid_t": ("u32", "UNSIGNED"),
+    "RROutput": ("u64", "UNSIGNED"),
 }
 
 
@@ -86,11 +89,14 @@ class Codec:
         self._wide_enums = {block.get("name")
                             for block in registry.root.findall("enums[@bitwidth='64']")}
         self.structs: dict[str, Layout] = {}
-        self.commands = {name: self._command(command)
-                         for name, command in registry.commands.items()}
+        self.commands: dict[str, Layout] = {}
+        for name, command in registry.commands.items():
+            with _blaming(name):
+                self.commands[name] = self._command(command)
         for name, struct in registry.structs.items():
             if struct.stype and name in registry.origins:
-                self._struct(name)
+                with _blaming(name):
+                    self._struct(name)
                 self._mark_used(self.structs[name], is_hot=False)
         for name, layout in self.commands.items():
             self._mark_used(layout, is_hot=registry.ids[name] < 128 or name == "vktHostWrite")
@@ -172,6 +178,28 @@ class Codec:
         return field
 
 
+@contextmanager
+def _blaming(owner: str) -> Iterator[None]:
+    try:
+        yield
+    except GenerationError as error:
+        raise UnclassifiedError(owner, error) from None
+
+
+def load_registry(path: Path) -> Registry:
+    """A vk.xml newer than the tables may describe a recorded thing in a way that they do not cover.
+    That thing is then hidden, with the extensions that have it."""
+    registry = Registry(path)
+    while registry.revision > registry.pinned.revision:
+        try:
+            Codec(registry)
+            break
+        except UnclassifiedError as error:
+            origins = set(registry.origins[error.owner]) & set(registry.extensions)
+            registry = Registry(path, registry.refused | origins | {error.owner})
+    return registry
+
+
 def _shape(owner: str, member: Member) -> Shape:
     if member.name == "sType":
         return Shape.STYPE
@@ -193,6 +221,9 @@ def _shape(owner: str, member: Member) -> Shape:
 def _count(length: str, siblings: list[Member]) -> str:
     by_name = {member.name: member for member in siblings}
     first = length.split("->")[0]
+    words = re.findall(r"[A-Za-z_]\w*", first)
+    if not all(word in by_name or word.startswith("VK_") for word in words):
+        raise GenerationError(f"cannot evaluate the length {length}")
     if first in by_name and by_name[first].pointers:
         value = f"s->{length}" if "->" in length else f"*s->{length}"
         return f"(s->{first} ? {value} : 0)"

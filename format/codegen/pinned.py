@@ -9,7 +9,9 @@ class Pinned:
     ids: dict[str, int] = field(default_factory=dict)
     families: dict[str, list[str]] = field(default_factory=dict)  # all names of a name's command
     providers: set[str] = field(default_factory=set)
+    stypes: set[int] = field(default_factory=set)
     struct_names: dict[int, str] = field(default_factory=dict)
+    revision: int = 0  # of the newest vk.xml that the tables were written for
 
     @classmethod
     def load(cls) -> "Pinned":
@@ -25,5 +27,11 @@ class Pinned:
             elif kind == "records":
                 pinned.providers.update(words)
             elif kind == "struct":
+                pinned.stypes.add(int(words[0]))
                 pinned.struct_names[int(words[0])] = words[1]
+            elif kind == "structs":
+                for bounds in (word.split("-") for word in words):
+                    pinned.stypes.update(range(int(bounds[0]), int(bounds[-1]) + 1))
+            elif kind == "revision":
+                pinned.revision = int(words[0])
         return pinned

@@ -41,14 +41,27 @@ def holds(expression: str, is_present: Callable[[str], bool]) -> bool:
     return not tokens or sequence()
 
 
+def _revision(root: Element) -> int:
+    define = next(element for element in root.iterfind("types/type[name='VK_HEADER_VERSION']")
+                  if is_for_vulkan(element))
+    return int("".join(define.itertext()).split()[-1])
+
+
 class Registry:
     """`commands` holds what can be recorded, by core name, notes included. `origins` has a key for
-    each recordable type and command name. `structs`, `enums` and `extensions` hold everything."""
+    each recordable type and command name. `structs`, `enums` and `extensions` hold everything.
 
-    def __init__(self, path: Path) -> None:
+    Only what pinned.txt lists is recordable, whatever else a newer vk.xml adds. Where a command is
+    promoted to a name that is not pinned, its pinned name stays its core name."""
+
+    def __init__(self, path: Path, refused: frozenset[str] = frozenset()) -> None:
+        """`refused` names versions, extensions, commands and structs to treat as not pinned."""
         self.root = ElementTree.parse(path).getroot()
+        self.revision = _revision(self.root)
         self.records = ElementTree.parse(Path(__file__).parent / "records.xml").getroot()
         self.pinned = Pinned.load()
+        self.pinned.providers -= refused
+        self.refused = refused
         self.ids = dict(self.pinned.ids)
         self.aliases: dict[str, str] = {}
         self.types: dict[str, Element] = {}
@@ -56,15 +69,18 @@ class Registry:
         self.commands: dict[str, Command] = {}
         self.extensions: dict[str, Extension] = {}
         self.origins: dict[str, list[str]] = {}
+        self.unpinned: set[str] = set()  # commands and structs that recorded providers also have
 
         providers = [element for element in self.root.findall("feature") if is_for_vulkan(element)]
         providers += [element for element in self.root.findall("extensions/extension")
                       if "vulkan" in element.get("supported", "").split(",")]
         self.enums: dict[str, list[Enumerant]] = parse_enums(self.root, providers)
+        self.stypes = {item.name: item.value for item in self.enums["VkStructureType"]}
         self._read_types()
+        declared = self._read_declared_commands()
         self._read_extensions(providers)
         self._read_origins(providers)
-        self._read_commands()
+        self._read_commands(declared)
 
     def resolve(self, name: str) -> str:
         """The core name of a type or command."""
@@ -82,6 +98,12 @@ class Registry:
         if provider in self.extensions:
             return not self.extensions[provider].hidden_because
         return provider in self.pinned.providers
+
+    def newest_version(self) -> tuple[int, int]:
+        """The newest core version that is both declared and recorded."""
+        numbers = [feature.attrib["number"].split(".") for feature in self.root.findall("feature")
+                   if feature.attrib["name"] in self.pinned.providers]
+        return max((int(major), int(minor)) for major, minor in numbers)
 
     def _read_types(self) -> None:
         for element in self.root.findall("types/type") + self.records.findall("types/type"):
@@ -104,14 +126,18 @@ class Registry:
             if element.tag == "extension":
                 name = element.attrib["name"]
                 needs = element.get("depends") or element.get("requires", "").replace(",", "+")
-                self.extensions[name] = Extension(name, element.get("type") == "device",
-                                                  element.get("promotedto") or None, needs,
-                                                  self._why_hidden(element))
+                successor = element.get("promotedto")
+                self.extensions[name] = Extension(
+                    name, element.get("type") == "device",
+                    successor if successor in self.pinned.providers else None, needs,
+                    self._why_hidden(element))
 
     def _why_hidden(self, extension: Element) -> Optional[str]:
         name = extension.attrib["name"]
         if name in self.pinned.providers:
             return None
+        if name in self.refused:
+            return hidden.TOO_NEW
         for patterns, reason in hidden.EXTENSIONS:
             if any(fnmatch.fnmatchcase(name, pattern) for pattern in patterns.split()):
                 return reason
@@ -131,11 +157,23 @@ class Registry:
                     continue
                 for item in block.findall("type") + block.findall("command"):
                     name = item.attrib["name"]
+                    if not self._is_pinned(item):
+                        self.unpinned.add(name)
+                        continue
                     for key in {name, self.resolve(name)}:
                         if origin not in self.origins.setdefault(key, []):
                             self.origins[key].append(origin)
 
-    def _read_commands(self) -> None:
+    def _is_pinned(self, item: Element) -> bool:
+        name = item.attrib["name"]
+        if self.resolve(name) in self.refused:
+            return False
+        if item.tag == "command":
+            return name in self.ids
+        struct = self.structs.get(self.resolve(name))
+        return not struct or not struct.stype or self.stypes.get(struct.stype) in self.pinned.stypes
+
+    def _read_declared_commands(self) -> dict[str, Command]:
         declared: dict[str, Command] = {}
         for element in self.root.findall("commands/command"):
             if "alias" in element.attrib:
@@ -144,7 +182,17 @@ class Registry:
                 command = Command.parse(element)
                 declared[command.name] = command
         for name in self.ids:
-            if name in self.origins and self.resolve(name) in self.ids:
+            core = self.resolve(name)
+            if core not in self.ids and core in declared:
+                del self.aliases[name]
+                self.aliases[core] = name
+                declared[name] = declared.pop(core)
+                declared[name].name = name
+        return declared
+
+    def _read_commands(self, declared: dict[str, Command]) -> None:
+        for name in self.ids:
+            if name in self.origins:
                 command = declared[self.resolve(name)]
                 self.commands[command.name] = command
                 if name != command.name:

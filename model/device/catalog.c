@@ -93,7 +93,7 @@ bool vkt_extension_needs_surface(const char *name)
 
 uint32_t vkt_usable_version(uint32_t api_version)
 {
-    uint32_t version = VKT_MIN(api_version, VK_HEADER_VERSION_COMPLETE);
+    uint32_t version = VKT_MIN(api_version, VKT_NEWEST_VERSION);
     return VKT_MAX(version - VK_API_VERSION_PATCH(version), VK_API_VERSION_1_0);
 }
 

@@ -467,6 +467,9 @@ bool vkt_recording_feed_pass(vkt_recording *recording)
     case VKT_CMD_vkCmdEndRenderPass:
     case VKT_CMD_vkCmdEndRenderPass2:
     case VKT_CMD_vkCmdEndRendering:
+#ifdef VK_EXT_fragment_density_map_offset
+    case VKT_CMD_vkCmdEndRendering2EXT:
+#endif
         end(recording);
         return true;
     case VKT_CMD_vkCmdClearAttachments:

@@ -35,7 +35,10 @@ def _declaration(member: Member) -> str:
 
 
 def _header(registry: Registry) -> str:
-    lines = ["typedef struct vkt_type vkt_type;"]
+    major, minor = registry.newest_version()
+    lines = ["typedef struct vkt_type vkt_type;",
+             f"#define VKT_NEWEST_VERSION VK_MAKE_API_VERSION(0, {major}, {minor}, "
+             "VK_HEADER_VERSION)"]
     values = ["VKT_CMD_UNKNOWN = 0,"]
     for command in registry.commands.values():
         values += [f"VKT_CMD_{name} = {registry.ids[command.name]}," for name in command.names]
@@ -84,7 +87,7 @@ def _source(registry: Registry) -> str:
         for name, extension in sorted(registry.extensions.items())], ";")
     lines.append(f"const size_t vkt_extension_count = {len(registry.extensions)};")
 
-    values = {item.name: item.value for item in registry.enums["VkStructureType"]}
+    values = registry.stypes
     names = dict(registry.pinned.struct_names)
     names.update({values[struct.stype]: name for name, struct in registry.structs.items()
                   if struct.stype in values and struct.stype})

@@ -67,7 +67,10 @@ def surface_extensions(root: Element) -> Iterator[str]:
     return (f'"{name}"' for name in sorted(found))
 
 
-def spirv_enablers(root: Element) -> Iterator[str]:
+def spirv_enablers(registry: Registry) -> Iterator[str]:
+    root = registry.root
+    bits = {item.name: item.value for values in registry.enums.values() for item in values}
+    bits["VK_TRUE"] = 1
     for item in root.findall("spirvcapabilities/*") + root.findall("spirvextensions/*"):
         for enable in item.iterfind("enable"):
             origin = enable.get("version", "").replace("_API", "") or enable.get("extension")
@@ -75,15 +78,18 @@ def spirv_enablers(root: Element) -> Iterator[str]:
                 way = f'.origin = "{origin}"'
             elif enable.get("feature"):
                 way = f'.feature = "{enable.attrib["feature"]}"'
+            elif enable.get("member") and enable.get("value") in bits:
+                value = bits[enable.attrib["value"]]
+                way = f'.property = "{enable.attrib["member"]}", .bits = {value}'
             else:
-                way = f'.property = "{enable.attrib["member"]}", .bits = {enable.attrib["value"]}'
+                continue
             yield f'{{"{item.attrib["name"]}", {way}}}'
 
 
-def queue_commands(root: Element) -> Iterator[str]:
+def queue_commands(registry: Registry) -> Iterator[str]:
     queues = {
-        command.findtext("proto/name", ""): command.attrib["queues"].upper()
-        for command in root.iterfind("commands/command[@queues]")
+        registry.resolve(command.findtext("proto/name", "")): command.attrib["queues"].upper()
+        for command in registry.root.iterfind("commands/command[@queues]")
     }
     for name, listed in sorted(queues.items()):
         bits = [f"VK_QUEUE_{one}_BIT" for one in re.findall("GRAPHICS|COMPUTE|TRANSFER", listed)]
@@ -107,7 +113,7 @@ def emit(registry: Registry) -> dict[str, str]:
         table("VkStructureType", "property_struct", extending(root, "VkPhysicalDeviceProperties2")),
         table("vkt_limit", "limit", limits(root)),
         table("char *const", "surface_extension", surface_extensions(root)),
-        table("vkt_spirv_enabler", "spirv_enabler", spirv_enablers(root)),
-        table("vkt_queue_command", "queue_command", queue_commands(root)),
+        table("vkt_spirv_enabler", "spirv_enabler", spirv_enablers(registry)),
+        table("vkt_queue_command", "queue_command", queue_commands(registry)),
     ]
     return {"device_catalog.c": "\n".join(parts)}

@@ -8,6 +8,7 @@ from ..registry import Registry
 _EXTENSION_BASE = 1_000_000_000
 _EXTENSION_BLOCK = 1000
 _NUMERICS = "UNORM SNORM USCALED SSCALED UINT SINT UFLOAT SFLOAT SRGB SFIXED5".split()
+_COMPRESSIONS = (None, "BC", "ETC2", "EAC", "ASTC LDR", "ASTC HDR", "PVRTC")
 
 
 def _values(root: Element) -> dict[str, int]:
@@ -78,8 +79,11 @@ def _row(element: Element, value: int) -> str:
 
 
 def _is_describable(element: Element) -> bool:
-    """Newer registries add tensor formats, whose numbers model/calls/texel.h has no name for."""
-    return all(part.attrib["numericFormat"] in _NUMERICS for part in element.findall("component"))
+    """Newer registries add formats, such as those of tensors, that vkt_texel_format cannot hold."""
+    components = element.findall("component")
+    return (element.get("compressed") in _COMPRESSIONS and int(element.attrib["blockSize"]) < 256
+            and 0 < len(components) <= 4 and len(element.findall("plane")) <= 3
+            and all(part.get("numericFormat") in _NUMERICS for part in components))
 
 
 def emit(registry: Registry) -> dict[str, str]:

@@ -5,26 +5,21 @@ VENDOR = "It is a vendor's own, with commands or structs that other devices cann
 TOO_NEW = "It is newer than this release"
 
 EXTENSIONS = [
-    ("VK_KHR_acceleration_structure VK_KHR_ray_* VK_EXT_opacity_micromap"
+    ("VK_KHR_acceleration_structure VK_KHR_ray_* VK_EXT_ray_* VK_*_opacity_micromap"
      " VK_EXT_pipeline_library_group_handles VK_KHR_deferred_host_operations",
      "Ray tracing keeps device addresses and opaque handles in memory"),
     ("VK_KHR_video_* VK_EXT_video_*",
      "Video sessions have opaque state and parameters outside vk.xml"),
-    ("VK_EXT_descriptor_buffer",
+    ("VK_EXT_descriptor_buffer VK_EXT_descriptor_heap",
      "Descriptors are opaque bytes in the program's memory"),
     ("VK_EXT_device_generated_commands",
      "Commands are made on the device, where their effects cannot be followed"),
+    ("VK_KHR_copy_memory_indirect VK_EXT_memory_decompression VK_KHR_device_address_commands",
+     "Its commands name memory by device address"),
     ("VK_KHR_pipeline_binary VK_EXT_shader_module_identifier",
      "Pipelines would be created without their shaders"),
-    ("VK_EXT_image_drm_format_modifier VK_EXT_external_memory_dma_buf",
-     "Layouts and contents belong to one driver or another process"),
     ("VK_EXT_map_memory_placed",
      "The layer keeps one mapping of each allocation, which cannot move"),
     ("VK_EXT_buffer_device_address",
      "VK_KHR_buffer_device_address replaces it, and is recorded"),
-    ("VK_KHR_performance_query VK_EXT_device_fault VK_EXT_device_memory_report"
-     " VK_EXT_device_address_binding_report VK_EXT_pipeline_properties",
-     "It reports on one driver's internals"),
-    ("VK_KHR_display_swapchain VK_EXT_display_control",
-     "It needs a physical display"),
 ]

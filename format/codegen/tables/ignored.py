@@ -21,6 +21,8 @@ MEMBERS = [
     ("VkImageCreateInfo", _FAMILIES, "s->sharingMode == VK_SHARING_MODE_CONCURRENT", _SHARED),
     ("VkSwapchainCreateInfoKHR", _FAMILIES,
      "s->imageSharingMode == VK_SHARING_MODE_CONCURRENT", _SHARED),
+    ("VkPhysicalDeviceImageDrmFormatModifierInfoEXT", _FAMILIES,
+     "s->sharingMode == VK_SHARING_MODE_CONCURRENT", _SHARED),
 
     ("VkWriteDescriptorSet", "pImageInfo", "vkt_descriptor_has_image_info(s->descriptorType)",
      _BY_TYPE),
@@ -67,6 +69,8 @@ MEMBERS = [
      "ignored under rasterizer discard, without such an attachment, and by other libraries"),
     ("VkPipelineRenderingCreateInfo", "colorAttachmentCount pColorAttachmentFormats",
      "USES(COLOR_FORMATS)", "ignored with a render pass, and without fragment output"),
+    ("VkCustomResolveCreateInfoEXT", "colorAttachmentCount pColorAttachmentFormats",
+     "USES(COLOR_FORMATS)", "ignored with a render pass, and without fragment output"),
     ("VkPipelineViewportStateCreateInfo", "pViewports", "USES(VIEWPORTS)", _DYNAMIC),
     ("VkPipelineViewportStateCreateInfo", "pScissors", "USES(SCISSORS)", _DYNAMIC),
     ("VkPipelineMultisampleStateCreateInfo", "pSampleMask", "USES(SAMPLE_MASK)", _DYNAMIC),
@@ -91,4 +95,7 @@ NARROWING = {
 OPTIONAL = [
     ("VkDebugUtilsMessengerCallbackDataEXT", "pMessage", "optional in newer registries"),
     ("VkPipelineShaderStageCreateInfo", "pName", "a name is no reason to refuse a trace"),
+    ("vkCmdSetSampleMaskEXT", "pSampleMask", "optional with maintenance10"),
+    ("VkPastPresentationTimingPropertiesEXT", "pPresentationTimings", "NULL asks for the count"),
+    ("VkPastPresentationTimingEXT", "pPresentStages", "NULL asks for the count"),
 ]

@@ -119,7 +119,7 @@ static void an_unknown_struct_is_a_named_loss(void **state)
 {
     (void)state;
     VkExportSemaphoreCreateInfo known = {VK_STRUCTURE_TYPE_EXPORT_SEMAPHORE_CREATE_INFO, NULL, 1};
-    VkBaseInStructure hidden = {VK_STRUCTURE_TYPE_QUERY_POOL_PERFORMANCE_CREATE_INFO_KHR,
+    VkBaseInStructure hidden = {VK_STRUCTURE_TYPE_DEDICATED_ALLOCATION_IMAGE_CREATE_INFO_NV,
                                 (void *)&known};
     VkSemaphoreCreateInfo info = {VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO, &hidden};
     VkSemaphore semaphore = VKT_HANDLE(VkSemaphore, 3);
@@ -133,7 +133,7 @@ static void an_unknown_struct_is_a_named_loss(void **state)
     assert_true(vkt_record_decode(&record, &arena, NULL, NULL, &(vkt_error){0}));
     assert_int_equal(record.lost_count, 1);
     assert_string_equal(vkt_struct_name(record.lost[0]).text,
-                        "VkQueryPoolPerformanceCreateInfoKHR");
+                        "VkDedicatedAllocationImageCreateInfoNV");
     const VkExportSemaphoreCreateInfo *kept =
         VKT_ARGS(&record, vkCreateSemaphore)->pCreateInfo->pNext;
     assert_int_equal(kept->handleTypes, 1);

@@ -149,6 +149,13 @@ static void queue_families_need_concurrent_sharing(void **state)
            image.sharingMode, VK_SHARING_MODE_EXCLUSIVE);
     EXPECT(vkCreateSwapchainKHR, &(vkt_args_vkCreateSwapchainKHR){.pCreateInfo = &swapchain}, names,
            swapchain.imageSharingMode, VK_SHARING_MODE_EXCLUSIVE);
+    VkPhysicalDeviceImageDrmFormatModifierInfoEXT modifier = {
+        VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_IMAGE_DRM_FORMAT_MODIFIER_INFO_EXT,
+        .sharingMode = SHARED};
+    vkt_args_vkGetPhysicalDeviceImageFormatProperties2 query = {
+        .pImageFormatInfo = &(VkPhysicalDeviceImageFormatInfo2){.pNext = &modifier}};
+    EXPECT(vkGetPhysicalDeviceImageFormatProperties2, &query, names, modifier.sharingMode,
+           VK_SHARING_MODE_EXCLUSIVE);
 }
 
 static void descriptors_use_what_their_type_selects(void **state)
@@ -197,6 +204,11 @@ static void attachments_and_inheritance(void **state)
     VkCommandBufferInheritanceRenderingInfo formats = {
         VK_STRUCTURE_TYPE_COMMAND_BUFFER_INHERITANCE_RENDERING_INFO, .colorAttachmentCount = 1,
         .pColorAttachmentFormats = &(VkFormat){0}};
+#ifdef VK_EXT_custom_resolve
+    formats.pNext = &(VkCustomResolveCreateInfoEXT){
+        VK_STRUCTURE_TYPE_CUSTOM_RESOLVE_CREATE_INFO_EXT, .colorAttachmentCount = 1,
+        .pColorAttachmentFormats = formats.pColorAttachmentFormats};
+#endif
     VkCommandBufferInheritanceInfo inherited = {
         .pNext = &formats, .subpass = 1, .framebuffer = SOME(VkFramebuffer)};
     VkCommandBufferBeginInfo begin = {.flags = VK_COMMAND_BUFFER_USAGE_RENDER_PASS_CONTINUE_BIT,
