@@ -189,7 +189,7 @@ static bool is_beyond(const surveyor *self, const vkt_record *record)
     bool keeps_results =
         self->summary->frames_are_submits && self->frames.last == self->summary->frames.last;
     return !record->is_state && record->frame > self->frames.last &&
-           (!keeps_results || vkt_command_destroys(record->command));
+           (!keeps_results || vkt_command_means(record->command, VKT_MEANING_DESTROYS));
 }
 
 static bool read_records(surveyor *self, vkt_reader *reader, vkt_error *error)

@@ -1,4 +1,5 @@
 /* The commands that bind things and draw with them, and the way into all tables of effects. */
+#include "model/calls/binds.h"
 #include "model/calls/effects_internal.h"
 
 static const struct {
@@ -193,36 +194,17 @@ static void draw_byte_count(const vkt_effect_target *target, const void *untyped
     vkt_report_access(target, &access);
 }
 
-static void report_sets(const vkt_effect_target *target, uint32_t count,
-                        const VkDescriptorSet *sets)
+static void bind_descriptors(const vkt_effect_target *target, const void *untyped)
 {
-    for (uint32_t i = 0; i < count; i++)
-        report_reference(target, VK_OBJECT_TYPE_DESCRIPTOR_SET, VKT_ID(sets[i]));
-}
-
-static void bind_sets(const vkt_effect_target *target, const void *untyped)
-{
-    const vkt_args_vkCmdBindDescriptorSets *args = untyped;
-    report_sets(target, args->descriptorSetCount, args->pDescriptorSets);
-}
-
-static void report_writes(const vkt_effect_target *target, uint32_t count,
-                          const VkWriteDescriptorSet *writes)
-{
-    for (uint32_t i = 0; target->sink->push_descriptor && i < count; i++)
-        target->sink->push_descriptor(target->context, &writes[i]);
-}
-
-static void push_set(const vkt_effect_target *target, const void *untyped)
-{
-    const vkt_args_vkCmdPushDescriptorSetKHR *args = untyped;
-    report_writes(target, args->descriptorWriteCount, args->pDescriptorWrites);
-}
-
-static void push_template(const vkt_effect_target *target, const void *untyped)
-{
-    const vkt_args_vkCmdPushDescriptorSetWithTemplateKHR *args = untyped;
-    report_writes(target, args->descriptorWriteCount, args->pDescriptorWrites);
+    vkt_bind bind;
+    if (!vkt_bind_of(target->command, untyped, &bind))
+        return;
+    if (bind.kind == VKT_BIND_SETS)
+        for (uint32_t i = 0; i < bind.sets.count; i++)
+            report_reference(target, VK_OBJECT_TYPE_DESCRIPTOR_SET, VKT_ID(bind.sets.handles[i]));
+    else if (target->sink->push_descriptor)
+        for (uint32_t i = 0; i < bind.descriptors.write_count; i++)
+            target->sink->push_descriptor(target->context, &bind.descriptors.writes[i]);
 }
 
 #ifdef VK_KHR_maintenance5
@@ -230,28 +212,6 @@ static void bind_index_buffer2(const vkt_effect_target *target, const void *unty
 {
     const vkt_args_vkCmdBindIndexBuffer2KHR *args = untyped;
     report_buffer(target, VKT_USE_INDEX, BOUND_READ, args->buffer, args->offset, args->size);
-}
-#endif
-
-#ifdef VK_KHR_maintenance6
-static void bind_sets2(const vkt_effect_target *target, const void *untyped)
-{
-    const vkt_args_vkCmdBindDescriptorSets2KHR *args = untyped;
-    const VkBindDescriptorSetsInfoKHR *info = args->pBindDescriptorSetsInfo;
-    report_sets(target, info->descriptorSetCount, info->pDescriptorSets);
-}
-
-static void push_set2(const vkt_effect_target *target, const void *untyped)
-{
-    const vkt_args_vkCmdPushDescriptorSet2KHR *args = untyped;
-    const VkPushDescriptorSetInfoKHR *info = args->pPushDescriptorSetInfo;
-    report_writes(target, info->descriptorWriteCount, info->pDescriptorWrites);
-}
-
-static void push_template2(const vkt_effect_target *target, const void *untyped)
-{
-    const vkt_args_vkCmdPushDescriptorSetWithTemplate2KHR *args = untyped;
-    report_writes(target, args->descriptorWriteCount, args->pDescriptorWrites);
 }
 #endif
 
@@ -330,9 +290,6 @@ static vkt_effect_function *const BINDING_EFFECTS[VKT_COMMAND_LIMIT] = {
     [VKT_CMD_vkCmdDrawMeshTasksIndirectCountEXT] = draw_mesh_indirect_count,
     [VKT_CMD_vkCmdDrawIndirectByteCountEXT] = draw_byte_count,
     [VKT_CMD_vkCmdDispatchIndirect] = dispatch_indirect,
-    [VKT_CMD_vkCmdBindDescriptorSets] = bind_sets,
-    [VKT_CMD_vkCmdPushDescriptorSetKHR] = push_set,
-    [VKT_CMD_vkCmdPushDescriptorSetWithTemplateKHR] = push_template,
     [VKT_CMD_vkCmdBeginRenderPass] = begin_pass,
     [VKT_CMD_vkCmdBeginRenderPass2] = begin_pass2,
     [VKT_CMD_vkCmdBeginRendering] = begin_rendering,
@@ -340,17 +297,14 @@ static vkt_effect_function *const BINDING_EFFECTS[VKT_COMMAND_LIMIT] = {
 #ifdef VK_KHR_maintenance5
     [VKT_CMD_vkCmdBindIndexBuffer2KHR] = bind_index_buffer2,
 #endif
-#ifdef VK_KHR_maintenance6
-    [VKT_CMD_vkCmdBindDescriptorSets2KHR] = bind_sets2,
-    [VKT_CMD_vkCmdPushDescriptorSet2KHR] = push_set2,
-    [VKT_CMD_vkCmdPushDescriptorSetWithTemplate2KHR] = push_template2,
-#endif
 };
 
 static vkt_effect_function *function_for(vkt_command command)
 {
     if ((unsigned)command >= VKT_COMMAND_LIMIT)
         return NULL;
+    if (vkt_command_means(command, VKT_MEANING_BINDS_SETS | VKT_MEANING_PUSHES_DESCRIPTORS))
+        return bind_descriptors;
     if (BINDING_EFFECTS[command])
         return BINDING_EFFECTS[command];
     return vkt_barrier_effects[command] ? vkt_barrier_effects[command]
@@ -362,34 +316,12 @@ void vkt_effects_of(vkt_command command, const void *args, const vkt_effect_sink
 {
     vkt_effect_function *function = function_for(command);
     if (function)
-        function(&(vkt_effect_target){sink, context}, args);
+        function(&(vkt_effect_target){sink, context, command}, args);
 }
 
 bool vkt_command_has_effects(vkt_command command)
 {
     return function_for(command) != NULL;
-}
-
-vkt_work vkt_command_work(vkt_command command)
-{
-    static const uint8_t work[VKT_COMMAND_LIMIT] = {
-        [VKT_CMD_vkCmdDraw] = VKT_WORK_DRAW,
-        [VKT_CMD_vkCmdDrawIndirect] = VKT_WORK_DRAW,
-        [VKT_CMD_vkCmdDrawIndirectCount] = VKT_WORK_DRAW,
-        [VKT_CMD_vkCmdDrawIndirectByteCountEXT] = VKT_WORK_DRAW,
-        [VKT_CMD_vkCmdDrawMultiEXT] = VKT_WORK_DRAW,
-        [VKT_CMD_vkCmdDrawIndexed] = VKT_WORK_DRAW_INDEXED,
-        [VKT_CMD_vkCmdDrawIndexedIndirect] = VKT_WORK_DRAW_INDEXED,
-        [VKT_CMD_vkCmdDrawIndexedIndirectCount] = VKT_WORK_DRAW_INDEXED,
-        [VKT_CMD_vkCmdDrawMultiIndexedEXT] = VKT_WORK_DRAW_INDEXED,
-        [VKT_CMD_vkCmdDrawMeshTasksEXT] = VKT_WORK_DRAW_MESH,
-        [VKT_CMD_vkCmdDrawMeshTasksIndirectEXT] = VKT_WORK_DRAW_MESH,
-        [VKT_CMD_vkCmdDrawMeshTasksIndirectCountEXT] = VKT_WORK_DRAW_MESH,
-        [VKT_CMD_vkCmdDispatch] = VKT_WORK_DISPATCH,
-        [VKT_CMD_vkCmdDispatchBase] = VKT_WORK_DISPATCH,
-        [VKT_CMD_vkCmdDispatchIndirect] = VKT_WORK_DISPATCH,
-    };
-    return (unsigned)command < VKT_COMMAND_LIMIT ? work[command] : VKT_WORK_NONE;
 }
 
 vkt_descriptor_class vkt_descriptor_class_of(VkDescriptorType type)

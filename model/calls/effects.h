@@ -5,6 +5,7 @@
 #pragma once
 
 #include "format/codec/record.h"
+#include "model/calls/meaning.h"
 #include "model/calls/subresource.h"
 
 /* Why a resource is accessed. */
@@ -120,16 +121,6 @@ void vkt_effects_of(vkt_command command, const void *args, const vkt_effect_sink
 
 /* False where vkt_effects_of never reports anything for the command. */
 bool vkt_command_has_effects(vkt_command command);
-
-/* What a command makes the device run: a draw, a dispatch, or neither. */
-typedef enum vkt_work {
-    VKT_WORK_NONE,
-    VKT_WORK_DRAW,
-    VKT_WORK_DRAW_INDEXED,
-    VKT_WORK_DRAW_MESH,
-    VKT_WORK_DISPATCH,
-} vkt_work;
-vkt_work vkt_command_work(vkt_command command);
 
 /* Which member of a VkWriteDescriptorSet holds descriptors of a type. */
 typedef enum vkt_descriptor_class {

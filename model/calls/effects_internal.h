@@ -6,6 +6,7 @@
 typedef struct vkt_effect_target {
     const vkt_effect_sink *sink;
     void *context;
+    vkt_command command;
 } vkt_effect_target;
 
 typedef void vkt_effect_function(const vkt_effect_target *target, const void *untyped);

@@ -1,7 +1,5 @@
 #include "model/calls/lifetime.h"
 
-#include <string.h>
-
 typedef struct handle_walk {
     vkt_handle_visitor *visit;
     void *context;
@@ -10,6 +8,27 @@ typedef struct handle_walk {
 static bool is_handle(const vkt_type *type)
 {
     return type && type->kind == VKT_KIND_HANDLE;
+}
+
+static const vkt_member *last_handle(vkt_command command, uint32_t meanings)
+{
+    const vkt_type *args = vkt_command_means(command, meanings) ? vkt_args_types[command] : NULL;
+    for (uint32_t i = args ? args->count : 0; i--;)
+        if (is_handle(args->members[i].type))
+            return &args->members[i];
+    return NULL;
+}
+
+const vkt_member *vkt_command_outputs(vkt_command command)
+{
+    const vkt_member *member = last_handle(command, VKT_MEANING_CREATES | VKT_MEANING_OBTAINS);
+    return member && member->flags & VKT_MEMBER_OUTPUT ? member : NULL;
+}
+
+/* The handles before it are its device and its pool. */
+const vkt_member *vkt_command_destroyed(vkt_command command)
+{
+    return last_handle(command, VKT_MEANING_DESTROYS);
 }
 
 static bool visit_output(void *context, const vkt_visit *visit)
@@ -22,22 +41,12 @@ static bool visit_output(void *context, const vkt_visit *visit)
     return visit->is_output && visit->member;
 }
 
-static bool can_return_handles(const vkt_type *args)
-{
-    for (uint32_t i = 0; i < args->count; i++) {
-        const vkt_member *member = &args->members[i];
-        if (member->flags & VKT_MEMBER_OUTPUT &&
-            (is_handle(member->type) || member->type == &vkt_type_VkPhysicalDeviceGroupProperties))
-            return true;
-    }
-    return false;
-}
-
 void vkt_record_each_output(const vkt_record *record, vkt_handle_visitor *visit, void *context)
 {
-    const vkt_type *type = record->args ? vkt_args_types[record->command] : NULL;
-    if (type && can_return_handles(type))
-        vkt_walk(type, record->args, visit_output, &(handle_walk){visit, context});
+    if (record->args &&
+        vkt_command_means(record->command, VKT_MEANING_CREATES | VKT_MEANING_OBTAINS))
+        vkt_walk(vkt_args_types[record->command], record->args, visit_output,
+                 &(handle_walk){visit, context});
 }
 
 static uint64_t visit_input(void *context, VkObjectType type, uint64_t id)
@@ -54,22 +63,9 @@ void vkt_record_each_input(const vkt_record *record, vkt_handle_visitor *visit, 
                         &(handle_walk){visit, context});
 }
 
-bool vkt_command_destroys(vkt_command command)
-{
-    const char *name = (unsigned)command < VKT_COMMAND_LIMIT ? vkt_commands[command].name : NULL;
-    return name && (strncmp(name, "vkDestroy", 9) == 0 || strncmp(name, "vkFree", 6) == 0);
-}
-
 void vkt_record_each_destroyed(const vkt_record *record, vkt_handle_visitor *visit, void *context)
 {
-    if (!record->args || !vkt_command_destroys(record->command))
-        return;
-    /* The victim is the last handle; those before it are its device and its pool. */
-    const vkt_type *args = vkt_args_types[record->command];
-    const vkt_member *victim = NULL;
-    for (uint32_t i = 0; i < args->count; i++)
-        if (is_handle(args->members[i].type))
-            victim = &args->members[i];
+    const vkt_member *victim = record->args ? vkt_command_destroyed(record->command) : NULL;
     uint64_t count = 0;
     const uint8_t *handles = victim ? vkt_member_elements(victim, record->args, &count) : NULL;
     for (uint64_t i = 0; i < count; i++) {

@@ -2,6 +2,12 @@
 #pragma once
 
 #include "format/codec/record.h"
+#include "model/calls/meaning.h"
+
+/* The parameter with the handles that a command creates or obtains, or with those that it destroys;
+ * or NULL. The handles in device groups are in no such parameter. */
+const vkt_member *vkt_command_outputs(vkt_command command);
+const vkt_member *vkt_command_destroyed(vkt_command command);
 
 typedef void vkt_handle_visitor(void *context, VkObjectType type, uint64_t id);
 
@@ -12,8 +18,5 @@ void vkt_record_each_output(const vkt_record *record, vkt_handle_visitor *visit,
 /* Each handle that it is given, at any depth. */
 void vkt_record_each_input(const vkt_record *record, vkt_handle_visitor *visit, void *context);
 
-/* Whether it is a vkDestroy* or a vkFree*. */
-bool vkt_command_destroys(vkt_command command);
-
-/* Each handle that such a call names as its victim; not what goes down with it. */
+/* Each handle that it destroys by name; not what goes down with it. */
 void vkt_record_each_destroyed(const vkt_record *record, vkt_handle_visitor *visit, void *context);

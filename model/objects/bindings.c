@@ -1,4 +1,5 @@
 /* Which bytes of which allocation back each resource: plain, disjoint and sparse binds. */
+#include "model/calls/memory_binds.h"
 #include "model/objects/tracker.h"
 
 static vkt_memory *memory_of(const vkt_objects *objects, uint64_t id)
@@ -82,59 +83,18 @@ static void bind_whole(vkt_objects *objects, vkt_resource *resource, vkt_binding
     add_binding(objects, resource, binding);
 }
 
-static void bind_buffer(vkt_objects *objects, const VkBindBufferMemoryInfo *info, uint64_t call)
-{
-    bind_whole(objects, vkt_objects_find(objects, VK_OBJECT_TYPE_BUFFER, VKT_ID(info->buffer)),
-               (vkt_binding){VKT_ID(info->memory), info->memoryOffset, .call = call});
-}
-
-static void bind_image(vkt_objects *objects, const VkBindImageMemoryInfo *info, uint64_t call)
-{
-    vkt_resource *image = vkt_objects_find(objects, VK_OBJECT_TYPE_IMAGE, VKT_ID(info->image));
-    const VkBindImagePlaneMemoryInfo *plane =
-        vkt_chain_find(info->pNext, VK_STRUCTURE_TYPE_BIND_IMAGE_PLANE_MEMORY_INFO);
-    const VkBindImageMemorySwapchainInfoKHR *presentable =
-        vkt_chain_find(info->pNext, VK_STRUCTURE_TYPE_BIND_IMAGE_MEMORY_SWAPCHAIN_INFO_KHR);
-    if (image && presentable) {
-        image->swapchain = VKT_ID(presentable->swapchain);
-        image->swapchain_index = presentable->imageIndex;
-    }
-    bind_whole(objects, image,
-               (vkt_binding){VKT_ID(info->memory), info->memoryOffset,
-                             .plane = plane ? plane->planeAspect : 0, .call = call});
-}
-
 void vkt_bindings_feed(vkt_objects *objects, const vkt_record *record)
 {
-    const vkt_args_vkBindBufferMemory *buffer = record->args;
-    const vkt_args_vkBindImageMemory *image = record->args;
-    const vkt_args_vkBindBufferMemory2 *buffers = record->args;
-    const vkt_args_vkBindImageMemory2 *images = record->args;
-    switch (record->command) {
-    case VKT_CMD_vkBindBufferMemory:
-        bind_buffer(objects,
-                    &(VkBindBufferMemoryInfo){.buffer = buffer->buffer,
-                                              .memory = buffer->memory,
-                                              .memoryOffset = buffer->memoryOffset},
-                    record->call);
-        break;
-    case VKT_CMD_vkBindImageMemory:
-        bind_image(objects,
-                   &(VkBindImageMemoryInfo){.image = image->image,
-                                            .memory = image->memory,
-                                            .memoryOffset = image->memoryOffset},
-                   record->call);
-        break;
-    case VKT_CMD_vkBindBufferMemory2:
-        for (uint32_t i = 0; i < buffers->bindInfoCount; i++)
-            bind_buffer(objects, &buffers->pBindInfos[i], record->call);
-        break;
-    case VKT_CMD_vkBindImageMemory2:
-        for (uint32_t i = 0; i < images->bindInfoCount; i++)
-            bind_image(objects, &images->pBindInfos[i], record->call);
-        break;
-    default:
-        break;
+    vkt_memory_bind bind;
+    for (uint32_t i = 0; vkt_memory_bind_of(record->command, record->args, i, &bind); i++) {
+        vkt_resource *resource = vkt_objects_find(objects, bind.type, bind.resource);
+        if (resource && bind.swapchain) {
+            resource->swapchain = bind.swapchain;
+            resource->swapchain_index = bind.swapchain_index;
+        }
+        bind_whole(
+            objects, resource,
+            (vkt_binding){bind.memory, bind.offset, .plane = bind.plane, .call = record->call});
     }
 }
 

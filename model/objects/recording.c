@@ -6,7 +6,7 @@ static void end_recording(vkt_command_buffer *buffer)
     vkt_recording *recording = buffer->recording;
     if (!recording)
         return;
-    for (size_t point = 0; point < VKT_BIND_POINTS; point++)
+    for (size_t point = 0; point < VKT_BIND_POINT_COUNT; point++)
         for (size_t set = 0; set < VKT_MAX_SETS; set++)
             if (recording->points[point].sets[set].pushed.items)
                 vkt_set_bindings_free(&recording->points[point].sets[set].pushed);
@@ -69,7 +69,7 @@ void vkt_recording_new_epoch(vkt_recording *recording)
 {
     recording->epoch++;
     recording->has_changed_buffers = recording->has_changed_index = true;
-    for (size_t point = 0; point < VKT_BIND_POINTS; point++)
+    for (size_t point = 0; point < VKT_BIND_POINT_COUNT; point++)
         recording->points[point].changed_sets = UINT32_MAX;
 }
 

@@ -2,13 +2,13 @@
  */
 #pragma once
 
+#include "model/calls/binds.h"
 #include "model/objects/execution.h"
 #include "model/objects/pipelines.h"
 #include "model/objects/render_pass.h"
 #include "model/objects/tracker.h"
 
 enum {
-    VKT_BIND_POINTS = 2, /* graphics and compute */
     VKT_SHADER_SLOTS = 8,
     VKT_MAX_FEEDBACK_BUFFERS = 8,
 };
@@ -34,11 +34,12 @@ typedef struct vkt_bound_set {
     vkt_set_bindings pushed;
 } vkt_bound_set;
 
-typedef struct vkt_bind_point {
+/* What is bound at one bind point. */
+typedef struct vkt_bound_state {
     uint64_t programs[VKT_SHADER_SLOTS]; /* a pipeline first, or a shader object for each stage */
     vkt_bound_set sets[VKT_MAX_SETS];
     uint32_t changed_sets; /* since the last draw that was summarized */
-} vkt_bind_point;
+} vkt_bound_state;
 
 typedef struct vkt_bound_buffer {
     uint64_t buffer, offset, size;
@@ -69,7 +70,7 @@ typedef struct vkt_recording {
     vkt_objects *objects;
     struct vkt_command_buffer *buffer;
     const vkt_record *record; /* the command that is being summarized */
-    vkt_bind_point points[VKT_BIND_POINTS];
+    vkt_bound_state points[VKT_BIND_POINT_COUNT];
     vkt_bound_buffer vertex[VKT_MAX_VERTEX_BINDINGS], index, feedback[VKT_MAX_FEEDBACK_BUFFERS];
     uint64_t dynamic_vertex_bindings;
     bool is_feeding_back, has_changed_buffers, has_changed_index;

@@ -3,43 +3,48 @@
 
 #include <string.h>
 
-static vkt_bind_point *point_of(vkt_recording *recording, VkPipelineBindPoint point)
+static void bind_pipeline(vkt_recording *recording, vkt_bound_state *point, uint64_t pipeline)
 {
-    return (uint32_t)point < VKT_BIND_POINTS ? &recording->points[point] : NULL;
-}
-
-static void bind_pipeline(vkt_recording *recording, const vkt_args_vkCmdBindPipeline *args)
-{
-    vkt_bind_point *point = point_of(recording, args->pipelineBindPoint);
-    if (!point)
-        return;
     memset(point->programs, 0, sizeof point->programs);
-    point->programs[0] = VKT_ID(args->pipeline);
+    point->programs[0] = pipeline;
     point->changed_sets = UINT32_MAX;
     recording->has_changed_buffers = true;
 }
 
-static void bind_sets(vkt_recording *recording, const vkt_args_vkCmdBindDescriptorSets *args)
+static void bind_shaders(vkt_recording *recording, vkt_bind_point at,
+                         const vkt_shaders_bind *shaders)
 {
-    vkt_bind_point *point = point_of(recording, args->pipelineBindPoint);
-    if (!point || args->firstSet >= VKT_MAX_SETS)
+    vkt_bound_state *point = &recording->points[at];
+    for (uint32_t i = 0; i < shaders->count; i++) {
+        uint32_t slot = (uint32_t)__builtin_ffs((int)shaders->stages[i]) - 1;
+        if (slot >= VKT_SHADER_SLOTS || vkt_bind_points_of_stages(shaders->stages[i]) != 1u << at)
+            continue;
+        if (vkt_objects_find(recording->objects, VK_OBJECT_TYPE_PIPELINE, point->programs[0]))
+            point->programs[0] = 0;
+        point->programs[slot] = vkt_shaders_bind_handle(shaders, i);
+        point->changed_sets = UINT32_MAX;
+    }
+    recording->has_changed_buffers = true;
+}
+
+static void bind_sets(vkt_recording *recording, vkt_bound_state *point, const vkt_sets_bind *sets)
+{
+    if (sets->first >= VKT_MAX_SETS)
         return;
-    uint32_t count = VKT_MIN(args->descriptorSetCount, VKT_MAX_SETS - args->firstSet), taken = 0;
+    uint32_t count = VKT_MIN(sets->count, VKT_MAX_SETS - sets->first), taken = 0;
     for (uint32_t i = 0; i < count; i++) {
-        vkt_bound_set *bound = &point->sets[args->firstSet + i];
-        bound->id = VKT_ID(args->pDescriptorSets[i]);
+        vkt_bound_set *bound = &point->sets[sets->first + i];
+        bound->id = VKT_ID(sets->handles[i]);
         const vkt_descriptor_set *set =
             vkt_objects_find(recording->objects, VK_OBJECT_TYPE_DESCRIPTOR_SET, bound->id);
-        bound->offset_count =
-            set ? VKT_MIN(set->dynamic_count, args->dynamicOffsetCount - taken) : 0;
+        bound->offset_count = set ? VKT_MIN(set->dynamic_count, sets->offset_count - taken) : 0;
         if (bound->offset_count)
-            bound->offsets =
-                vkt_arena_memdup(&recording->buffer->arena, args->pDynamicOffsets + taken,
-                                 bound->offset_count * sizeof *bound->offsets);
+            bound->offsets = vkt_arena_memdup(&recording->buffer->arena, sets->offsets + taken,
+                                              bound->offset_count * sizeof *bound->offsets);
         taken += bound->offset_count;
         if (bound->pushed.items)
             vkt_set_bindings_free(&bound->pushed);
-        point->changed_sets |= 1u << (args->firstSet + i);
+        point->changed_sets |= 1u << (sets->first + i);
     }
 }
 
@@ -54,79 +59,37 @@ static bool have_same_shape(const vkt_set_bindings *a, const vkt_set_bindings *b
     return true;
 }
 
-static void push_set(vkt_recording *recording, const vkt_args_vkCmdPushDescriptorSetKHR *args)
+static void push_set(vkt_recording *recording, vkt_bound_state *point, const vkt_bind *bind)
 {
-    vkt_bind_point *point = point_of(recording, args->pipelineBindPoint);
+    const vkt_descriptors_push *push = &bind->descriptors;
     const vkt_pipeline_layout *layout =
-        vkt_objects_find(recording->objects, VK_OBJECT_TYPE_PIPELINE_LAYOUT, VKT_ID(args->layout));
-    if (!point || !layout || args->set >= layout->sets.count)
+        vkt_objects_find(recording->objects, VK_OBJECT_TYPE_PIPELINE_LAYOUT, bind->layout);
+    if (!layout || push->set >= layout->sets.count)
         return;
-    vkt_bound_set *bound = &point->sets[args->set];
-    if (!have_same_shape(&bound->pushed, &layout->sets.items[args->set]))
-        vkt_set_bindings_reset(&bound->pushed, &layout->sets.items[args->set]);
+    vkt_bound_set *bound = &point->sets[push->set];
+    if (!have_same_shape(&bound->pushed, &layout->sets.items[push->set]))
+        vkt_set_bindings_reset(&bound->pushed, &layout->sets.items[push->set]);
     bound->id = 0;
     bound->offset_count = 0;
-    for (uint32_t i = 0; i < args->descriptorWriteCount; i++)
-        vkt_set_bindings_write(&bound->pushed, &args->pDescriptorWrites[i]);
-    point->changed_sets |= 1u << args->set;
+    for (uint32_t i = 0; i < push->write_count; i++)
+        vkt_set_bindings_write(&bound->pushed, &push->writes[i]);
+    point->changed_sets |= 1u << push->set;
 }
 
-#define PUSH_OF(from, point)                                                                       \
-    &(vkt_args_vkCmdPushDescriptorSetKHR)                                                          \
-    {                                                                                              \
-        .pipelineBindPoint = (point), .layout = (from)->layout, .set = (from)->set,                \
-        .descriptorWriteCount = (from)->descriptorWriteCount,                                      \
-        .pDescriptorWrites = (from)->pDescriptorWrites                                             \
+static void follow_bind(vkt_recording *recording, const vkt_bind *bind)
+{
+    for (uint32_t points = bind->points; points;) {
+        vkt_bind_point at = vkt_bind_points_take(&points);
+        if (bind->kind == VKT_BIND_PIPELINE)
+            bind_pipeline(recording, &recording->points[at], bind->pipeline);
+        else if (bind->kind == VKT_BIND_SHADERS)
+            bind_shaders(recording, at, &bind->shaders);
+        else if (bind->kind == VKT_BIND_SETS)
+            bind_sets(recording, &recording->points[at], &bind->sets);
+        else if (bind->kind == VKT_BIND_PUSH_DESCRIPTORS)
+            push_set(recording, &recording->points[at], bind);
     }
-
-#ifdef VK_KHR_maintenance6
-static bool has_stage_of(VkPipelineBindPoint point, VkShaderStageFlags stages)
-{
-    VkShaderStageFlags graphics =
-        VK_SHADER_STAGE_ALL_GRAPHICS | VK_SHADER_STAGE_TASK_BIT_EXT | VK_SHADER_STAGE_MESH_BIT_EXT;
-    return stages &
-           (point == VK_PIPELINE_BIND_POINT_COMPUTE ? VK_SHADER_STAGE_COMPUTE_BIT : graphics);
 }
-
-static void bind_sets2(vkt_recording *recording, const VkBindDescriptorSetsInfoKHR *info)
-{
-    for (VkPipelineBindPoint point = 0; (int)point < VKT_BIND_POINTS; point++)
-        if (has_stage_of(point, info->stageFlags) && info->pDescriptorSets)
-            bind_sets(recording, &(vkt_args_vkCmdBindDescriptorSets){
-                                     .pipelineBindPoint = point,
-                                     .firstSet = info->firstSet,
-                                     .descriptorSetCount = info->descriptorSetCount,
-                                     .pDescriptorSets = info->pDescriptorSets,
-                                     .dynamicOffsetCount =
-                                         info->pDynamicOffsets ? info->dynamicOffsetCount : 0,
-                                     .pDynamicOffsets = info->pDynamicOffsets,
-                                 });
-}
-
-static void push_set2(vkt_recording *recording, const VkPushDescriptorSetInfoKHR *info)
-{
-    for (VkPipelineBindPoint point = 0; (int)point < VKT_BIND_POINTS; point++)
-        if (has_stage_of(point, info->stageFlags))
-            push_set(recording, PUSH_OF(info, point));
-}
-#endif
-
-#ifdef VK_EXT_shader_object
-static void bind_shaders(vkt_recording *recording, const vkt_args_vkCmdBindShadersEXT *args)
-{
-    for (uint32_t i = 0; i < args->stageCount; i++) {
-        uint32_t slot = (uint32_t)__builtin_ffs((int)args->pStages[i]) - 1;
-        if (slot >= VKT_SHADER_SLOTS)
-            continue;
-        vkt_bind_point *point = &recording->points[args->pStages[i] == VK_SHADER_STAGE_COMPUTE_BIT];
-        if (vkt_objects_find(recording->objects, VK_OBJECT_TYPE_PIPELINE, point->programs[0]))
-            point->programs[0] = 0;
-        point->programs[slot] = args->pShaders ? VKT_ID(args->pShaders[i]) : 0;
-        point->changed_sets = UINT32_MAX;
-    }
-    recording->has_changed_buffers = true;
-}
-#endif
 
 static void set_vertex_input(vkt_recording *recording, const vkt_args_vkCmdSetVertexInputEXT *args)
 {
@@ -149,40 +112,12 @@ static void unbind_vertex_buffers(vkt_recording *recording, uint64_t first, uint
 bool vkt_recording_feed_binding(vkt_recording *recording)
 {
     const vkt_record *record = recording->record;
+    vkt_bind bind;
+    if (vkt_bind_of(record->command, record->args, &bind)) {
+        follow_bind(recording, &bind);
+        return true;
+    }
     switch (record->command) {
-    case VKT_CMD_vkCmdBindPipeline:
-        bind_pipeline(recording, record->args);
-        return true;
-    case VKT_CMD_vkCmdBindDescriptorSets:
-        bind_sets(recording, record->args);
-        return true;
-    case VKT_CMD_vkCmdPushDescriptorSetKHR:
-        push_set(recording, record->args);
-        return true;
-    case VKT_CMD_vkCmdPushDescriptorSetWithTemplateKHR: {
-        const vkt_args_vkCmdPushDescriptorSetWithTemplateKHR *args = record->args;
-        push_set(recording, PUSH_OF(args, args->pipelineBindPoint));
-        return true;
-    }
-#ifdef VK_KHR_maintenance6
-    case VKT_CMD_vkCmdBindDescriptorSets2KHR:
-        bind_sets2(recording,
-                   VKT_ARGS(record, vkCmdBindDescriptorSets2KHR)->pBindDescriptorSetsInfo);
-        return true;
-    case VKT_CMD_vkCmdPushDescriptorSet2KHR:
-        push_set2(recording, VKT_ARGS(record, vkCmdPushDescriptorSet2KHR)->pPushDescriptorSetInfo);
-        return true;
-    case VKT_CMD_vkCmdPushDescriptorSetWithTemplate2KHR: {
-        const vkt_args_vkCmdPushDescriptorSetWithTemplate2KHR *args = record->args;
-        push_set(recording, PUSH_OF(args, args->pipelineBindPoint));
-        return true;
-    }
-#endif
-#ifdef VK_EXT_shader_object
-    case VKT_CMD_vkCmdBindShadersEXT:
-        bind_shaders(recording, record->args);
-        return true;
-#endif
     case VKT_CMD_vkCmdSetVertexInputEXT:
         set_vertex_input(recording, record->args);
         return true;
@@ -258,8 +193,8 @@ static void use_buffers(vkt_recording *recording, vkt_work work)
     if (!recording->has_changed_buffers)
         return;
     recording->has_changed_buffers = false;
-    const vkt_program *program =
-        vkt_objects_program(recording->objects, recording->points[0].programs[0]);
+    const vkt_program *program = vkt_objects_program(
+        recording->objects, recording->points[VKT_BIND_POINT_GRAPHICS].programs[0]);
     if (!program)
         return;
     uint64_t bindings = program->has_dynamic_vertex_input ? recording->dynamic_vertex_bindings
@@ -291,7 +226,7 @@ static void use_set(vkt_recording *recording, const vkt_program *program, uint32
         vkt_arena_memdup(&buffer->arena, &use, sizeof use);
 }
 
-static void use_sets(vkt_recording *recording, vkt_bind_point *point)
+static void use_sets(vkt_recording *recording, vkt_bound_state *point)
 {
     for (size_t slot = 0; point->changed_sets && slot < VKT_SHADER_SLOTS; slot++) {
         const vkt_program *program =
@@ -311,11 +246,11 @@ void vkt_recording_work(vkt_recording *recording, vkt_work work)
     if (work == VKT_WORK_DISPATCH) {
         if (recording->objects->options.every_dispatch)
             vkt_recording_new_epoch(recording);
-        use_sets(recording, &recording->points[VK_PIPELINE_BIND_POINT_COMPUTE]);
+        use_sets(recording, &recording->points[VKT_BIND_POINT_COMPUTE]);
         return;
     }
     if (work != VKT_WORK_DRAW_MESH)
         use_buffers(recording, work);
-    use_sets(recording, &recording->points[VK_PIPELINE_BIND_POINT_GRAPHICS]);
+    use_sets(recording, &recording->points[VKT_BIND_POINT_GRAPHICS]);
     vkt_recording_draw_attachments(recording);
 }

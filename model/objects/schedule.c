@@ -1,6 +1,7 @@
 #include "model/objects/schedule.h"
 
 #include "base/map.h"
+#include "model/calls/host_wait.h"
 
 #include <string.h>
 
@@ -198,49 +199,32 @@ static void complete_device(vkt_schedule *schedule, uint64_t device)
     }
 }
 
-static void observe(vkt_schedule *schedule, const vkt_record *record)
+static void see_complete(vkt_schedule *schedule, const vkt_host_wait *wait)
 {
-    switch (record->command) {
-    case VKT_CMD_vkSignalSemaphore: {
-        const VkSemaphoreSignalInfo *info = VKT_ARGS(record, vkSignalSemaphore)->pSignalInfo;
-        signal_semaphore(schedule, VKT_ID(info->semaphore), info->value);
-        break;
-    }
-    case VKT_CMD_vkWaitSemaphores: {
-        const VkSemaphoreWaitInfo *info = VKT_ARGS(record, vkWaitSemaphores)->pWaitInfo;
-        if (info->semaphoreCount == 1 || !(info->flags & VK_SEMAPHORE_WAIT_ANY_BIT))
-            for (uint32_t i = 0; i < info->semaphoreCount; i++)
-                signal_semaphore(schedule, VKT_ID(info->pSemaphores[i]), info->pValues[i]);
-        break;
-    }
-    case VKT_CMD_vkGetSemaphoreCounterValue: {
-        const vkt_args_vkGetSemaphoreCounterValue *args = record->args;
-        signal_semaphore(schedule, VKT_ID(args->semaphore), *args->pValue);
-        break;
-    }
-    case VKT_CMD_vkWaitForFences: {
-        const vkt_args_vkWaitForFences *args = record->args;
-        for (uint32_t i = 0; (args->waitAll || args->fenceCount == 1) && i < args->fenceCount; i++)
-            complete(schedule, VKT_ID(args->pFences[i]));
-        break;
-    }
-    case VKT_CMD_vkGetFenceStatus:
-        complete(schedule, VKT_ID(VKT_ARGS(record, vkGetFenceStatus)->fence));
-        break;
-    case VKT_CMD_vkQueueWaitIdle:
-        complete(schedule, VKT_ID(VKT_ARGS(record, vkQueueWaitIdle)->queue));
-        break;
-    case VKT_CMD_vkDeviceWaitIdle:
-        complete_device(schedule, VKT_ID(VKT_ARGS(record, vkDeviceWaitIdle)->device));
-        break;
-    case VKT_CMD_vkDestroySemaphore:
-        free(vkt_map_remove(&schedule->values,
-                            VKT_ID(VKT_ARGS(record, vkDestroySemaphore)->semaphore)));
+    if (!wait->count || !wait->are_all_complete)
         return;
-    default:
-        return;
+    for (uint32_t i = 0; i < wait->count; i++) {
+        vkt_awaited object = vkt_host_wait_object(wait, i);
+        if (wait->type == VK_OBJECT_TYPE_SEMAPHORE)
+            signal_semaphore(schedule, object.handle, object.value);
+        else if (wait->type == VK_OBJECT_TYPE_FENCE || wait->type == VK_OBJECT_TYPE_QUEUE)
+            complete(schedule, object.handle);
+        else if (wait->type == VK_OBJECT_TYPE_DEVICE)
+            complete_device(schedule, object.handle);
     }
     run_ready(schedule);
+}
+
+static void observe(vkt_schedule *schedule, const vkt_record *record)
+{
+    if (record->command == VKT_CMD_vkSignalSemaphore) {
+        const VkSemaphoreSignalInfo *info = VKT_ARGS(record, vkSignalSemaphore)->pSignalInfo;
+        signal_semaphore(schedule, VKT_ID(info->semaphore), info->value);
+        run_ready(schedule);
+    } else if (record->command == VKT_CMD_vkDestroySemaphore) {
+        free(vkt_map_remove(&schedule->values,
+                            VKT_ID(VKT_ARGS(record, vkDestroySemaphore)->semaphore)));
+    }
 }
 
 void vkt_schedule_feed(vkt_schedule *schedule, const vkt_record *record)
@@ -250,6 +234,7 @@ void vkt_schedule_feed(vkt_schedule *schedule, const vkt_record *record)
     VkResult result = vkt_record_result(record);
     vkt_submission submission;
     vkt_acquisition acquisition;
+    vkt_host_wait wait;
     if (vkt_submission_of(record->command, record->args, &submission)) {
         /* A present that the surface rejects is enqueued all the same. */
         if (result >= VK_SUCCESS || result == VK_ERROR_OUT_OF_DATE_KHR ||
@@ -257,6 +242,8 @@ void vkt_schedule_feed(vkt_schedule *schedule, const vkt_record *record)
             submit(schedule, record, &submission);
     } else if (vkt_acquisition_of(record->command, record->args, &acquisition)) {
         signal_semaphore(schedule, acquisition.semaphore, 1);
+    } else if (vkt_host_wait_of(record->command, record->args, &wait)) {
+        see_complete(schedule, &wait);
     } else if (result == VK_SUCCESS) {
         observe(schedule, record);
     }

@@ -1,4 +1,5 @@
 /* Creating a buffer or a view of one. */
+#include "model/calls/buffer_usage.h"
 #include "model/rules/rule.h"
 
 #define FLAG(name) ((info->flags & VK_BUFFER_CREATE_##name) != 0)
@@ -19,19 +20,6 @@ void vkt_check_buffer(const vkt_rule_run *run, const VkBufferCreateInfo *info)
     uint64_t sparse_total =
         vkt_saturating_sum(run->device->sparse_bytes, vkt_rule_sparse_buffer_bytes(info));
 #include "model/rules/tables/buffer.inc"
-}
-
-/* Since maintenance5, a struct in the chain of a buffer or a view replaces the usage. */
-static uint64_t chained_usage(const void *chain, uint64_t otherwise)
-{
-#ifdef VK_KHR_maintenance5
-    const VkBufferUsageFlags2CreateInfoKHR *wide =
-        vkt_chain_find(chain, VK_STRUCTURE_TYPE_BUFFER_USAGE_FLAGS_2_CREATE_INFO_KHR);
-    if (wide)
-        return wide->usage;
-#endif
-    (void)chain;
-    return otherwise;
 }
 
 /* With texelBufferAlignment, a device may ask for no more than a texel, or one of its three
@@ -69,7 +57,7 @@ void vkt_check_buffer_view(const vkt_rule_run *run, const vkt_resource *buffer,
 {
     const vkt_facts *facts = run->device->facts;
     const VkBufferCreateInfo *made = buffer->buffer_info;
-    uint64_t usage = chained_usage(info->pNext, chained_usage(made->pNext, made->usage));
+    uint64_t usage = vkt_buffer_view_usage_of(info, made);
     const vkt_texel_format *texel = vkt_texel_format_of(info->format);
     VkFormatFeatureFlags2 features =
         facts->partial ? UINT64_MAX : vkt_facts_format(facts, info->format).buffer;

@@ -1,4 +1,5 @@
 /* Finds the subjects of the rule tables in a record. */
+#include "model/calls/memory_binds.h"
 #include "model/device/devices.h"
 #include "model/rules/rule.h"
 
@@ -101,44 +102,16 @@ static void create_buffer_view(pass *at, const VkBufferViewCreateInfo *info)
         vkt_check_buffer_view(&at->run, buffer, info);
 }
 
-static void bind(pass *at, VkObjectType type, uint64_t id, VkImageAspectFlags plane,
-                 VkDeviceMemory handle, uint64_t offset)
+static void bind_memory(pass *at, const vkt_record *record)
 {
-    const vkt_resource *resource = aim_at(at, type, id);
-    const vkt_memory *memory =
-        vkt_objects_find(at->checker->objects, VK_OBJECT_TYPE_DEVICE_MEMORY, VKT_ID(handle));
-    if (resource && memory)
-        vkt_check_bind(&at->run, resource, plane, memory, offset);
-}
-
-static void bind_buffer(pass *at, const vkt_args_vkBindBufferMemory *args)
-{
-    bind(at, VK_OBJECT_TYPE_BUFFER, VKT_ID(args->buffer), 0, args->memory, args->memoryOffset);
-}
-
-static void bind_image(pass *at, const vkt_args_vkBindImageMemory *args)
-{
-    bind(at, VK_OBJECT_TYPE_IMAGE, VKT_ID(args->image), 0, args->memory, args->memoryOffset);
-}
-
-static void bind_buffers(pass *at, const vkt_args_vkBindBufferMemory2 *args)
-{
-    at->run.second_form = true;
-    for (uint32_t i = 0; i < args->bindInfoCount; i++) {
-        const VkBindBufferMemoryInfo *info = &args->pBindInfos[i];
-        bind(at, VK_OBJECT_TYPE_BUFFER, VKT_ID(info->buffer), 0, info->memory, info->memoryOffset);
-    }
-}
-
-static void bind_images(pass *at, const vkt_args_vkBindImageMemory2 *args)
-{
-    at->run.second_form = true;
-    for (uint32_t i = 0; i < args->bindInfoCount; i++) {
-        const VkBindImageMemoryInfo *info = &args->pBindInfos[i];
-        const VkBindImagePlaneMemoryInfo *plane =
-            vkt_chain_find(info->pNext, VK_STRUCTURE_TYPE_BIND_IMAGE_PLANE_MEMORY_INFO);
-        bind(at, VK_OBJECT_TYPE_IMAGE, VKT_ID(info->image), plane ? plane->planeAspect : 0,
-             info->memory, info->memoryOffset);
+    vkt_memory_bind bind;
+    for (uint32_t i = 0; vkt_memory_bind_of(record->command, record->args, i, &bind); i++) {
+        at->run.second_form = bind.version2;
+        const vkt_resource *resource = aim_at(at, bind.type, bind.resource);
+        const vkt_memory *memory =
+            vkt_objects_find(at->checker->objects, VK_OBJECT_TYPE_DEVICE_MEMORY, bind.memory);
+        if (resource && memory)
+            vkt_check_bind(&at->run, resource, bind.plane, memory, bind.offset);
     }
 }
 
@@ -196,18 +169,6 @@ static void examine(vkt_checker *checker, const vkt_record *record, bool on_targ
     case VKT_CMD_vkCreateBufferView:
         create_buffer_view(&at, ARGS(vkCreateBufferView)->pCreateInfo);
         break;
-    case VKT_CMD_vkBindBufferMemory:
-        bind_buffer(&at, record->args);
-        break;
-    case VKT_CMD_vkBindImageMemory:
-        bind_image(&at, record->args);
-        break;
-    case VKT_CMD_vkBindBufferMemory2:
-        bind_buffers(&at, record->args);
-        break;
-    case VKT_CMD_vkBindImageMemory2:
-        bind_images(&at, record->args);
-        break;
     case VKT_CMD_vkCmdPipelineBarrier:
         barriers(&at, ARGS(vkCmdPipelineBarrier)->pImageMemoryBarriers,
                  ARGS(vkCmdPipelineBarrier)->imageMemoryBarrierCount);
@@ -224,6 +185,7 @@ static void examine(vkt_checker *checker, const vkt_record *record, bool on_targ
                      ARGS(vkCmdWaitEvents2)->eventCount);
         break;
     default:
+        bind_memory(&at, record);
         break;
     }
 }

@@ -4,6 +4,8 @@ import re
 
 from ..declarations import Command, Member
 from ..fields import Codec
+from ..meaning import Meaning
+from ..meanings import command_meanings
 from ..registry import Registry
 from ..text import block, c_file, c_string
 from .reflect import reflected_types
@@ -12,17 +14,19 @@ _LEVELS = {"VkInstance": "VKT_ON_INSTANCE", "VkPhysicalDevice": "VKT_ON_INSTANCE
            "VkDevice": "VKT_ON_DEVICE", "VkQueue": "VKT_ON_DEVICE",
            "VkCommandBuffer": "VKT_ON_DEVICE"}
 
+# The container needs these, and knows nothing of model/.
+_MEANING_FLAGS = {Meaning.CMD: "VKT_IS_RECORDED", Meaning.SUBMITS: "VKT_IS_SUBMIT",
+                  Meaning.PRESENTS: "VKT_IS_PRESENT"}
 
-def _flags(command: Command) -> str:
+
+def _flags(command: Command, meaning: Meaning) -> str:
     flags = {
         "VKT_IS_NOTE": command.is_note,
-        "VKT_IS_RECORDED": command.name.startswith("vkCmd"),
         "VKT_HAS_RESULT": command.result == "VkResult",
         "VKT_HAS_DATA": command.has_data,
         "VKT_IS_INDEXED": command.attributes.get("indexed") == "true",
         "VKT_IS_REWRITTEN": command.is_rewritten,
-        "VKT_IS_SUBMIT": command.name in ("vkQueueSubmit", "vkQueueSubmit2"),
-        "VKT_IS_PRESENT": command.name == "vkQueuePresentKHR",
+        **{flag: bool(meaning & word) for word, flag in _MEANING_FLAGS.items()},
     }
     if not command.is_note and command.params[0].type in _LEVELS:
         flags[_LEVELS[command.params[0].type]] = True
@@ -63,18 +67,19 @@ def _header(registry: Registry) -> str:
 
 
 def _command_rows(registry: Registry) -> list[str]:
-    rows = []
+    rows, meanings = [], command_meanings(registry)
     for name, number in registry.ids.items():
         # A name that these headers lack may be an alias of a command that they have.
         family = map(registry.resolve, registry.pinned.families.get(name, [name]))
         command = next((registry.commands[core] for core in family if core in registry.commands),
                        None)
         origins = c_string(" ".join(registry.origins.get(name, [])))
+        meaning = meanings.get(name, Meaning(0))
         if command:
-            meaning = f"VKT_CMD_{command.name}, {_flags(command)}"
+            facts = f"VKT_CMD_{command.name}, {_flags(command, meaning)}"
         else:
-            meaning = "VKT_CMD_UNKNOWN, " + ("VKT_IS_RECORDED" if name.startswith("vkCmd") else "0")
-        rows.append(f"[{number}] = {{{c_string(name)}, {origins}, {meaning}}},")
+            facts = "VKT_CMD_UNKNOWN, " + ("VKT_IS_RECORDED" if meaning & Meaning.CMD else "0")
+        rows.append(f"[{number}] = {{{c_string(name)}, {origins}, {facts}}},")
     return rows
 
 

@@ -1,6 +1,8 @@
 """layer.c: the capture layer's entry points, one for each name of each command."""
 
 from ..declarations import Command, GenerationError
+from ..meaning import Meaning
+from ..meanings import command_meanings
 from ..registry import Registry
 from ..text import block, c_file
 
@@ -42,14 +44,14 @@ def _recorded_body(command: Command, names: str) -> list[str]:
     ]
 
 
-def _body(command: Command, handwritten: dict[str, str]) -> list[str]:
+def _body(command: Command, meaning: Meaning, handwritten: dict[str, str]) -> list[str]:
     names = ", ".join(param.name for param in command.params)
     returns = "" if command.result == "void" else "return "
     if command.name in handwritten:
         return [f"{returns}{handwritten[command.name]}(spelling, {names});"]
     if command.is_rewritten:
         raise GenerationError(f"{command.name} is rewritten, and needs a handwritten entry point")
-    if command.name.startswith("vkCmd"):
+    if meaning & Meaning.CMD:
         return _recorded_body(command, names)
     result = "&args.result" if command.result == "VkResult" else "NULL"
     return [*_arguments(command), f"vkt_call_run(spelling, &args, {result});",
@@ -64,13 +66,14 @@ def _is_intercepted(command: Command) -> bool:
 
 def emit(registry: Registry) -> dict[str, str]:
     handwritten = {registry.resolve(name): function for name, function in HANDWRITTEN.items()}
+    meanings = command_meanings(registry)
     lines, rows = ["#include <string.h>"], []
     for command in filter(_is_intercepted, registry.commands.values()):
         params = ", ".join(param.text for param in command.params)
         for name in command.names:
             lines += block(f"static VKAPI_ATTR {command.result} VKAPI_CALL entry_{name}({params})",
                            [f"const uint32_t spelling = VKT_SPELLING_{name};",
-                            *_body(command, handwritten)])
+                            *_body(command, meanings[name], handwritten)])
             rows.append(f"[VKT_SPELLING_{name}] = (PFN_vkVoidFunction)entry_{name},")
     lines += block("const PFN_vkVoidFunction vkt_layer_entries[VKT_COMMAND_LIMIT] =", rows, ";")
     return {"layer.c": c_file(["capture/entry.h", "capture/work/commands.h"], lines)}
