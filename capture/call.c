@@ -2,6 +2,7 @@
 
 #include "capture/entry.h"
 #include "capture/hooks.h"
+#include "capture/work/queues.h"
 
 /* Ids cannot be looked up for objects that share a handle, or that have just left the table. */
 static uint64_t id_of_named(void *context, VkObjectType type, uint64_t handle)
@@ -146,6 +147,9 @@ void vkt_call_run(uint32_t spelling, void *args, VkResult *result)
         vkt_call_invoke(&call);
         return;
     }
+    pthread_mutex_t *turn = vkt_queue_turn(&call);
+    if (turn)
+        pthread_mutex_lock(turn);
     vkt_call_before(&call);
     vkt_hook_function invoke = vkt_behaviors[call.command].hook.invoke;
     if (invoke)
@@ -153,4 +157,6 @@ void vkt_call_run(uint32_t spelling, void *args, VkResult *result)
     else
         vkt_call_invoke(&call);
     vkt_call_close(&call);
+    if (turn)
+        pthread_mutex_unlock(turn);
 }

@@ -41,6 +41,7 @@ struct vkt_layer_device {
     vkt_device_source source;
     VkPhysicalDeviceMemoryProperties memory;
     VkDeviceSize atom_size;
+    _Atomic bool has_synchronized_queues; /* some are internally synchronized */
     _Atomic bool has_linear_images; /* or has had: only then do barriers matter to the layer */
     /* Guards all that is kept about mapped memory and about submitted work. */
     pthread_mutex_t lock;

@@ -25,9 +25,8 @@ static bool open_loader(vkt_gpus *gpus, vkt_error *error)
     if (GLOBAL(gpus, vkEnumerateInstanceVersion))
         GLOBAL(gpus, vkEnumerateInstanceVersion)(&gpus->loader_version);
     /* From Vulkan 1.1 on, the loader's version does not limit that of a device. */
-    gpus->version = gpus->loader_version < VK_API_VERSION_1_1
-                        ? VK_API_VERSION_1_0
-                        : VK_HEADER_VERSION_COMPLETE & ~0xFFFu;
+    gpus->version = gpus->loader_version < VK_API_VERSION_1_1 ? VK_API_VERSION_1_0
+                                                              : VKT_NEWEST_VERSION & ~0xFFFu;
     return true;
 }
 

@@ -51,6 +51,17 @@ static void *narrow_swapchain(const vkt_record *record, vkt_arena *arena)
     return vkt_args_keep(record->command, &args, arena);
 }
 
+static void *narrow_shared_swapchains(const vkt_record *record, uint32_t index, vkt_arena *arena)
+{
+    vkt_args_vkCreateSharedSwapchainsKHR args = *VKT_ARGS(record, vkCreateSharedSwapchainsKHR);
+    VkSwapchainCreateInfoKHR info = args.pCreateInfos[index];
+    info.oldSwapchain = VK_NULL_HANDLE;
+    args.swapchainCount = 1;
+    args.pCreateInfos = &info;
+    args.pSwapchains += index;
+    return vkt_args_keep(record->command, &args, arena);
+}
+
 #define NARROW_PIPELINES(name, info_type)                                                          \
     case VKT_CMD_##name: {                                                                         \
         vkt_args_##name args = *VKT_ARGS(record, name);                                            \
@@ -90,6 +101,8 @@ void *vkt_narrow(const vkt_record *record, uint32_t index, vkt_arena *arena)
         return narrow_command_buffers(record, index, arena);
     case VKT_CMD_vkCreateSwapchainKHR:
         return narrow_swapchain(record, arena);
+    case VKT_CMD_vkCreateSharedSwapchainsKHR:
+        return narrow_shared_swapchains(record, index, arena);
     default:
         return NULL;
     }

@@ -1,5 +1,6 @@
 /* What a resource needs of its memory, recorded whether or not the program asks. */
 #include "capture/memory/resources.h"
+#include "model/calls/zero_initialized.h"
 
 static bool can_ask_for_dedication(const vkt_scope *scope)
 {
@@ -72,7 +73,7 @@ void vkt_image_describe(vkt_call *call, vkt_layer_resource *image, const VkImage
     image->shape = vkt_image_shape_of(info);
     image->tiling = VKT_OPTIMAL;
     if (info->tiling == VK_IMAGE_TILING_LINEAR) {
-        bool keeps_contents = info->initialLayout == VK_IMAGE_LAYOUT_PREINITIALIZED;
+        bool keeps_contents = vkt_layout_is_initialized(info->initialLayout);
         image->tiling = keeps_contents ? VKT_LINEAR : VKT_LINEAR_UNDEFINED;
         vkt_image_read_layouts(call, image);
         call->device->has_linear_images = true;
@@ -90,8 +91,11 @@ void vkt_image_describe(vkt_call *call, vkt_layer_resource *image, const VkImage
         .pLayouts = image->layouts.items,
         .pLimits = vkt_device_image_limits(&call->device->source, info, &limits) ? &limits : NULL,
     };
+    VkImageAspectFlags first_plane = info->tiling == VK_IMAGE_TILING_DRM_FORMAT_MODIFIER_EXT
+                                         ? VK_IMAGE_ASPECT_MEMORY_PLANE_0_BIT_EXT
+                                         : VK_IMAGE_ASPECT_PLANE_0_BIT;
     for (uint32_t i = 0; i < note.planeCount; i++) {
-        needs[i] = image_needs(call, note.image, is_disjoint ? VK_IMAGE_ASPECT_PLANE_0_BIT << i : 0,
+        needs[i] = image_needs(call, note.image, is_disjoint ? first_plane << i : 0,
                                &note.requiresDedicated);
         image->sizes[i] = needs[i].size;
     }

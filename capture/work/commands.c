@@ -3,6 +3,7 @@
 #include "capture/work/descriptors.h"
 #include "capture/work/views.h"
 #include "model/calls/effects.h"
+#include "model/calls/zero_initialized.h"
 
 #include <string.h>
 
@@ -108,7 +109,7 @@ static void on_barrier(void *context, const vkt_barrier *barrier)
     vkt_layer_commands *commands = ((follower *)context)->commands;
     if (barrier->kind != VKT_BARRIER_IMAGE)
         return;
-    bool keeps = barrier->old_layout == VK_IMAGE_LAYOUT_PREINITIALIZED;
+    bool keeps = vkt_layout_is_initialized(barrier->old_layout);
     vkt_reach reach = vkt_reach_of(VKT_LIVE(commands->scope, IMAGE, barrier->resource), 0, 0,
                                    keeps ? VKT_REACH_READ : VKT_REACH_LOOK);
     add(commands, &reach, false);

@@ -6,6 +6,8 @@
  */
 #define OWN_WAIT_NANOSECONDS UINT64_C(10000000000)
 
+#define QUEUE_INTERNALLY_SYNCHRONIZED 0x4 /* newer than the oldest headers */
+
 static void lock(vkt_call *call)
 {
     pthread_mutex_lock(&call->device->lock);
@@ -29,8 +31,20 @@ static void after_get_queue2(vkt_call *call)
 {
     const vkt_args_vkGetDeviceQueue2 *args = call->args;
     vkt_layer_queue *queue = VKT_CREATED(call, *args->pQueue);
-    if (queue)
-        queue->family = args->pQueueInfo->queueFamilyIndex;
+    if (!queue)
+        return;
+    queue->family = args->pQueueInfo->queueFamilyIndex;
+    if (args->pQueueInfo->flags & QUEUE_INTERNALLY_SYNCHRONIZED)
+        call->device->has_synchronized_queues = queue->is_internally_synchronized = true;
+}
+
+pthread_mutex_t *vkt_queue_turn(const vkt_call *call)
+{
+    if (!call->device || !call->device->has_synchronized_queues ||
+        vkt_args_types[call->command]->members[0].type != &vkt_type_VkQueue)
+        return NULL;
+    vkt_layer_queue *queue = VKT_LIVE(call->scope, QUEUE, *(VkQueue *)call->args);
+    return queue && queue->is_internally_synchronized ? &queue->turn : NULL;
 }
 
 static void before_submit(vkt_call *call)

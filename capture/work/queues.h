@@ -1,10 +1,17 @@
 /* Queues, and the commands through which the program submits work and learns of its end. */
 #pragma once
 
-#include "capture/table.h"
+#include "capture/call.h"
 
 typedef struct vkt_layer_queue {
     vkt_layer_object base;
     _Atomic uint32_t family;
     struct vkt_segment_fifo *submitted_to; /* during a submit */
+    _Atomic bool is_internally_synchronized;
+    pthread_mutex_t turn; /* all zero is an unlocked mutex on Linux */
 } vkt_layer_queue;
+
+/* Threads may use an internally synchronized queue at once. The layer makes them take turns, as the
+ * driver would, so that the trace has their calls in the queue's order. Returns the lock to hold
+ * for the call, or NULL. */
+pthread_mutex_t *vkt_queue_turn(const vkt_call *call);

@@ -25,6 +25,7 @@ typedef struct vkt_memory {
     uint32_t type_index;
     uint64_t dedicated_to; /* a buffer or an image, or 0 */
     bool is_mapped;
+    bool is_zeroed;                /* by the driver, when it was allocated */
     VKT_ARRAY(uint64_t) resources; /* the live ones that were bound to it, in no order */
 } vkt_memory;
 

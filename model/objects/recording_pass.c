@@ -321,7 +321,7 @@ void vkt_recording_draw_attachments(vkt_recording *recording)
     }
 }
 
-/* Resolves use the colour output stage, those of depth and stencil too. */
+/* All but custom resolves use the colour output stage, those of depth and stencil too. */
 static void resolve(vkt_recording *recording, const vkt_render_pass *pass,
                     const vkt_subpass *subpass, const vkt_attachment_use *use)
 {
@@ -333,6 +333,11 @@ static void resolve(vkt_recording *recording, const vkt_render_pass *pass,
             !find_target(recording, pass, use->attachment, side, &to) ||
             !(to.aspects & use->resolved_aspects))
             continue;
+        if (use->is_custom) {
+            add_operation(recording, &to, views, VKT_USE_RESOLVE,
+                          VKT_ACCESS_WRITE | VKT_ACCESS_WHOLE, use->layout[side]);
+            continue;
+        }
         add_access(
             recording, &from, views,
             attachment_access(VKT_USE_RESOLVE, VKT_ACCESS_READ, false, source->layout[side]));

@@ -3,6 +3,7 @@
 #include "model/objects/tracker.h"
 
 #define NO_USE SIZE_MAX
+#define RESOLVE_MODE_CUSTOM 0x20 /* newer than the oldest headers */
 
 /* Adds to the last subpass. Returns the use's place in it, or NO_USE for an unused attachment. */
 static size_t add_use(vkt_render_pass *pass, vkt_attachment_use use)
@@ -166,10 +167,10 @@ static void add_rendering_attachment(vkt_render_pass *pass, vkt_view_ids *views,
         return;
     attachment = WITHOUT_OPS;
     attachment.only_aspect = only_aspect;
-    add_resolve(pass,
-                add_view(pass, views, from->resolveImageView, attachment, from->resolveImageLayout,
-                         VKT_ROLE_RESOLVE),
-                source, ~0u);
+    vkt_attachment_use resolve = add_view(pass, views, from->resolveImageView, attachment,
+                                          from->resolveImageLayout, VKT_ROLE_RESOLVE);
+    resolve.is_custom = from->resolveMode == RESOLVE_MODE_CUSTOM;
+    add_resolve(pass, resolve, source, ~0u);
 }
 
 void vkt_render_pass_from_rendering(vkt_render_pass *pass, vkt_view_ids *views,

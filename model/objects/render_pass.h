@@ -26,6 +26,7 @@ typedef struct vkt_attachment_use {
     /* For VKT_ROLE_RESOLVE: the use in this subpass that it resolves, and the aspects. */
     size_t source;
     VkImageAspectFlags resolved_aspects;
+    bool is_custom; /* draws write it, and only their shaders may read the source */
 } vkt_attachment_use;
 
 typedef struct vkt_subpass {

@@ -1,4 +1,5 @@
 /* Allocations, buffers, images, their views, and swapchains. */
+#include "model/calls/zero_initialized.h"
 #include "model/objects/tracker.h"
 
 static void initialize_memory(vkt_objects *objects, vkt_object *object, const vkt_record *record,
@@ -9,6 +10,9 @@ static void initialize_memory(vkt_objects *objects, vkt_object *object, const vk
     const VkMemoryAllocateInfo *info = VKT_ARGS(record, vkAllocateMemory)->pAllocateInfo;
     memory->size = info->allocationSize;
     memory->type_index = info->memoryTypeIndex;
+    const VkMemoryAllocateFlagsInfo *flags =
+        vkt_chain_find(info, VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_FLAGS_INFO);
+    memory->is_zeroed = flags && flags->flags & VKT_ALLOCATE_ZERO_INITIALIZE;
     const VkMemoryDedicatedAllocateInfo *dedicated =
         vkt_chain_find(info, VK_STRUCTURE_TYPE_MEMORY_DEDICATED_ALLOCATE_INFO);
     if (dedicated)
@@ -142,12 +146,11 @@ static void initialize_buffer_view(vkt_objects *objects, vkt_object *object,
 static void initialize_swapchain(vkt_objects *objects, vkt_object *object, const vkt_record *record,
                                  uint32_t index)
 {
-    (void)objects, (void)index;
-    static const VkSwapchainCreateInfoKHR unknown = {VK_STRUCTURE_TYPE_SWAPCHAIN_CREATE_INFO_KHR};
-    ((vkt_swapchain *)object)->info =
-        record->command == VKT_CMD_vkCreateSwapchainKHR
-            ? vkt_object_keep_chain(object, VKT_ARGS(record, vkCreateSwapchainKHR)->pCreateInfo)
-            : &unknown;
+    (void)objects;
+    ((vkt_swapchain *)object)->info = vkt_object_keep_chain(
+        object, record->command == VKT_CMD_vkCreateSwapchainKHR
+                    ? VKT_ARGS(record, vkCreateSwapchainKHR)->pCreateInfo
+                    : &VKT_ARGS(record, vkCreateSharedSwapchainsKHR)->pCreateInfos[index]);
 }
 
 static void release_swapchain(vkt_objects *objects, vkt_object *object)

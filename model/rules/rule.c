@@ -26,7 +26,7 @@ vkt_sharing_faults vkt_rule_sharing(const vkt_rule_device *device, VkSharingMode
     vkt_sharing_faults faults = {0};
     if (mode != VK_SHARING_MODE_CONCURRENT)
         return faults;
-    faults.too_few = count < 2;
+    faults.too_few = count < (vkt_names_has(&device->setup.features, "maintenance11") ? 1u : 2u);
     /* No list can be longer than the device's without a fault, so this ends early. */
     for (uint32_t i = 0; i < count && !faults.has_wrong_family; i++) {
         faults.wrong_family = families[i];

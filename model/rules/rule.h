@@ -9,6 +9,7 @@
  * Member and number are the end of the VUID. */
 #pragma once
 
+#include "model/calls/zero_initialized.h"
 #include "model/device/catalog.h"
 #include "model/device/setup.h"
 #include "model/rules/checker.h"
@@ -54,7 +55,6 @@ void vkt_rule_broken(const vkt_rule_run *run, const char *vuid, const char *form
 
 /* Values that are newer than the oldest headers that we build with. */
 #define VKT_LAYOUT_RENDERING_LOCAL_READ ((VkImageLayout)1000232000)
-#define VKT_LAYOUT_ZERO_INITIALIZED ((VkImageLayout)1000620000)
 #define VKT_USAGE_HOST_TRANSFER 0x400000u
 #define VKT_USAGE_TENSOR_ALIASING 0x800000u
 #define VKT_USAGE_TILE_MEMORY 0x8000000u

@@ -76,6 +76,11 @@ static bool is_linear(const vkt_group *group)
     return group->all_flags & VKT_PLACEMENT_LINEAR;
 }
 
+static bool is_zeroed(const vkt_group *group)
+{
+    return group->any_flags & VKT_PLACEMENT_ZEROED;
+}
+
 /* Linear groups get blocks of their own, so only a mixed group has to mind the granularity. Whole
  * atoms keep a flush from reaching a neighbour. */
 static void pad(vkt_group *group, const vkt_memory_target *target)
@@ -116,7 +121,8 @@ static uint64_t choose_types(vkt_groups *groups, const vkt_timeline *timeline,
 typedef struct open_block {
     uint32_t index;
     bool is_linear;
-    vkt_intervals taken;
+    vkt_intervals taken; /* in a zeroed block, also what was taken before */
+    uint32_t group_count;
 } open_block;
 
 typedef struct packing {
@@ -145,7 +151,7 @@ static open_block *find_block(packing *p, vkt_group *group)
     VKT_EACH (open, p->open) {
         const vkt_block *block = &p->plan->blocks.items[open->index];
         if (block->type != group->type || block->device != group->device ||
-            open->is_linear != is_linear(group))
+            open->is_linear != is_linear(group) || block->is_zeroed != is_zeroed(group))
             continue;
         uint64_t position = find_room(open, group, VKT_MAX(p->cap, block->size));
         if (position == UINT64_MAX)
@@ -175,14 +181,17 @@ static void place_group(packing *p, vkt_group *group)
         VKT_PUSH(p->plan->blocks, (vkt_block){.device = group->device,
                                               .begin = group->begin,
                                               .type = group->type,
-                                              .is_dedicated = is_dedicated});
+                                              .is_dedicated = is_dedicated,
+                                              .is_zeroed = is_zeroed(group)});
     }
     if (!open && !is_alone) {
         VKT_PUSH(p->open, (open_block){group->block, is_linear(group)});
         open = &p->open.items[p->open.count - 1];
     }
-    if (open)
+    if (open) {
         vkt_intervals_set(&open->taken, group->position, group->position + group->size, 1);
+        open->group_count++;
+    }
     vkt_block *block = &p->plan->blocks.items[group->block];
     block->size = VKT_MAX(block->size, group->position + group->size);
     block->end = VKT_MAX(block->end, group->end);
@@ -194,8 +203,9 @@ static void remove_group(packing *p, const vkt_group *group)
     VKT_EACH (open, p->open) {
         if (open->index != group->block)
             continue;
-        vkt_intervals_set(&open->taken, group->position, group->position + group->size, 0);
-        if (!open->taken.count) {
+        if (!is_zeroed(group))
+            vkt_intervals_set(&open->taken, group->position, group->position + group->size, 0);
+        if (!--open->group_count) {
             VKT_ARRAY_FREE(open->taken);
             *open = p->open.items[--p->open.count];
         }

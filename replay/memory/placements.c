@@ -1,5 +1,6 @@
 /* Turns the bindings of a trace into the placements of the memory plan, and finds out which of them
  * the host touches, and which take over bytes from before their time. */
+#include "model/calls/zero_initialized.h"
 #include "replay/calls/calls.h"
 #include "replay/memory/mirrors.h"
 #include "replay/memory/ranges.h"
@@ -13,7 +14,7 @@
 /* The user data of a tracked allocation. */
 typedef struct allocation {
     VkMemoryPropertyFlags properties;
-    bool is_mapped;
+    bool is_mapped, is_zeroed;
     vkt_ranges bound;        /* its linear placements now */
     vkt_intervals written;   /* by the host, or by the former placement with this index + 1 */
     VKT_ARRAY(uint32_t) all; /* its linear placements ever */
@@ -101,7 +102,8 @@ vkt_placement *vkt_surveyor_whole(vkt_surveyor *surveyor, uint64_t id)
         .begin = planned->created,
         .needs = {memory->size, 1, ~0u},
         .properties = state->properties,
-        .flags = VKT_PLACEMENT_LINEAR | VKT_PLACEMENT_RIGID | VKT_PLACEMENT_WRITABLE,
+        .flags = VKT_PLACEMENT_LINEAR | VKT_PLACEMENT_RIGID | VKT_PLACEMENT_WRITABLE |
+                 (state->is_zeroed ? VKT_PLACEMENT_ZEROED : 0),
     };
     uint32_t number = vkt_surveyor_add(surveyor, placement, 0);
     if (number)
@@ -141,6 +143,9 @@ static void on_bound(void *context, vkt_resource *resource, const vkt_binding *b
         !vkt_surveyor_measure(surveyor, resource, binding->plane, &placement))
         return;
     placement.properties = memory->properties;
+    if (memory->is_zeroed ||
+        (resource->is_image && resource->image_info->initialLayout == VKT_LAYOUT_ZERO_INITIALIZED))
+        placement.flags |= VKT_PLACEMENT_ZEROED;
     uint32_t number = vkt_surveyor_add(surveyor, placement, slot);
     if (!number)
         return;
@@ -244,6 +249,7 @@ static void add_allocation(vkt_surveyor *surveyor, const vkt_args_vkAllocateMemo
     allocation *state = memory->object.user = VKT_NEW(allocation);
     if (memory->type_index < facts->memory.memoryTypeCount)
         state->properties = facts->memory.memoryTypes[memory->type_index].propertyFlags;
+    state->is_zeroed = memory->is_zeroed;
     state->is_mapped = vkt_chain_find(args->pAllocateInfo->pNext,
                                       VK_STRUCTURE_TYPE_IMPORT_MEMORY_HOST_POINTER_INFO_EXT);
     vkt_surveyor_planned(surveyor, memory->object.id);

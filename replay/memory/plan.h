@@ -28,6 +28,8 @@ enum vkt_placement_flags {
     VKT_PLACEMENT_HOST_WRITES = 1 << 10,
     VKT_PLACEMENT_CONTINUES =
         1 << 11, /* set by the plan: an earlier identical image left it contents */
+    VKT_PLACEMENT_ZEROED =
+        1 << 12, /* needs bytes that the driver zeroed, and no other group has had */
 };
 
 /* No size, offset or alignment is above this, so that their sums cannot overflow. */
@@ -52,7 +54,7 @@ typedef struct vkt_block {
     uint64_t device, size;
     uint64_t begin, end;
     uint32_t type, placement_count;
-    bool is_dedicated, is_addressed;
+    bool is_dedicated, is_addressed, is_zeroed;
 } vkt_block;
 
 /* Two placements that overlapped, and could not be kept together. */

@@ -1,6 +1,7 @@
 /* Blocks, allocations and binds. */
 #include "replay/memory/store.h"
 
+#include "model/calls/zero_initialized.h"
 #include "replay/calls/calls.h"
 
 #include <inttypes.h>
@@ -45,10 +46,11 @@ static bool allocate_block(vkt_replay *replay, uint32_t index, const vkt_live *f
     VkMemoryAllocateInfo info = {.sType = VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO,
                                  .allocationSize = planned->size,
                                  .memoryTypeIndex = planned->type};
-    VkMemoryAllocateFlagsInfo flags = {.sType = VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_FLAGS_INFO,
-                                       .flags = VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_BIT};
+    VkMemoryAllocateFlagsInfo flags = {.sType = VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_FLAGS_INFO};
     VkMemoryDedicatedAllocateInfo dedicated = {VK_STRUCTURE_TYPE_MEMORY_DEDICATED_ALLOCATE_INFO};
-    if (planned->is_addressed)
+    flags.flags |= planned->is_addressed ? VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_BIT : 0;
+    flags.flags |= planned->is_zeroed ? VKT_ALLOCATE_ZERO_INITIALIZE : 0;
+    if (flags.flags)
         info.pNext = dedicated.pNext = &flags;
     if (planned->is_dedicated)
         info.pNext = &dedicated;

@@ -1,6 +1,7 @@
 #include "replay/readback/readback.h"
 
 #include "model/calls/subresource.h"
+#include "model/calls/zero_initialized.h"
 #include "replay/readback/fetch.h"
 #include "replay/readback/texels.h"
 
@@ -93,7 +94,7 @@ static void record_copy(void *context, const vkt_live_commands *commands)
     VkImageSubresourceRange range = {moving_aspects(source), source->subresource.mipLevel, 1,
                                      source->subresource.arrayLayer, 1};
     VkImageLayout after =
-        source->layout == VK_IMAGE_LAYOUT_PREINITIALIZED ? VK_IMAGE_LAYOUT_GENERAL : source->layout;
+        vkt_layout_is_initialized(source->layout) ? VK_IMAGE_LAYOUT_GENERAL : source->layout;
     VkImageLayout during =
         after == VK_IMAGE_LAYOUT_GENERAL ? after : VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL;
     vkt_record_full_barrier(commands);

@@ -3,6 +3,7 @@
 
 #include "base/map.h"
 #include "model/calls/subresource.h"
+#include "model/calls/zero_initialized.h"
 #include "replay/restore/samples.h"
 
 #include <inttypes.h>
@@ -148,7 +149,7 @@ static void add_transition(vkt_restore *self, const vkt_live_image *image,
 
 static bool can_be_entered(VkImageLayout layout)
 {
-    return layout != VK_IMAGE_LAYOUT_UNDEFINED && layout != VK_IMAGE_LAYOUT_PREINITIALIZED;
+    return layout != VK_IMAGE_LAYOUT_UNDEFINED && !vkt_layout_is_initialized(layout);
 }
 
 static bool restore_state(vkt_restore *self, const vkt_args_vktResourceState *note)

@@ -28,6 +28,10 @@ IN_A_WINDOW = ["swapchain-resize", "hold-a-frame"]
 ON_NEW_LAVAPIPE = ["sparse-buffer", "sparse-opaque-image", "sparse-tiled-image", "disjoint"]
 WITH_NEW_HEADERS = ["host-image-copy", "maintenance5", "maintenance6", "local-read",
                     "shader-objects"]
+IN_TEST_EXTENSIONS = """
+    zero-initialized maintenance9 slice-layouts implicit-acquire maintenance10 no-queues
+    swapchain-maintenance driver-reports displays drm-modifier internally-synchronized
+""".split()
 
 # Later editions of the specification forbid what was legal when this was written, and what
 # programs still do: vkSetEvent on an event that submitted work waits for.
@@ -36,7 +40,8 @@ RETRACTED = {"VUID-vkSetEvent-event-09543"}
 
 def test_every_case_is_in_a_list():
     listed = {*ON_LAVAPIPE, *ELSEWHERE, *IN_A_WINDOW, *ON_NEW_LAVAPIPE}
-    assert set(run([program("cases")]).stdout.split()) - set(WITH_NEW_HEADERS) == listed
+    newer = {*WITH_NEW_HEADERS, *IN_TEST_EXTENSIONS}
+    assert set(run([program("cases")]).stdout.split()) - newer == listed
 
 
 @pytest.mark.parametrize("name, gpu", [

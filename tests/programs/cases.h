@@ -11,9 +11,9 @@ typedef struct test_case {
 
 /* Each ends in a null name. */
 extern const test_case descriptor_cases[], device_cases[], device_write_cases[], ignored_cases[],
-    linear_cases[], mapped_cases[], pipeline_cases[], placement_cases[], planar_cases[],
-    queue_cases[], reach_cases[], rendering_cases[], sparse_cases[], swapchain_cases[],
-    sync_cases[], vulkan14_cases[];
+    linear_cases[], maintenance_cases[], mapped_cases[], mock_only_cases[], pipeline_cases[],
+    placement_cases[], planar_cases[], queue_cases[], reach_cases[], rendering_cases[],
+    sparse_cases[], swapchain_cases[], sync_cases[], vulkan14_cases[];
 
 #define RGBA VK_FORMAT_R8G8B8A8_UNORM
 #define UNDEFINED VK_IMAGE_LAYOUT_UNDEFINED

@@ -186,6 +186,24 @@ static void a_suspended_pass_loads_and_stores_once(void **state)
                      "end\n");
 }
 
+#ifdef VK_EXT_custom_resolve
+static void a_custom_resolve_does_not_read_its_source(void **state)
+{
+    stage *on = *state;
+    VkRenderingAttachmentInfo color = {.imageView = attachment(on, "many", 0, 1),
+                                       GENERAL,
+                                       VK_RESOLVE_MODE_CUSTOM_BIT_EXT,
+                                       attachment(on, "one", 0, 1),
+                                       GENERAL,
+                                       VK_ATTACHMENT_LOAD_OP_NONE,
+                                       VK_ATTACHMENT_STORE_OP_NONE};
+    begin_rendering(on, VK_RENDERING_CUSTOM_RESOLVE_BIT_EXT, WHOLE, &color);
+    FEED(on, vkCmdBeginCustomResolveEXT, on->commands);
+    FEED(on, vkCmdEndRendering2KHR, on->commands);
+    stage_expect(on, "begin\nresolve one c:0+1:0+1 WE GENERAL\nend\n");
+}
+#endif
+
 static void a_part_of_a_subresource_is_not_all_of_it(void **state)
 {
     stage *on = *state;
@@ -229,6 +247,9 @@ int main(void)
         STAGE_TEST(multiview_works_view_by_view),
         STAGE_TEST(stencil_has_its_own_layouts_and_resolve),
         STAGE_TEST(a_suspended_pass_loads_and_stores_once),
+#ifdef VK_EXT_custom_resolve
+        STAGE_TEST(a_custom_resolve_does_not_read_its_source),
+#endif
         STAGE_TEST(a_part_of_a_subresource_is_not_all_of_it),
         STAGE_TEST(a_secondary_draws_to_the_primary_s_attachments),
     };

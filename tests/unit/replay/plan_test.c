@@ -297,6 +297,29 @@ static void incoherent_neighbours_share_no_atom(void **state)
     vkt_memory_plan_free(&plan);
 }
 
+static void zeroed_bytes_are_given_out_once(void **state)
+{
+    (void)state;
+    vkt_memory_plan plan = {0};
+    /* Two that stay keep a block of each kind open, while the others come and go. */
+    for (uint64_t i = 0; i < 12; i++) {
+        vkt_placement *added =
+            add(&plan, i % 2 ? VKT_PLACEMENT_ZEROED : 0, i * MIB, i < 2 ? MIB : KIB);
+        added->begin = 10 * i + 1;
+        added->end = i < 2 ? 1000 + i : added->begin + 1;
+    }
+    check(&plan);
+    VKT_EACH (one, plan.placements) {
+        bool is_zeroed = one->flags & VKT_PLACEMENT_ZEROED;
+        assert_int_equal(plan.blocks.items[one->block].is_zeroed, is_zeroed);
+        for (const vkt_placement *earlier = plan.placements.items; is_zeroed && earlier < one;
+             earlier++)
+            assert_false(overlap_now(one, earlier));
+    }
+    assert_int_equal(plan.blocks.count, 2);
+    vkt_memory_plan_free(&plan);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -307,6 +330,7 @@ int main(void)
         cmocka_unit_test(an_identical_image_takes_over_from_a_destroyed_one),
         cmocka_unit_test(types_follow_use_and_room),
         cmocka_unit_test(incoherent_neighbours_share_no_atom),
+        cmocka_unit_test(zeroed_bytes_are_given_out_once),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
