@@ -121,7 +121,7 @@ void vkt_live_destroy_handle(const vkt_live *object)
                                      VKT_HANDLE(VkBuffer, object->handle)};
     for (size_t i = 0; destroyers[i].type; i++)
         if (destroyers[i].type == object->type)
-            vkt_device_invoke(object->device, destroyers[i].command, &args);
+            vkt_invoke(&object->device->live.vk, destroyers[i].command, &args);
 }
 
 void vkt_live_destroy_children(vkt_replay *replay, vkt_live *parent)

@@ -1,5 +1,6 @@
 /* Makes a replay ready, and sums it up. */
 #include "model/device/note.h"
+#include "replay/adapt/adapters.h"
 #include "replay/calls/calls.h"
 #include "replay/memory/copies.h"
 #include "replay/memory/mirrors.h"
@@ -70,8 +71,9 @@ static bool prepare(vkt_replay *replay)
         return false;
     replay->preflight = vkt_preflight_create(&(vkt_preflight_params){
         .target = replay->target, .live = replay->gpus ? &replay->source : NULL});
+    replay->adapters = vkt_adapters_create(vkt_adapter_list, replay->preflight, &replay->arena);
     vkt_progress progress = {report_preflight, &replay->params.progress};
-    if (!vkt_preflight_run(replay->preflight, replay->trace, &progress, replay->error))
+    if (!vkt_adapters_check(replay->adapters, replay->trace, &progress, replay->error))
         return false;
     return vkt_mirrors_plan(replay) && vkt_survey_run(replay) &&
            (vkt_preflight_count(replay->preflight, VKT_VERDICT_OBSTACLE) ||
@@ -107,6 +109,7 @@ void vkt_replay_destroy(vkt_replay *replay)
     vkt_copies_destroy(replay->copies);
     vkt_survey_destroy(replay->survey);
     vkt_mirrors_destroy(replay->mirrors);
+    vkt_adapters_destroy(replay->adapters);
     if (replay->preflight)
         vkt_preflight_destroy(replay->preflight);
     vkt_window_destroy(replay->window);

@@ -2,6 +2,7 @@
 #include "format/container/run.h"
 #include "base/clock.h"
 #include "format/codec/get.h"
+#include "replay/adapt/adapters.h"
 #include "replay/calls/calls.h"
 #include "replay/memory/addresses.h"
 #include "replay/memory/copies.h"
@@ -13,7 +14,7 @@ typedef struct run {
     vkt_replay *replay;
     vkt_reader *reader;
     bool watches, watches_recorded; /* some observer wants records; vkCmd* too */
-    bool rewrites;                  /* calls are changed while they hold ids */
+    const bool *is_adapted;         /* by vkt_command */
     bool is_in_state, is_over;
     uint64_t last_call; /* that ended the last frame, once that has come */
     double started, frame_started;
@@ -40,6 +41,27 @@ static inline bool run_with_handles(const run *r, vkt_record *record, const vkt_
     return handler->run(replay, record);
 }
 
+static bool run_with_ids(vkt_replay *replay, vkt_record *record)
+{
+    const vkt_handler *handler = &replay->handlers[record->command];
+    replay->subject = NULL;
+    return !handler->run || ((handler->takes_ids || vkt_call_translate(replay, record)) &&
+                             handler->run(replay, record));
+}
+
+/* Batches that are held back must be the adapted ones. */
+static bool run_adapted(void *context, vkt_record *call)
+{
+    vkt_replay *replay = context;
+    if (!replay->held || (call->flags & (VKT_IS_RECORDED | VKT_IS_NOTE)))
+        return run_with_ids(replay, call);
+    vkt_record kept = *call;
+    kept.args = vkt_args_copy(call->command, call->args, &replay->arena);
+    if (!kept.args)
+        vkt_out_of_memory();
+    return run_with_ids(replay, call) && vkt_held_feed(replay->held, &kept);
+}
+
 static bool run_handler(const run *r, vkt_record *record)
 {
     vkt_replay *replay = r->replay;
@@ -47,9 +69,10 @@ static bool run_handler(const run *r, vkt_record *record)
         return (record->flags & VKT_IS_NOTE) ||
                vkt_replay_fail(replay, VKT_CANNOT_REPLAY, "this build does not know the command");
     const vkt_handler *handler = &replay->handlers[record->command];
-    if (!handler->run || !had_effect(record))
+    bool is_adapted = r->is_adapted[record->command];
+    if ((!handler->run && !is_adapted) || !had_effect(record))
         return true;
-    if (!handler->takes_ids && !r->rewrites && !replay->has_shared_present)
+    if (!handler->takes_ids && !is_adapted && !replay->offsets)
         return run_with_handles(r, record, handler);
 
     replay->subject = NULL;
@@ -57,12 +80,8 @@ static bool run_handler(const run *r, vkt_record *record)
         return false;
     if (replay->offsets)
         vkt_offsets_feed(replay->offsets, record);
-    if (!(record->flags & VKT_IS_NOTE) && !vkt_preflight_adapt_call(replay->preflight, record))
-        return true;
-    if (replay->has_shared_present)
-        vkt_adapt_layouts(record);
-    return (handler->takes_ids || vkt_call_translate(replay, record)) &&
-           handler->run(replay, record);
+    return is_adapted ? vkt_adapters_rewrite(replay->adapters, record)
+                      : run_with_ids(replay, record);
 }
 
 static bool tell_observers(vkt_replay *replay, const vkt_record *record, bool is_before)
@@ -101,7 +120,9 @@ static bool step(run *r, vkt_record *record)
     vkt_replay *replay = r->replay;
     bool is_recorded = record->flags & VKT_IS_RECORDED;
     bool is_watched = is_recorded ? r->watches_recorded : r->watches;
-    bool is_scheduled = replay->held && !is_recorded;
+    bool is_scheduled =
+        replay->held && !is_recorded &&
+        (!r->is_adapted[record->command] || (record->flags & VKT_IS_NOTE) || !had_effect(record));
     /* Handlers change the arguments, so those who look on get a copy. */
     vkt_record seen = *record;
     if ((is_watched || is_scheduled) && record->command != VKT_CMD_UNKNOWN &&
@@ -136,9 +157,10 @@ static __attribute__((noinline)) bool run_commands(const run *r, vkt_record *rec
     vkt_replay *replay = r->replay;
     vkt_run *commands = vkt_reader_run(r->reader);
     vkt_decoder decoder = {.arena = &replay->arena, .map = vkt_live_handle, .context = replay};
+    const bool *is_adapted = r->is_adapted;
     uint64_t first = record->call;
     bool ok = true;
-    while (ok && !replay->has_shared_present && vkt_run_next(commands, record)) {
+    while (ok && vkt_run_next(commands, record)) {
         vkt_whereabouts_enter(where, record);
         vkt_arena_reset(&replay->arena);
         const vkt_handler *handler = &replay->handlers[record->command];
@@ -147,11 +169,13 @@ static __attribute__((noinline)) bool run_commands(const run *r, vkt_record *rec
         decoder.allocated = decoder.lost_count = 0;
         decoder.lost = NULL;
         void *const *args = record->args =
-            handler->run ? vkt_command_decoders[record->command](&decoder, record->payload) : NULL;
+            handler->run && !is_adapted[record->command]
+                ? vkt_command_decoders[record->command](&decoder, record->payload)
+                : NULL;
         if (!args || !*args || replay->error->status)
             ok = !replay->error->status && run_handler(r, record);
         else if (handler->run != vkt_call_driver || record->flags & VKT_HAS_RESULT ||
-                 !vkt_device_invoke(replay->subject->device, record->command, record->args))
+                 !vkt_invoke(&replay->subject->device->live.vk, record->command, record->args))
             ok = handler->run(replay, record);
     }
     replay->summary.calls += record->call - first;
@@ -162,7 +186,7 @@ static void run_records(run *r)
 {
     vkt_replay *replay = r->replay;
     vkt_whereabouts *where = vkt_whereabouts_get();
-    bool is_plain = !r->watches_recorded && !r->rewrites && !replay->copies;
+    bool is_plain = !r->watches_recorded && !replay->offsets && !replay->copies;
     bool ok = true;
     for (vkt_record *record;
          ok && !replay->is_stopped && !r->is_over && (record = vkt_reader_next(r->reader));) {
@@ -171,7 +195,7 @@ static void run_records(run *r)
         const vkt_handler *handler = &replay->handlers[record->command];
         /* Nearly all calls are vkCmd* that need nothing but live handles. */
         if (is_plain && (record->flags & VKT_IS_RECORDED) && handler->run && !r->is_in_state &&
-            !replay->has_shared_present) {
+            !r->is_adapted[record->command]) {
             ok = run_with_handles(r, record, handler) && run_commands(r, record, where);
             replay->summary.calls++;
         } else {
@@ -221,7 +245,6 @@ bool vkt_replay_run(vkt_replay *replay)
         return refuse(replay);
     vkt_whereabouts_get()->is_watched = true;
     replay->is_stopped = false;
-    replay->has_shared_present = false;
     replay->store = vkt_live_memory_create(replay->survey);
     replay->held = replay->survey->waits_before_signals ? vkt_held_create(replay) : NULL;
     replay->offsets = replay->mirrors ? vkt_offsets_create(replay, true) : NULL;
@@ -232,16 +255,18 @@ bool vkt_replay_run(vkt_replay *replay)
         .undecoded = true, .progress = replay->params.progress, .stage = "replaying"};
     run r = {.replay = replay,
              .reader = vkt_reader_open(replay->trace, &params, replay->error),
-             .rewrites = replay->offsets || vkt_preflight_rewrites_calls(replay->preflight),
+             .is_adapted = vkt_adapters_commands(replay->adapters),
              .is_in_state = vkt_trace_summarize(replay->trace)->is_trimmed};
     VKT_EACH (observer, replay->observers) {
         r.watches |= observer->before || observer->after;
         r.watches_recorded |= observer->wants_recorded;
     }
+    vkt_adapters_begin(replay->adapters, replay, run_adapted, replay);
     r.started = r.frame_started = vkt_now();
     run_records(&r);
     vkt_reader_close(r.reader);
     finish(&r);
+    vkt_adapters_end(replay->adapters);
 
     vkt_addresses_destroy(replay->addresses);
     vkt_offsets_destroy(replay->offsets);

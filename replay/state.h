@@ -1,9 +1,8 @@
-/* The inside of a replay, for the files of this folder, calls/ and memory/. */
+/* The inside of a replay, for the files of this folder, calls/, memory/ and adapt/. */
 #pragma once
 
 #include "base/map.h"
 #include "replay/observer.h"
-#include "replay/preflight/push_descriptors.h"
 #include "replay/queue_map.h"
 
 /* What stands for one id of the trace. It is the first member of the structs for the types that
@@ -30,17 +29,8 @@ typedef struct vkt_device {
     VKT_ARRAY(vkt_live_queue) all_queues;
     VKT_ARRAY(vkt_retired_semaphore) retired; /* oldest first */
     struct vkt_transfer_buffer *staging;
-    vkt_push_descriptors *push_descriptors; /* NULL unless they are emulated */
-    bool is_closing;                        /* idle, and being destroyed */
+    bool is_closing; /* idle, and being destroyed */
 } vkt_device;
-
-/* vkt_invoke on this device. */
-static inline bool vkt_device_invoke(const vkt_device *device, vkt_command command, void *args)
-{
-    if (device->push_descriptors)
-        return vkt_push_descriptors_invoke(device->push_descriptors, command, args);
-    return vkt_invoke(&device->live.vk, command, args);
-}
 
 typedef struct vkt_queue_object {
     vkt_live object;
@@ -103,7 +93,7 @@ struct vkt_replay {
     struct vkt_addresses *addresses; /* NULL where the trace takes none */
     struct vkt_offsets *offsets;     /* NULL without mirrors */
     struct vkt_held *held;           /* NULL where no batch waits before its signal */
-    bool is_stopped, has_shared_present;
+    bool is_stopped;
 
     /* For all runs. */
     const vkt_trace *trace;
@@ -115,6 +105,7 @@ struct vkt_replay {
     const vkt_facts *target;
     vkt_map captured_facts; /* by physical device */
     vkt_preflight *preflight;
+    struct vkt_adapters *adapters;
     struct vkt_survey *survey;
     struct vkt_mirrors *mirrors;
     struct vkt_copies *copies;

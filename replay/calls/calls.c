@@ -53,7 +53,7 @@ bool vkt_call_translate(vkt_replay *replay, vkt_record *record)
 
 bool vkt_call_driver(vkt_replay *replay, vkt_record *record)
 {
-    if (!vkt_device_invoke(replay->subject->device, record->command, record->args))
+    if (!vkt_invoke(&replay->subject->device->live.vk, record->command, record->args))
         return vkt_replay_fail(replay, VKT_CANNOT_REPLAY, "this device lacks the command");
     if (!(record->flags & VKT_HAS_RESULT))
         return true;

@@ -56,9 +56,6 @@ void vkt_adapt_layouts(vkt_record *record);
 
 /* resources.c */
 
-/* Lets the preflight adapt a creation that is not in the trace in this form. */
-void vkt_adapt_creation(const vkt_replay *replay, vkt_command command, void *args);
-
 /* Makes a decoded create info fit for the live device. */
 void vkt_adapt_buffer(const vkt_device *device, VkBufferCreateInfo *info);
 

@@ -1,4 +1,5 @@
 /* Devices, their queues, command pools and debug names. */
+#include "replay/adapt/adapters.h"
 #include "replay/calls/calls.h"
 #include "replay/memory/staging.h"
 #include "replay/memory/store.h"
@@ -92,8 +93,7 @@ bool vkt_device_open(vkt_replay *replay, const vkt_record *record, vkt_device *d
     const vkt_args_vkCreateDevice *args = record->args;
     VkDeviceCreateInfo info = *args->pCreateInfo;
     const char *wanted[] = {VK_KHR_SWAPCHAIN_EXTENSION_NAME, NULL};
-    vkt_preflight_adapt_device(replay->preflight, &info, replay->params.window ? wanted : NULL,
-                               &replay->arena);
+    vkt_adapters_change_device(replay->adapters, &info, replay->params.window ? wanted : NULL);
     vkt_chain_remove(&info.pNext, VK_STRUCTURE_TYPE_DEVICE_GROUP_DEVICE_CREATE_INFO);
     info.enabledLayerCount = 0;
     request_queues(&device->queues, &info, &replay->arena);
@@ -180,7 +180,6 @@ static void release_device(vkt_replay *replay, vkt_live *object)
     (void)replay;
     vkt_destroy_retired(object->device, 0);
     VKT_ARRAY_FREE(object->device->retired);
-    vkt_push_descriptors_destroy(object->device->push_descriptors);
     vkt_staging_destroy(object->device);
     vkt_device_close(object->device);
 }
@@ -191,6 +190,7 @@ bool vkt_device_destroy(vkt_replay *replay, vkt_device *device)
     VKT_EACH (observer, replay->observers)
         if (observer->device_closing && device->live.handle)
             observer->device_closing(observer->context, replay, &device->live);
+    vkt_adapters_close_device(replay->adapters, device->object.id);
     device->is_closing = true;
     vkt_live_destroy_children(replay, &device->object);
     vkt_live_memory_close_device(replay, device);
@@ -208,12 +208,7 @@ static bool create_device(vkt_replay *replay, vkt_record *record)
     device->object.release = release_device;
     device->queues = vkt_device_map_queues(
         replay, record, vkt_survey_sparse_families(replay->survey, device->object.id));
-    if (!vkt_device_open(replay, record, device))
-        return false;
-    if (vkt_preflight_emulates_push_descriptors(replay->preflight))
-        device->push_descriptors =
-            vkt_push_descriptors_create(&device->live.vk, device->live.handle);
-    return true;
+    return vkt_device_open(replay, record, device);
 }
 
 static bool destroy_device(vkt_replay *replay, vkt_record *record)
@@ -302,7 +297,7 @@ static bool free_command_buffers(vkt_replay *replay, vkt_record *record)
         vkt_args_vkFreeCommandBuffers one = {
             commands->live.device->handle,
             VKT_HANDLE(VkCommandPool, commands->object.parent->handle), 1, &commands->live.handle};
-        vkt_device_invoke(commands->object.device, record->command, &one);
+        vkt_invoke(&commands->live.device->vk, record->command, &one);
         vkt_live_destroy(replay, &commands->object);
     }
     return true;

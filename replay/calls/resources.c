@@ -1,4 +1,5 @@
 /* Buffers, images and their views. */
+#include "replay/adapt/adapters.h"
 #include "replay/calls/calls.h"
 #include "replay/memory/addresses.h"
 #include "replay/memory/mirrors.h"
@@ -111,15 +112,6 @@ static void adapt_image(const vkt_replay *replay, const vkt_device *device, VkIm
         make_readable(replay, info);
 }
 
-void vkt_adapt_creation(const vkt_replay *replay, vkt_command command, void *args)
-{
-    vkt_record record = {.command = command,
-                         .spelling = command,
-                         .flags = vkt_commands[command].flags,
-                         .args = args};
-    vkt_preflight_adapt_call(replay->preflight, &record);
-}
-
 VkImageCreateInfo *vkt_adapted_image(vkt_replay *replay, const vkt_device *device,
                                      const VkImageCreateInfo *captured, bool is_presentable)
 {
@@ -127,10 +119,11 @@ VkImageCreateInfo *vkt_adapted_image(vkt_replay *replay, const vkt_device *devic
     if (!info)
         vkt_out_of_memory();
     VkImage unused = VK_NULL_HANDLE;
-    vkt_adapt_creation(replay, VKT_CMD_vkCreateImage,
-                       &(vkt_args_vkCreateImage){.device = VKT_HANDLE(VkDevice, device->live.id),
-                                                 .pCreateInfo = info,
-                                                 .pImage = &unused});
+    vkt_adapters_change_creation(
+        replay->adapters, VKT_CMD_vkCreateImage,
+        &(vkt_args_vkCreateImage){.device = VKT_HANDLE(VkDevice, device->live.id),
+                                  .pCreateInfo = info,
+                                  .pImage = &unused});
     adapt_image(replay, device, info);
     if (is_presentable)
         make_readable(replay, info);

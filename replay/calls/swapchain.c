@@ -26,9 +26,6 @@ static bool create_swapchain(vkt_replay *replay, vkt_record *record)
     if (!swapchain)
         return false;
     swapchain->object.release = release_swapchain;
-    VkPresentModeKHR mode = args->pCreateInfo->presentMode;
-    replay->has_shared_present |= mode == VK_PRESENT_MODE_SHARED_DEMAND_REFRESH_KHR ||
-                                  mode == VK_PRESENT_MODE_SHARED_CONTINUOUS_REFRESH_KHR;
     return true;
 }
 

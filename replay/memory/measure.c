@@ -1,6 +1,7 @@
 /* Asks the live device what a captured resource needs, by creating it on a device of the survey's
  * own. */
 #include "format/codec/hash.h"
+#include "replay/adapt/adapters.h"
 #include "replay/calls/calls.h"
 #include "replay/memory/sparse.h"
 #include "replay/memory/surveyor.h"
@@ -61,10 +62,11 @@ static bool measure_buffer(vkt_replay *replay, const vkt_device *probe, const vk
     placement->flags |=
         usage & VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT ? VKT_PLACEMENT_ADDRESSED : 0;
     VkBuffer unused = VK_NULL_HANDLE;
-    vkt_adapt_creation(replay, VKT_CMD_vkCreateBuffer,
-                       &(vkt_args_vkCreateBuffer){.device = VKT_HANDLE(VkDevice, probe->live.id),
-                                                  .pCreateInfo = info,
-                                                  .pBuffer = &unused});
+    vkt_adapters_change_creation(
+        replay->adapters, VKT_CMD_vkCreateBuffer,
+        &(vkt_args_vkCreateBuffer){.device = VKT_HANDLE(VkDevice, probe->live.id),
+                                   .pCreateInfo = info,
+                                   .pBuffer = &unused});
     vkt_adapt_buffer(probe, info);
     return vkt_measure_buffer(replay, probe, info, placement);
 }

@@ -1,45 +1,17 @@
-/* Formats that stand in for others, and the uses of formats that no creation rule covers. */
+/* The uses of formats that no creation rule covers, and of those that have a stand-in. */
 #include "replay/preflight/state.h"
 
 #include <string.h>
 
-/* The specification promises only one of each pair as an attachment. The better one comes first. */
-static const struct {
-    VkFormat format, stand_ins[2];
-} substitutes[] = {
-    {VK_FORMAT_D24_UNORM_S8_UINT, {VK_FORMAT_D32_SFLOAT_S8_UINT}},
-    {VK_FORMAT_D32_SFLOAT_S8_UINT, {VK_FORMAT_D24_UNORM_S8_UINT}},
-    {VK_FORMAT_D16_UNORM_S8_UINT, {VK_FORMAT_D24_UNORM_S8_UINT, VK_FORMAT_D32_SFLOAT_S8_UINT}},
-    {VK_FORMAT_X8_D24_UNORM_PACK32, {VK_FORMAT_D32_SFLOAT}},
-    {VK_FORMAT_D32_SFLOAT, {VK_FORMAT_X8_D24_UNORM_PACK32}},
-};
-
-static bool can_attach(const vkt_facts *facts, VkFormat format)
+void vkt_preflight_substitute_format(vkt_preflight *preflight, VkFormat captured, VkFormat stand_in)
 {
-    return format && vkt_facts_image_features(facts, format, VK_IMAGE_TILING_OPTIMAL) &
-                         VK_FORMAT_FEATURE_2_DEPTH_STENCIL_ATTACHMENT_BIT;
+    vkt_map_put(&preflight->format_stand_ins, captured, (void *)(uintptr_t)stand_in);
 }
 
 VkFormat vkt_preflight_format(const vkt_preflight *preflight, VkFormat captured)
 {
-    const vkt_facts *target = preflight->params.target;
-    for (size_t i = 0; i < VKT_COUNT(substitutes); i++) {
-        if (substitutes[i].format != captured || can_attach(target, captured) ||
-            !preflight->enabled.version || !can_attach(preflight->captured, captured))
-            continue;
-        for (size_t j = 0; j < VKT_COUNT(substitutes[i].stand_ins); j++)
-            if (can_attach(target, substitutes[i].stand_ins[j]))
-                return substitutes[i].stand_ins[j];
-    }
-    return captured;
-}
-
-void vkt_report_substitution(vkt_preflight *preflight, VkFormat captured)
-{
-    vkt_name name = vkt_enum_name(&vkt_type_VkFormat, captured);
-    vkt_preflight_say(preflight, VKT_VERDICT_CAUTION, "format", name.text,
-                      "the device lacks %s; %s stands in, so depths round differently", name.text,
-                      VKT_ENUM_NAME(VkFormat, vkt_preflight_format(preflight, captured)));
+    uintptr_t stand_in = (uintptr_t)vkt_map_get(&preflight->format_stand_ins, captured);
+    return stand_in ? (VkFormat)stand_in : captured;
 }
 
 bool vkt_target_image_limits(const vkt_preflight *preflight, const VkImageCreateInfo *info,

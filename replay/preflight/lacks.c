@@ -5,18 +5,6 @@
 
 #include <string.h>
 
-static bool starts_with_any(const char *name, const char *const *prefixes)
-{
-    while (*prefixes && strncmp(name, *prefixes, strlen(*prefixes)) != 0)
-        prefixes++;
-    return *prefixes;
-}
-
-bool vkt_is_dispensable(const char *extension)
-{
-    return starts_with_any(extension, vkt_dispensable_extensions);
-}
-
 /* Replay brings its own instance, and does all presenting by itself. */
 static bool belongs_to_replay(const char *origin)
 {
@@ -96,7 +84,7 @@ static bool is_watched(const char *feature)
     for (size_t i = 0; i < vkt_spirv_enabler_count; i++)
         if (vkt_spirv_enablers[i].feature && !strcmp(vkt_spirv_enablers[i].feature, feature))
             return true;
-    return starts_with_any(feature, vkt_judged_features);
+    return vkt_starts_with_any(feature, vkt_judged_features);
 }
 
 static void report_dropped(vkt_preflight *preflight, const char *lack, bool is_surely_unused)
@@ -132,7 +120,7 @@ static void report_extension(vkt_preflight *preflight, const char *name)
         return;
     if (!vkt_narrow_keeps_extension(name, target)) {
         if (!has_reported_feature(preflight, name))
-            report_dropped(preflight, name, !starts_with_any(name, vkt_invisible_uses));
+            report_dropped(preflight, name, !vkt_starts_with_any(name, vkt_invisible_uses));
         return;
     }
     const char *successor = vkt_extension_find(name)->promoted_to;
@@ -147,7 +135,7 @@ static void report_feature(vkt_preflight *preflight, const char *name)
     const vkt_type *home = vkt_feature_home(name);
     if (!home || !vkt_lacking_feature(preflight, name))
         return;
-    bool is_invisible = starts_with_any(name, vkt_invisible_uses);
+    bool is_invisible = vkt_starts_with_any(name, vkt_invisible_uses);
     vkt_name origin;
     const char *origins = home->origins;
     bool presents = vkt_origins_next(&origins, &origin) && vkt_extension_needs_surface(origin.text);

@@ -14,7 +14,7 @@ vkt_preflight *vkt_preflight_create(const vkt_preflight_params *params)
     vkt_preflight *preflight = VKT_NEW(vkt_preflight);
     preflight->params = *params;
     preflight->captured = &unknown_device;
-    preflight->rewriter = vkt_rewriter_create(preflight);
+    preflight->finder = vkt_lack_finder_create(preflight);
     return preflight;
 }
 
@@ -31,8 +31,24 @@ void vkt_preflight_destroy(vkt_preflight *preflight)
     vkt_names_free(&preflight->verdicts);
     vkt_devices_free(&preflight->devices);
     vkt_device_setup_free(&preflight->enabled);
-    vkt_rewriter_destroy(preflight->rewriter);
+    vkt_lack_finder_destroy(preflight->finder);
+    vkt_map_free(&preflight->format_stand_ins);
     free(preflight);
+}
+
+const vkt_facts *vkt_preflight_target(const vkt_preflight *preflight)
+{
+    return preflight->params.target;
+}
+
+const vkt_facts *vkt_preflight_captured(const vkt_preflight *preflight)
+{
+    return preflight->enabled.version ? preflight->captured : NULL;
+}
+
+uint32_t vkt_preflight_captured_version(const vkt_preflight *preflight)
+{
+    return preflight->captured_version;
 }
 
 /* Returns whether the target offers all that each captured device did. */
@@ -84,8 +100,10 @@ static void follow_devices(vkt_preflight *preflight, const vkt_record *record)
     add_all(&enabled->extensions, &setup.extensions);
     add_all(&enabled->features, &setup.features);
     if (is_new || enabled->extensions.count + enabled->features.count > known) {
-        vkt_rewriter_destroy(preflight->rewriter);
-        preflight->rewriter = vkt_rewriter_create(preflight);
+        vkt_lack_finder_destroy(preflight->finder);
+        preflight->finder = vkt_lack_finder_create(preflight);
+        vkt_map_free(&preflight->format_stand_ins);
+        preflight->filter->plan(preflight->filter->context);
     }
     if (setup.physical_device_count > 1)
         vkt_preflight_say(preflight, VKT_VERDICT_OBSTACLE, "queue", "device group",
@@ -134,25 +152,27 @@ static void report_losses(vkt_preflight *preflight, const vkt_record *record)
     }
 }
 
-static void scan_call(vkt_preflight *preflight, vkt_checker *checker, vkt_record *record)
+void vkt_preflight_judge(vkt_preflight *preflight, const vkt_record *call, vkt_lack_handler *cover,
+                         void *context)
 {
-    report_losses(preflight, record);
+    const vkt_record *captured = preflight->record;
+    preflight->record = call;
+    bool is_recorded = call->flags & VKT_IS_RECORDED;
+    if (is_recorded && preflight->queues_are_in_doubt)
+        vkt_follow_queue_command(preflight);
     vkt_follow_formats(preflight);
-    bool changed;
-    vkt_rewriter_apply(preflight->rewriter, record, &changed);
-    preflight->rewrites[record->command] |= changed;
-    preflight->rewrites_any |= changed;
-    vkt_checker_check(checker, record);
-    if (record->flags & VKT_IS_RECORDED)
-        return;
-    follow_devices(preflight, record);
-    vkt_follow_descriptors(preflight);
-    vkt_follow_queues(preflight);
-    vkt_objects_feed(preflight->objects, record);
+    vkt_preflight_find_lacks(preflight, call, cover, context);
+    vkt_checker_check(preflight->checker, call);
+    if (!is_recorded) {
+        follow_devices(preflight, call);
+        vkt_follow_descriptors(preflight);
+        vkt_follow_queues(preflight);
+        vkt_objects_feed(preflight->objects, call);
+    }
+    preflight->record = captured;
 }
 
-static void scan_record(vkt_preflight *preflight, vkt_checker *checker, vkt_reader *reader,
-                        vkt_record *record)
+static void scan_record(vkt_preflight *preflight, vkt_reader *reader, vkt_record *record)
 {
     if (record->command == VKT_CMD_UNKNOWN) {
         vkt_name name = vkt_record_name(record);
@@ -161,16 +181,15 @@ static void scan_record(vkt_preflight *preflight, vkt_checker *checker, vkt_read
                               "%s is newer than this build of vktrail", name.text);
         return;
     }
-    bool is_recorded = record->flags & VKT_IS_RECORDED;
-    bool follows_queues = is_recorded && preflight->queues_are_in_doubt;
-    if (record->flags & VKT_HAS_DATA || vkt_record_result(record) < 0 ||
-        (is_recorded && !follows_queues &&
-         !vkt_rewriter_concerns(preflight->rewriter, record->command)) ||
+    const vkt_preflight_filter *filter = preflight->filter;
+    bool matters = !(record->flags & VKT_IS_RECORDED) || preflight->queues_are_in_doubt ||
+                   filter->wanted[record->command] ||
+                   vkt_lack_finder_concerns(preflight->finder, record->command);
+    if (!matters || record->flags & VKT_HAS_DATA || vkt_record_result(record) < 0 ||
         !vkt_reader_decode(reader, NULL, NULL))
         return;
-    if (follows_queues)
-        vkt_follow_queue_command(preflight);
-    scan_call(preflight, checker, record);
+    report_losses(preflight, record);
+    filter->adapt(filter->context, record);
 }
 
 static void free_with_values(vkt_map *map)
@@ -183,6 +202,8 @@ static void free_with_values(vkt_map *map)
 static void end_scan(vkt_preflight *preflight)
 {
     preflight->record = NULL;
+    preflight->filter = NULL;
+    vkt_checker_destroy(preflight->checker);
     vkt_objects_destroy(preflight->objects);
     free_with_values(&preflight->set_layouts);
     free_with_values(&preflight->shaders);
@@ -192,7 +213,8 @@ static void end_scan(vkt_preflight *preflight)
 }
 
 bool vkt_preflight_run(vkt_preflight *preflight, const vkt_trace *trace,
-                       const vkt_progress *progress, vkt_error *error)
+                       const vkt_preflight_filter *filter, const vkt_progress *progress,
+                       vkt_error *error)
 {
     if (read_index(preflight, vkt_trace_summarize(trace)))
         return true;
@@ -202,36 +224,19 @@ bool vkt_preflight_run(vkt_preflight *preflight, const vkt_trace *trace,
                           "limits that it leaves out, are not checked");
 
     preflight->objects = vkt_objects_create(&(vkt_objects_options){.resources_only = true});
-    vkt_checker *checker = vkt_checker_create(preflight->objects, report_violation, preflight);
-    vkt_checker_retarget(checker, preflight->params.target, image_limits);
+    preflight->filter = filter;
+    preflight->checker = vkt_checker_create(preflight->objects, report_violation, preflight);
+    vkt_checker_retarget(preflight->checker, preflight->params.target, image_limits);
     vkt_reader_params params = {.skip_data = true, .undecoded = true, .stage = "checking"};
     if (progress)
         params.progress = *progress;
     vkt_reader *reader = vkt_reader_open(trace, &params, error);
     for (vkt_record *record; (record = vkt_reader_next(reader));) {
         preflight->record = record;
-        scan_record(preflight, checker, reader, record);
+        scan_record(preflight, reader, record);
     }
     vkt_report_format_doubts(preflight);
     vkt_report_unused(preflight);
-    vkt_checker_destroy(checker);
     end_scan(preflight);
     return vkt_reader_close(reader);
-}
-
-bool vkt_preflight_adapt_call(const vkt_preflight *preflight, vkt_record *record)
-{
-    bool changed;
-    return !preflight->rewrites[record->command] ||
-           vkt_rewriter_apply(preflight->rewriter, record, &changed);
-}
-
-bool vkt_preflight_rewrites_calls(const vkt_preflight *preflight)
-{
-    return preflight->rewrites_any;
-}
-
-bool vkt_preflight_emulates_push_descriptors(const vkt_preflight *preflight)
-{
-    return vkt_lacking_feature(preflight, "pushDescriptor");
 }

@@ -1,5 +1,5 @@
-/* Decides, before the first call, whether and how a device can replay a trace, and then rewrites
- * the calls to suit that device. One thread at a time. */
+/* Decides, before the first call, whether and how a device can replay a trace. It only judges:
+ * replay/adapt runs it, and rewrites the calls. One thread at a time. */
 #pragma once
 
 #include "format/container/trace.h"
@@ -32,12 +32,6 @@ typedef struct vkt_preflight vkt_preflight;
 vkt_preflight *vkt_preflight_create(const vkt_preflight_params *params);
 void vkt_preflight_destroy(vkt_preflight *preflight);
 
-/* Call it once, before anything below. Where the target offers all that the capture device did, it
- * reads only the trace's index. False means that the trace could not be read; obstacles are no
- * failure. `progress` may be NULL. */
-bool vkt_preflight_run(vkt_preflight *preflight, const vkt_trace *trace,
-                       const vkt_progress *progress, vkt_error *error);
-
 /* Adds what another planner found, at the record that needs it (or NULL). */
 void vkt_preflight_add(vkt_preflight *preflight, vkt_verdict verdict, const char *topic,
                        const char *subject, const vkt_record *record, const char *format, ...)
@@ -56,24 +50,3 @@ void vkt_preflight_write_json(const vkt_preflight *preflight, FILE *stream);
  * really needs; all that the family has, where the target has a family like it. */
 VkQueueFlags vkt_preflight_family_needs(const vkt_preflight *preflight, uint64_t device,
                                         uint32_t family);
-
-/* Replaces the extensions, features and pNext chain of `info`, a copy of a captured
- * vkCreateDevice's, with those to enable on the target; its queues are left alone. `wanted` ends
- * with NULL, or is NULL: extensions and features, by name, that replay itself would like where
- * the target has them. The new parts live in `arena`. The instance must be created with the
- * newest API version that the loader and these headers have. */
-void vkt_preflight_adapt_device(const vkt_preflight *preflight, VkDeviceCreateInfo *info,
-                                const char *const *wanted, vkt_arena *arena);
-
-/* Rewrites any other decoded call in place: substitutes formats, and drops the pNext structures,
- * flags and dynamic states that the target lacks and that change nothing. False means skip the
- * call. It is idle, and need not be called, unless vkt_preflight_rewrites_calls. Call it also on
- * the creations that a memory plan measures. */
-bool vkt_preflight_adapt_call(const vkt_preflight *preflight, vkt_record *record);
-bool vkt_preflight_rewrites_calls(const vkt_preflight *preflight);
-
-/* Whether each device needs the emulator of push_descriptors.h. */
-bool vkt_preflight_emulates_push_descriptors(const vkt_preflight *preflight);
-
-/* The format that stands for a captured one on the target: mostly the same. */
-VkFormat vkt_preflight_format(const vkt_preflight *preflight, VkFormat captured);

@@ -4,11 +4,11 @@
 #include "model/device/catalog.h"
 #include "model/device/devices.h"
 #include "model/objects/objects.h"
-#include "replay/preflight/preflight.h"
+#include "replay/preflight/lacks.h"
 
 #include <inttypes.h>
 
-typedef struct vkt_rewriter vkt_rewriter;
+typedef struct vkt_lack_finder vkt_lack_finder;
 
 /* A doubt about a format, which counts once the trace is seen to use the ability at all. */
 typedef struct vkt_format_doubt {
@@ -34,12 +34,14 @@ struct vkt_preflight {
     vkt_devices devices;
     vkt_device_setup enabled; /* on any of the trace's devices */
     vkt_record first_device;  /* without its arguments */
-    vkt_rewriter *rewriter;
-    bool rewrites[VKT_COMMAND_LIMIT], rewrites_any;
+    vkt_lack_finder *finder;
+    vkt_map format_stand_ins;
     VKT_ARRAY(vkt_family_use) families;
 
     /* Only while the trace is read. */
     const vkt_record *record;
+    const vkt_preflight_filter *filter;
+    struct vkt_checker *checker;
     vkt_objects *objects;
     bool queues_are_in_doubt; /* some family's graphics or compute has no match on the target */
     vkt_map set_layouts, shaders, substituted_images, family_of;
@@ -48,35 +50,16 @@ struct vkt_preflight {
     VkFormatFeatureFlags2 used_format_features;
 };
 
-/* items.c: an item at the current record. It is left out once the trace has been read. */
-void vkt_preflight_say(vkt_preflight *preflight, vkt_verdict verdict, const char *topic,
-                       const char *subject, const char *format, ...) VKT_PRINTF(5, 6);
-
-/* lacks.c: what the program had and the target has not. Each returns the name of that extension,
- * version or feature, which lasts as long as the preflight; or NULL. */
-const char *vkt_lacking_origin(const vkt_preflight *preflight, const char *origins);
-const char *vkt_lacking_feature(const vkt_preflight *preflight, const char *feature);
-
-/* Whether nothing that a trace draws or computes depends on this extension. */
-bool vkt_is_dispensable(const char *extension);
-
-/* Says that `user`, as "vkCmdDraw", needs `lack`; `remedy` is NULL for an obstacle. */
-void vkt_report_lack(vkt_preflight *preflight, vkt_verdict verdict, const char *lack,
-                     const char *user, const char *remedy);
-
-/* An obstacle where the feature is lacking. */
+/* lacks.c: an obstacle where the feature is lacking. */
 void vkt_require_feature(vkt_preflight *preflight, const char *feature, const char *user);
 
 /* At the end: what was enabled, is lacking, and was not seen in use. */
 void vkt_report_unused(vkt_preflight *preflight);
 
-/* rewriter.c: finds what a call uses and the target lacks, and mends it where it can. */
-vkt_rewriter *vkt_rewriter_create(vkt_preflight *preflight);
-void vkt_rewriter_destroy(vkt_rewriter *rewriter);
-bool vkt_rewriter_concerns(vkt_rewriter *rewriter, vkt_command command);
-
-/* False means skip the call. */
-bool vkt_rewriter_apply(vkt_rewriter *rewriter, vkt_record *record, bool *changed);
+/* finder.c: finds what a call uses and the target lacks. */
+vkt_lack_finder *vkt_lack_finder_create(vkt_preflight *preflight);
+void vkt_lack_finder_destroy(vkt_lack_finder *finder);
+bool vkt_lack_finder_concerns(vkt_lack_finder *finder, vkt_command command);
 
 /* Checks that need more than one member. They run only while the trace is read. */
 typedef void vkt_inspector(vkt_preflight *preflight, const vkt_visit *visit);
@@ -89,10 +72,7 @@ typedef struct vkt_inspection {
 extern const vkt_inspection vkt_descriptor_inspections[], vkt_pipeline_inspections[],
     vkt_format_inspections[], vkt_shader_inspections[];
 
-/* limits.c: a limit or a later property, by name; 0 where it is unknown. */
-double vkt_limit_named(const vkt_facts *facts, const char *name, uint32_t element);
-
-/* An obstacle where `value` is past a limit that the capture device did not have. */
+/* limits.c: an obstacle where `value` is past a limit that the capture device did not have. */
 void vkt_check_limit_element(vkt_preflight *preflight, const char *name, uint32_t element,
                              uint64_t value);
 static inline void vkt_check_limit(vkt_preflight *preflight, const char *name, uint64_t value)
@@ -100,7 +80,7 @@ static inline void vkt_check_limit(vkt_preflight *preflight, const char *name, u
     vkt_check_limit_element(preflight, name, 0, value);
 }
 
-/* Each looks at the current record: formats before it is rewritten, the others after. */
+/* Each looks at the current record: formats before its lacks are covered, the others after. */
 void vkt_follow_formats(vkt_preflight *preflight);
 void vkt_follow_descriptors(vkt_preflight *preflight);
 void vkt_follow_queues(vkt_preflight *preflight);
@@ -112,5 +92,4 @@ void vkt_assume_queues(vkt_preflight *preflight, const vkt_facts *captured);
 /* formats.c */
 bool vkt_target_image_limits(const vkt_preflight *preflight, const VkImageCreateInfo *info,
                              VkImageFormatProperties *limits);
-void vkt_report_substitution(vkt_preflight *preflight, VkFormat captured);
 void vkt_report_format_doubts(vkt_preflight *preflight);

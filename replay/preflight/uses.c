@@ -1,5 +1,7 @@
 #include "replay/preflight/uses.h"
 
+#include <ctype.h>
+#include <math.h>
 #include <string.h>
 
 bool vkt_has_stem(const char *name, const char *stem)
@@ -9,6 +11,32 @@ bool vkt_has_stem(const char *name, const char *stem)
         return false;
     const char *tag = name + length + (name[length] == '_');
     return !*tag || !strcmp(tag, "KHR") || !strcmp(tag, "EXT");
+}
+
+bool vkt_starts_with_any(const char *name, const char *const *prefixes)
+{
+    while (*prefixes && strncmp(name, *prefixes, strlen(*prefixes)) != 0)
+        prefixes++;
+    return *prefixes;
+}
+
+bool vkt_spells_dynamic_state(const char *camel, const char *state)
+{
+    static const char prefix[] = "VK_DYNAMIC_STATE_";
+    if (strncmp(state, prefix, strlen(prefix)) != 0)
+        return false;
+    for (state += strlen(prefix); *camel; camel++, state++) {
+        state += *state == '_';
+        if (toupper((unsigned char)*camel) != *state)
+            return false;
+    }
+    return vkt_has_stem(state, "");
+}
+
+double vkt_magnitude_at(const vkt_type *type, const void *address)
+{
+    return type->kind == VKT_KIND_FLOAT ? fabsf(*(const float *)address)
+                                        : (double)vkt_value_load(type, address);
 }
 
 const vkt_feature_use vkt_feature_uses[] = {
@@ -106,54 +134,9 @@ const vkt_feature_use vkt_feature_uses[] = {
     {0},
 };
 
-const vkt_stand_in vkt_stand_ins[] = {
-    {"VK_ATTACHMENT_LOAD_OP_NONE", VK_ATTACHMENT_LOAD_OP_LOAD},
-    {"VK_ATTACHMENT_STORE_OP_NONE", VK_ATTACHMENT_STORE_OP_STORE},
-    {"VK_IMAGE_LAYOUT_ATTACHMENT_FEEDBACK_LOOP_OPTIMAL", VK_IMAGE_LAYOUT_GENERAL,
-     VKT_VERDICT_CAUTION},
-    {"VK_PIPELINE_CREATE_COLOR_ATTACHMENT_FEEDBACK_LOOP_BIT"},
-    {"VK_PIPELINE_CREATE_DEPTH_STENCIL_ATTACHMENT_FEEDBACK_LOOP_BIT"},
-    {"VK_DEPENDENCY_FEEDBACK_LOOP_BIT"},
-    {"VK_IMAGE_CREATE_2D_VIEW_COMPATIBLE_BIT", VK_IMAGE_CREATE_2D_ARRAY_COMPATIBLE_BIT},
-    {"VK_IMAGE_CREATE_MULTISAMPLED_RENDER_TO_SINGLE_SAMPLED_BIT"},
-    {"VK_IMAGE_CREATE_SAMPLE_LOCATIONS_COMPATIBLE_DEPTH_BIT"},
-    {"VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_BIT"},
-    {"VK_QUERY_CONTROL_PRECISE_BIT", 0, VKT_VERDICT_CAUTION},
-    {"VK_SAMPLER_CREATE_NON_SEAMLESS_CUBE_MAP_BIT", 0, VKT_VERDICT_CAUTION},
-    {0},
-};
-
-const char *const vkt_permissive_flags[] = {
-    "VK_ACCESS_",       "VK_PIPELINE_STAGE_", "VK_SHADER_STAGE_",
-    "VK_BUFFER_USAGE_", "VK_IMAGE_USAGE_",    NULL,
-};
-
-const vkt_idle_struct vkt_idle_structs[] = {
-    {"VkImageFormatListCreateInfo"},
-    {"VkMemoryDedicatedAllocateInfo"},
-    {"VkCommandBufferInheritanceConditionalRenderingInfo", {"conditionalRenderingEnable"}},
-    {"VkImageViewMinLodCreateInfo", {"minLod"}},
-    {"VkMultisampledRenderToSingleSampledInfo", {"multisampledRenderToSingleSampledEnable"}},
-    {"VkPipelineRasterizationConservativeStateCreateInfo", {"conservativeRasterizationMode"}},
-    {"VkPipelineRasterizationLineStateCreateInfo", {"lineRasterizationMode", "stippledLineEnable"}},
-    {"VkPipelineRasterizationProvokingVertexStateCreateInfo", {"provokingVertexMode"}},
-    {"VkPipelineRasterizationStateStreamCreateInfo", {"rasterizationStream"}},
-    {"VkPipelineSampleLocationsStateCreateInfo", {"sampleLocationsEnable"}},
-    {"VkPipelineVertexInputDivisorStateCreateInfo", {"vertexBindingDivisorCount"}},
-    {"VkPipelineViewportDepthClipControlCreateInfo", {"negativeOneToOne"}},
-    {"VkSamplerReductionModeCreateInfo", {"reductionMode"}},
-    {0},
-};
-
-const vkt_folded_struct vkt_folded_structs[] = {
-    {"VkBufferUsageFlags2CreateInfo", "usage"},
-    {"VkPipelineCreateFlags2CreateInfo", "flags"},
-    {0},
-};
-
 const vkt_member_use vkt_member_uses[] = {
     {"", "depthClampEnable", VKT_IF_SET, "depthClamp"},
-    {"", "depthBiasClamp", VKT_IF_SET, "depthBiasClamp", true},
+    {"", "depthBiasClamp", VKT_IF_SET, "depthBiasClamp"},
     {"", "depthBoundsTestEnable", VKT_IF_SET, "depthBounds"},
     {"", "negativeOneToOne", VKT_IF_SET, "depthClipControl"},
     {"", "lineWidth", VKT_IF_ABOVE_ONE, "wideLines"},
@@ -163,7 +146,7 @@ const vkt_member_use vkt_member_uses[] = {
     {"", "logicOpEnable", VKT_IF_SET, "logicOp"},
     {"", "alphaToOneEnable", VKT_IF_SET, "alphaToOne"},
     {"", "sampleShadingEnable", VKT_IF_SET, "sampleRateShading"},
-    {"", "anisotropyEnable", VKT_IF_SET, "samplerAnisotropy", true},
+    {"", "anisotropyEnable", VKT_IF_SET, "samplerAnisotropy"},
     {"", "viewportCount", VKT_IF_ABOVE_ONE, "multiViewport"},
     {"", "scissorCount", VKT_IF_ABOVE_ONE, "multiViewport"},
     {"", "firstViewport", VKT_IF_SET, "multiViewport"},
@@ -201,36 +184,9 @@ const vkt_member_limit vkt_member_limits[] = {
     {"vkCmdDispatch", "groupCountX", "maxComputeWorkGroupCount", 0},
     {"vkCmdDispatch", "groupCountY", "maxComputeWorkGroupCount", 1},
     {"vkCmdDispatch", "groupCountZ", "maxComputeWorkGroupCount", 2},
-    {"VkSamplerCreateInfo", "maxAnisotropy", "maxSamplerAnisotropy", 0, VKT_CLAMPED},
-    {"VkSamplerCreateInfo", "mipLodBias", "maxSamplerLodBias", 0, VKT_CLAMPED},
+    {"VkSamplerCreateInfo", "maxAnisotropy", "maxSamplerAnisotropy"},
+    {"VkSamplerCreateInfo", "mipLodBias", "maxSamplerLodBias"},
     {0},
-};
-
-const char *const vkt_dispensable_extensions[] = {
-    "VK_AMD_memory_overallocation_behavior",
-    "VK_AMD_pipeline_compiler_control",
-    "VK_EXT_calibrated_timestamps",
-    "VK_EXT_debug_marker",
-    "VK_EXT_external_memory_host",
-    "VK_EXT_frame_boundary",
-    "VK_EXT_global_priority",
-    "VK_EXT_image_compression_control",
-    "VK_EXT_memory_priority",
-    "VK_EXT_pageable_device_local_memory",
-    "VK_EXT_pipeline_creation_cache_control",
-    "VK_EXT_pipeline_creation_feedback",
-    "VK_EXT_private_data",
-    "VK_EXT_subpass_merge_feedback",
-    "VK_EXT_validation_cache",
-    "VK_KHR_calibrated_timestamps",
-    "VK_KHR_external_fence_fd",
-    "VK_KHR_external_memory_fd",
-    "VK_KHR_external_semaphore_fd",
-    "VK_KHR_global_priority",
-    "VK_KHR_pipeline_executable_properties",
-    "VK_NV_dedicated_allocation",
-    "VK_NV_device_diagnostic_checkpoints",
-    NULL,
 };
 
 const char *const vkt_judged_features[] = {

@@ -34,7 +34,7 @@ static vkt_device_setup adapted_device(trial *t, const char *const *wanted,
                                        VkDeviceCreateInfo *info)
 {
     *info = *t->device_info;
-    vkt_preflight_adapt_device(t->preflight, info, wanted, &t->arena);
+    vkt_adapters_change_device(t->adapters, info, wanted);
     return vkt_device_setup_read(info, &(vkt_facts){0}, VK_API_VERSION_1_0);
 }
 
@@ -48,7 +48,7 @@ static void a_device_that_offers_everything_changes_nothing(void **state)
     size_t count;
     vkt_preflight_items(t->preflight, &count);
     assert_int_equal(count, 0);
-    assert_false(vkt_preflight_rewrites_calls(t->preflight));
+    assert_int_equal(trial_replay(t), 0);
     assert_true(vkt_preflight_family_needs(t->preflight, VKT_ID(DEVICE), 0) &
                 VK_QUEUE_GRAPHICS_BIT);
     trial_end(t);
@@ -162,7 +162,7 @@ static void a_promoted_value_needs_no_extension(void **state)
          .srcImageLayout = VK_IMAGE_LAYOUT_DEPTH_READ_ONLY_STENCIL_ATTACHMENT_OPTIMAL);
     trial_run(t);
     trial_expect_counts(t, 0, 0);
-    assert_false(vkt_preflight_rewrites_calls(t->preflight));
+    assert_int_equal(trial_replay(t), 0);
     trial_end(t);
 }
 
@@ -310,22 +310,6 @@ static void wide_flags_are_folded_into_the_narrow_ones(void **state)
 }
 #endif
 
-static void push_descriptors_are_emulated(void **state)
-{
-    (void)state;
-    trial *t = trial_begin("VK_KHR_push_descriptor", "");
-    CALL(t, vkCreateDescriptorSetLayout, DEVICE,
-         INFO(VkDescriptorSetLayoutCreateInfo, DESCRIPTOR_SET_LAYOUT_CREATE_INFO, NULL,
-              VK_DESCRIPTOR_SET_LAYOUT_CREATE_PUSH_DESCRIPTOR_BIT_KHR),
-         .pSetLayout = MADE(VkDescriptorSetLayout, 9));
-    uint64_t push = CALL(t, vkCmdPushDescriptorSetKHR, COMMANDS);
-    trial_run(t);
-    trial_expect_counts(t, 0, 0);
-    trial_expect(t, ADAPTATION, "VK_KHR_push_descriptor", push);
-    assert_true(vkt_preflight_emulates_push_descriptors(t->preflight));
-    trial_end(t);
-}
-
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -344,7 +328,6 @@ int main(void)
 #ifdef VK_KHR_maintenance5
         cmocka_unit_test(wide_flags_are_folded_into_the_narrow_ones),
 #endif
-        cmocka_unit_test(push_descriptors_are_emulated),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -56,7 +56,7 @@ static void random_calls_on_the_poorest_device(void **state)
         }
     trial_run(t);
     assert_in_range(vkt_preflight_count(t->preflight, OBSTACLE), 50, 2 * VKT_MAX_FACTS);
-    assert_true(vkt_preflight_rewrites_calls(t->preflight));
+    assert_in_range(trial_replay(t), 1, t->calls);
     vkt_arena_free(&fill.arena);
     trial_end(t);
     free(names);

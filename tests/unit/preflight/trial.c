@@ -9,6 +9,7 @@
 trial *trial_begin(const char *enabled, const char *offered)
 {
     trial *t = VKT_NEW(trial);
+    t->adapter_list = vkt_adapter_list;
     t->captured = made_up_facts(VK_API_VERSION_1_3, enabled);
     t->target = made_up_facts(VK_API_VERSION_1_3, offered);
     t->device_info = made_up_device_info(enabled, &t->arena);
@@ -56,8 +57,9 @@ void trial_run(trial *t)
         t->trace = vkt_trace_open(t->path, &t->error);
     unlink(t->path);
     t->preflight = vkt_preflight_create(&(vkt_preflight_params){&t->target});
+    t->adapters = vkt_adapters_create(t->adapter_list, t->preflight, &t->call_arena);
     if (t->trace)
-        vkt_preflight_run(t->preflight, t->trace, NULL, &t->error);
+        vkt_adapters_check(t->adapters, t->trace, NULL, &t->error);
     assert_string_equal(t->error.message, "");
 }
 
@@ -83,22 +85,47 @@ void trial_expect_counts(const trial *t, size_t obstacles, size_t cautions)
     fail_msg("%zu obstacles and %zu cautions were expected", obstacles, cautions);
 }
 
+static bool take(void *context, vkt_record *call)
+{
+    trial *t = context;
+    vkt_record kept = *call;
+    kept.args = vkt_args_copy(call->command, call->args, &t->arena);
+    VKT_PUSH(t->made, kept);
+    return true;
+}
+
+size_t trial_replay(trial *t)
+{
+    size_t adapted = 0;
+    t->made.count = 0;
+    vkt_reader *reader = vkt_reader_open(t->trace, &(vkt_reader_params){0}, &t->error);
+    vkt_adapters_begin(t->adapters, NULL, take, t);
+    for (vkt_record *record; (record = vkt_reader_next(reader));) {
+        if (record->flags & VKT_IS_NOTE)
+            continue;
+        bool is_adapted = vkt_adapters_commands(t->adapters)[record->command];
+        adapted += is_adapted;
+        assert_true(is_adapted ? vkt_adapters_rewrite(t->adapters, record) : take(t, record));
+    }
+    vkt_adapters_end(t->adapters);
+    assert_true(vkt_reader_close(reader));
+    return adapted;
+}
+
 void *trial_adapted(trial *t, uint64_t call)
 {
-    vkt_reader *reader = vkt_reader_open(t->trace, &(vkt_reader_params){0}, &t->error);
-    vkt_record *record;
-    while ((record = vkt_reader_next(reader)) && record->call != call)
-        continue;
-    assert_non_null(record);
-    void *args = vkt_preflight_adapt_call(t->preflight, record)
-                     ? vkt_args_copy(record->command, record->args, &t->arena)
-                     : NULL;
-    vkt_reader_close(reader);
-    return args;
+    trial_replay(t);
+    VKT_EACH (made, t->made)
+        if (made->call == call)
+            return made->args;
+    return NULL;
 }
 
 void trial_end(trial *t)
 {
+    vkt_adapters_destroy(t->adapters);
+    VKT_ARRAY_FREE(t->made);
+    vkt_arena_free(&t->call_arena);
     vkt_preflight_destroy(t->preflight);
     vkt_trace_close(t->trace);
     vkt_facts_free(&t->captured);

@@ -10,7 +10,7 @@
 #pragma once
 
 #include "format/container/writer.h"
-#include "replay/preflight/preflight.h"
+#include "replay/adapt/adapters.h"
 #include "tests/unit/device/made_up.h"
 #include "tests/unit/unit.h"
 
@@ -31,7 +31,10 @@ typedef struct trial {
     vkt_facts captured, target; /* both Vulkan 1.3 at first */
     VkDeviceCreateInfo *device_info;
     vkt_preflight *preflight;
-    vkt_arena arena;
+    const vkt_adapter_ops *const *adapter_list; /* vkt_adapter_list at first */
+    vkt_adapters *adapters;
+    VKT_ARRAY(vkt_record) made; /* by trial_replay */
+    vkt_arena arena, call_arena;
 
     char *path;
     vkt_writer *writer;
@@ -59,6 +62,10 @@ const char *trial_expect(const trial *t, vkt_verdict verdict, const char *subjec
 
 /* Fails, showing the items, unless there are this many. */
 void trial_expect_counts(const trial *t, size_t obstacles, size_t cautions);
+
+/* Sets `made` to the calls that replay would make. Returns how many of the trace's calls went
+ * through the adapters for that. */
+size_t trial_replay(trial *t);
 
 /* The arguments of a call as replay would make it, or NULL where it would skip the call. */
 void *trial_adapted(trial *t, uint64_t call);

@@ -1,6 +1,7 @@
 /* A row with a misspelt name would match nothing, in silence. */
 #include "base/text_file.h"
 #include "model/device/catalog.h"
+#include "replay/adapt/remedies.h"
 #include "replay/preflight/uses.h"
 #include "tests/unit/unit.h"
 

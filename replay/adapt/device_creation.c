@@ -1,5 +1,6 @@
 /* What to enable on the target. */
-#include "replay/preflight/state.h"
+#include "model/device/catalog.h"
+#include "replay/adapt/row.h"
 
 #include <string.h>
 
@@ -53,12 +54,14 @@ static void *chain_features(vkt_device_setup *setup, const vkt_facts *target, vk
     return chain;
 }
 
-void vkt_preflight_adapt_device(const vkt_preflight *preflight, VkDeviceCreateInfo *info,
-                                const char *const *wanted, vkt_arena *arena)
+void vkt_adapters_change_device(const vkt_adapters *adapters, VkDeviceCreateInfo *info,
+                                const char *const *wanted)
 {
-    const vkt_facts *target = preflight->params.target;
+    const vkt_preflight *preflight = adapters->preflight;
+    const vkt_facts *target = vkt_preflight_target(preflight);
+    vkt_arena *arena = adapters->arena;
     vkt_device_setup captured =
-        vkt_device_setup_read(info, &(vkt_facts){0}, preflight->captured_version);
+        vkt_device_setup_read(info, &(vkt_facts){0}, vkt_preflight_captured_version(preflight));
     vkt_device_setup setup = vkt_device_setup_move(&captured, target);
     drop_presenting(&setup);
     if (vkt_device_setup_has(&setup, VK_KHR_MAINTENANCE_1_EXTENSION_NAME)) /* which excludes it */
@@ -66,6 +69,8 @@ void vkt_preflight_adapt_device(const vkt_preflight *preflight, VkDeviceCreateIn
     add_if_offered(&setup, target, "VK_KHR_portability_subset"); /* which must be enabled */
     for (; wanted && *wanted; wanted++)
         add_if_offered(&setup, target, *wanted);
+    VKT_EACH (name, adapters->enabled)
+        add_if_offered(&setup, target, name->name);
 
     const char **names = vkt_arena_alloc(arena, setup.extensions.count, sizeof *names);
     for (size_t i = 0; i < setup.extensions.count; i++)

@@ -1,0 +1,18 @@
+#include "replay/adapt/adapter.h"
+
+/* A call goes through these from the top, so one that emits a command comes before the one that
+ * adapts that command. Each is vkt_NAME_adapter, of NAME.c. */
+#define ADAPTERS(X)                                                                                \
+    X(push_descriptors)                                                                            \
+    X(skipped_calls)                                                                               \
+    X(shared_present)                                                                              \
+    X(depth_formats)                                                                               \
+    X(enumerants)                                                                                  \
+    X(chained_structs)                                                                             \
+    X(member_values)
+
+#define DECLARE(name) extern const vkt_adapter_ops vkt_##name##_adapter;
+ADAPTERS(DECLARE)
+
+#define ADDRESS(name) &vkt_##name##_adapter,
+const vkt_adapter_ops *const vkt_adapter_list[] = {ADAPTERS(ADDRESS) NULL};
