@@ -3,22 +3,15 @@
 #include "capture/work/commands.h"
 #include "capture/work/pipelines.h"
 #include "capture/work/views.h"
-#include "model/calls/effects.h"
+#include "model/calls/lifetime.h"
 
-#include <string.h>
+#include <stdio.h>
 
 static const vkt_layer_module *const modules[] = {
     &vkt_hiding_module,     &vkt_target_module,   &vkt_mapping_module,    &vkt_resource_module,
     &vkt_view_module,       &vkt_commands_module, &vkt_descriptor_module, &vkt_template_module,
     &vkt_pipeline_module,   &vkt_queue_module,    &vkt_present_module,    &vkt_host_copy_module,
     &vkt_bind_point_module,
-};
-
-/* Besides destroys: another thread can see the effect of these before they return. */
-static const vkt_command staged_commands[] = {
-    VKT_CMD_vkQueueSubmit,     VKT_CMD_vkQueueSubmit2,    VKT_CMD_vkQueueBindSparse,
-    VKT_CMD_vkQueuePresentKHR, VKT_CMD_vkSignalSemaphore, VKT_CMD_vkSetEvent,
-    VKT_CMD_vkResetEvent,      VKT_CMD_vkResetFences,     VKT_CMD_vkResetQueryPool,
 };
 
 enum {
@@ -28,65 +21,7 @@ enum {
 vkt_behavior vkt_behaviors[VKT_COMMAND_LIMIT];
 static vkt_layer_kind kinds[MAX_KINDS];
 static _Atomic uint64_t last_id;
-
-static bool starts_with(const char *text, const char *prefix)
-{
-    return !strncmp(text, prefix, strlen(prefix));
-}
-
-static void learn_from_registry(vkt_command command)
-{
-    vkt_behavior *behavior = &vkt_behaviors[command];
-    const char *name = vkt_commands[command].name;
-    const vkt_type *args = vkt_args_types[command];
-    bool destroys = starts_with(name, "vkDestroy") || starts_with(name, "vkFree");
-    for (uint32_t i = 0; i < args->count; i++) {
-        const vkt_member *member = &args->members[i];
-        if (!member->type || member->type->kind != VKT_KIND_HANDLE)
-            continue;
-        if (member->flags & VKT_MEMBER_OUTPUT)
-            behavior->outputs = member;
-        else if (destroys)
-            behavior->destroyed = member;
-    }
-    behavior->creates = starts_with(name, "vkCreate") || starts_with(name, "vkAllocate");
-    behavior->is_query = starts_with(name, "vkGet") || starts_with(name, "vkEnumerate");
-    behavior->is_staged = destroys;
-    if (vkt_commands[command].flags & VKT_IS_RECORDED && !behavior->hook.recorded)
-        behavior->hook.recorded = vkt_commands_default_hook(command).recorded;
-}
-
-static void add_hook(const vkt_hook *hook)
-{
-    vkt_hook *merged = &vkt_behaviors[hook->command].hook;
-    merged->before = hook->before ? hook->before : merged->before;
-    merged->invoke = hook->invoke ? hook->invoke : merged->invoke;
-    merged->after = hook->after ? hook->after : merged->after;
-    merged->recorded = hook->recorded ? hook->recorded : merged->recorded;
-    merged->runs_on_failure |= hook->runs_on_failure;
-}
-
-static void prepare(void)
-{
-    size_t kind_count = 0;
-    for (size_t i = 0; i < VKT_COUNT(modules); i++) {
-        for (const vkt_hook *hook = modules[i]->hooks; hook && hook->command; hook++)
-            add_hook(hook);
-        for (const vkt_layer_kind *kind = modules[i]->kinds; kind && kind->size; kind++)
-            kinds[kind_count++] = *kind;
-    }
-    for (uint32_t id = 1; id < VKT_COMMAND_LIMIT; id++)
-        if (vkt_commands[id].command == id && !(vkt_commands[id].flags & VKT_IS_NOTE))
-            learn_from_registry(id);
-    for (size_t i = 0; i < VKT_COUNT(staged_commands); i++)
-        vkt_behaviors[staged_commands[i]].is_staged = true;
-}
-
-void vkt_behaviors_prepare(void)
-{
-    static pthread_once_t once = PTHREAD_ONCE_INIT;
-    pthread_once(&once, prepare);
-}
+static vkt_error module_fault;
 
 /* All zero for a type of which only the id is kept. */
 static const vkt_layer_kind *kind_of(VkObjectType type)
@@ -95,6 +30,83 @@ static const vkt_layer_kind *kind_of(VkObjectType type)
     while (kind->size && kind->type != type)
         kind++;
     return kind;
+}
+
+static void learn_from_meaning(vkt_command command)
+{
+    /* Another thread can see the effect of these before they return. */
+    static const uint32_t staged = VKT_MEANING_DESTROYS | VKT_MEANING_QUEUES | VKT_MEANING_SIGNALS;
+    vkt_behavior *behavior = &vkt_behaviors[command];
+    behavior->outputs = vkt_command_outputs(command);
+    behavior->destroyed = vkt_command_destroyed(command);
+    behavior->creates = vkt_command_means(command, VKT_MEANING_CREATES);
+    behavior->is_query = vkt_command_means(command, VKT_MEANING_QUERIES);
+    behavior->is_staged = vkt_command_means(command, staged);
+    if (vkt_commands[command].flags & VKT_IS_RECORDED && !behavior->hook.recorded)
+        behavior->hook.recorded = vkt_commands_default_hook(command).recorded;
+}
+
+static void merge_hook(vkt_hook *merged, vkt_command command, const vkt_hook *hook,
+                       vkt_error *error)
+{
+    const char *name = vkt_commands[command].name;
+    bool is_recorded = vkt_commands[command].flags & VKT_IS_RECORDED;
+#define MERGE(member, runs)                                                                        \
+    if (hook->member && merged->member)                                                            \
+        vkt_fail(error, VKT_BAD_INPUT, "%s has two `" #member "` hooks", name);                    \
+    else if (hook->member && !(runs))                                                              \
+        vkt_fail(error, VKT_BAD_INPUT, "%s never runs its `" #member "` hook", name);              \
+    else if (hook->member)                                                                         \
+    merged->member = hook->member
+    MERGE(before, !is_recorded);
+    MERGE(invoke, !is_recorded);
+    MERGE(after, !is_recorded);
+    MERGE(recorded, is_recorded);
+#undef MERGE
+    merged->runs_on_failure |= hook->runs_on_failure;
+}
+
+bool vkt_hooks_merge(vkt_behavior behaviors[VKT_COMMAND_LIMIT], const vkt_hook *hooks,
+                     vkt_error *error)
+{
+    for (const vkt_hook *hook = hooks; hook && (hook->command || hook->meanings); hook++)
+        for (vkt_command command = 1; command < VKT_COMMAND_LIMIT; command++)
+            if (command == hook->command || vkt_command_means(command, hook->meanings))
+                merge_hook(&behaviors[command].hook, command, hook, error);
+    return !error->status;
+}
+
+static void add_kind(const vkt_layer_kind *kind)
+{
+    /* The last place stays zero. */
+    ptrdiff_t place = kind_of(kind->type) - kinds;
+    if (kinds[place].size || place == MAX_KINDS - 1)
+        vkt_fail(&module_fault, VKT_BAD_INPUT, "%s has two kinds, or is past MAX_KINDS",
+                 VKT_ENUM_NAME(VkObjectType, kind->type));
+    else
+        kinds[place] = *kind;
+}
+
+static void prepare(void)
+{
+    for (size_t i = 0; i < VKT_COUNT(modules); i++) {
+        vkt_hooks_merge(vkt_behaviors, modules[i]->hooks, &module_fault);
+        for (const vkt_layer_kind *kind = modules[i]->kinds; kind && kind->size; kind++)
+            add_kind(kind);
+    }
+    for (vkt_command command = 1; command < VKT_COMMAND_LIMIT; command++)
+        if (vkt_commands[command].command == command)
+            learn_from_meaning(command);
+    if (module_fault.status)
+        fprintf(stderr, "vktrail: this build of the layer is faulty, and may record wrongly: %s\n",
+                module_fault.message);
+}
+
+bool vkt_behaviors_prepare(void)
+{
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, prepare);
+    return !module_fault.status;
 }
 
 static vkt_layer_object *add(vkt_scope *scope, vkt_layer_object identity, bool supersedes)

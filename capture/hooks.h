@@ -4,7 +4,9 @@
  * a new command, add a row there; the entry point itself is generated. */
 #pragma once
 
+#include "base/error.h"
 #include "capture/call.h"
+#include "model/calls/meaning.h"
 
 typedef void (*vkt_hook_function)(vkt_call *call);
 struct vkt_layer_commands;
@@ -17,6 +19,7 @@ typedef struct vkt_hook {
     bool runs_on_failure;     /* the command has outputs, and `after` runs, whatever the result */
     /* For vkCmd*, in place of the others. */
     void (*recorded)(struct vkt_layer_commands *commands, vkt_command command, const void *args);
+    uint32_t meanings; /* in place of `command`: for every command that has any of them */
 } vkt_hook;
 
 /* Objects of a type are `size` zeroed bytes that start with a vkt_layer_object. */
@@ -26,7 +29,7 @@ typedef struct vkt_layer_kind {
     void (*release)(vkt_scope *scope, void *object); /* before the driver destroys it; or NULL */
 } vkt_layer_kind;
 
-/* Each list ends with {0}, or is NULL. Modules that hook one command use different members. */
+/* Each list ends with {0}, or is NULL. Hooks of one command must use different members. */
 typedef struct vkt_layer_module {
     const vkt_hook *hooks;
     const vkt_layer_kind *kinds;
@@ -47,9 +50,15 @@ typedef struct vkt_behavior {
     bool is_query;
 } vkt_behavior;
 
-/* By vkt_command. Filled by vkt_behaviors_prepare, which any thread may call at any time. */
+/* By vkt_command. Filled by vkt_behaviors_prepare, which any thread may call at any time. That
+ * returns false, after a message, where vkt_hooks_merge does; a unit test sees that it does not. */
 extern vkt_behavior vkt_behaviors[VKT_COMMAND_LIMIT];
-void vkt_behaviors_prepare(void);
+bool vkt_behaviors_prepare(void);
+
+/* Adds a module's hooks to `behaviors`. Fails where one takes the place of an earlier one, which
+ * then stays, or is of a kind that its command never runs. The others are added all the same. */
+bool vkt_hooks_merge(vkt_behavior behaviors[VKT_COMMAND_LIMIT], const vkt_hook *hooks,
+                     vkt_error *error);
 
 /* Their context is a vkt_caller. */
 extern const vkt_encoder_hooks vkt_layer_encoder_hooks;

@@ -1,6 +1,7 @@
 #include "replay/survey.h"
 
 #include "format/container/reader.h"
+#include "model/calls/meaning.h"
 #include "model/objects/schedule.h"
 #include "replay/calls/calls.h"
 #include "replay/memory/sparse.h"
@@ -330,18 +331,38 @@ static void run_nothing(void *context, const vkt_scheduled_batch *batch)
     (void)context, (void)batch;
 }
 
-/* Leaves out what programs call most, and what has no bearing on memory or queues. */
-static void choose_records(bool wanted[VKT_COMMAND_LIMIT])
+static bool is_of_no_bearing(const vkt_type *type)
 {
-    static const char *const unwanted[] = {"Descriptor",   "CommandBuffer", "Pipelines",
-                                           "ShaderModule", "Query",         "Fence",
-                                           "Event",        "Sampler"};
-    for (uint32_t command = 0; command < VKT_COMMAND_LIMIT; command++) {
-        const char *name = vkt_commands[command].name;
-        wanted[command] = name;
-        for (size_t i = 0; name && i < VKT_COUNT(unwanted); i++)
-            wanted[command] &= !strstr(name, unwanted[i]);
-    }
+    static const vkt_type *const types[] = {
+        &vkt_type_VkCommandBuffer,
+        &vkt_type_VkDescriptorPool,
+        &vkt_type_VkDescriptorSet,
+        &vkt_type_VkDescriptorSetLayout,
+        &vkt_type_VkDescriptorUpdateTemplate,
+        &vkt_type_VkEvent,
+        &vkt_type_VkFence,
+        &vkt_type_VkPipeline,
+        &vkt_type_VkQueryPool,
+        &vkt_type_VkSampler,
+        &vkt_type_VkShaderModule,
+    };
+    for (size_t i = 0; i < VKT_COUNT(types); i++)
+        if (type == types[i])
+            return true;
+    return false;
+}
+
+/* Leaves out what programs call most, and what has no bearing on memory or queues. */
+static bool is_wanted(vkt_command command)
+{
+    const vkt_type *args = vkt_args_types[command];
+    if (!args || vkt_commands[command].flags & VKT_IS_NOTE ||
+        vkt_command_means(command, VKT_MEANING_QUEUES | VKT_MEANING_ACQUIRES))
+        return true;
+    for (uint32_t i = 0; i < args->count; i++)
+        if (is_of_no_bearing(args->members[i].type))
+            return false;
+    return !vkt_command_means(command, VKT_MEANING_UPDATES_DESCRIPTORS);
 }
 
 bool vkt_survey_run(vkt_replay *replay)
@@ -356,7 +377,8 @@ bool vkt_survey_run(vkt_replay *replay)
     pass.surveyor.objects = vkt_objects_create(&options);
     pass.schedule = vkt_schedule_create(pass.surveyor.objects, run_nothing, NULL);
     bool wanted[VKT_COMMAND_LIMIT];
-    choose_records(wanted);
+    for (vkt_command command = 0; command < VKT_COMMAND_LIMIT; command++)
+        wanted[command] = vkt_commands[command].name && is_wanted(command);
     bool ok = vkt_replay_scan(replay, "planning", false, wanted, visit, &pass);
     vkt_schedule_destroy(pass.schedule);
     vkt_objects_destroy(pass.surveyor.objects);

@@ -3,6 +3,7 @@
 #include "base/map.h"
 #include "base/memory.h"
 #include "model/calls/lifetime.h"
+#include "model/calls/memory_binds.h"
 #include "model/calls/submission.h"
 #include "trim/narrow.h"
 
@@ -370,14 +371,9 @@ static void feed_unmap(vkt_journal *journal, VkDeviceMemory memory)
 
 static void feed_binds(vkt_journal *journal, const vkt_record *record)
 {
-    const vkt_args_vkBindBufferMemory2 *buffers = record->args;
-    const vkt_args_vkBindImageMemory2 *images = record->args;
-    if (record->command == VKT_CMD_vkBindBufferMemory2)
-        for (uint32_t i = 0; i < buffers->bindInfoCount; i++)
-            attach_to(journal, VKT_ID(buffers->pBindInfos[i].buffer), record, i);
-    else
-        for (uint32_t i = 0; i < images->bindInfoCount; i++)
-            attach_to(journal, VKT_ID(images->pBindInfos[i].image), record, i);
+    vkt_memory_bind bind;
+    for (uint32_t i = 0; vkt_memory_bind_of(record->command, record->args, i, &bind); i++)
+        attach_to(journal, bind.resource, record, i);
 }
 
 /* The one object that a call or note gives a lasting property, or 0. */
@@ -390,8 +386,6 @@ static uint64_t subject_of(const vkt_record *record)
         SUBJECT(vktBufferFacts, buffer);
         SUBJECT(vktImageFacts, image);
         SUBJECT(vktDeviceFacts, physicalDevice);
-        SUBJECT(vkBindBufferMemory, buffer);
-        SUBJECT(vkBindImageMemory, image);
         SUBJECT(vkGetBufferDeviceAddress, pInfo->buffer);
         SUBJECT(vkMapMemory, memory);
 #ifdef VK_KHR_map_memory2
@@ -407,14 +401,11 @@ static uint64_t subject_of(const vkt_record *record)
 
 static void feed_property(vkt_journal *journal, const vkt_record *record)
 {
+    feed_binds(journal, record);
     switch (record->command) {
     case VKT_CMD_vktProcess:
     case VKT_CMD_vktLoss:
         attach(journal, &journal->trace, VKT_PHASE_OBJECTS, record, 0);
-        break;
-    case VKT_CMD_vkBindBufferMemory2:
-    case VKT_CMD_vkBindImageMemory2:
-        feed_binds(journal, record);
         break;
     case VKT_CMD_vkUnmapMemory:
         feed_unmap(journal, VKT_ARGS(record, vkUnmapMemory)->memory);

@@ -1,5 +1,8 @@
 #include "analyze/track/sync.h"
 
+#include "model/calls/host_wait.h"
+#include "model/calls/meaning.h"
+
 #include <string.h>
 
 enum {
@@ -107,11 +110,6 @@ void vkt_sync_acquire(vkt_analysis *a, uint64_t image, uint64_t semaphore, uint6
     add_signal(a, fence, 0, clock);
 }
 
-static void see(vkt_analysis *a, uint64_t id, uint64_t value)
-{
-    merge(&a->host_clock, find_signal(a, id, value));
-}
-
 /* `id` is a queue or a device. */
 static void see_idle(vkt_analysis *a, uint64_t id)
 {
@@ -124,66 +122,38 @@ static void see_idle(vkt_analysis *a, uint64_t id)
 }
 
 /* A wait for any one of several objects is credited with all of them. */
+static void see_complete(vkt_analysis *a, const vkt_host_wait *wait)
+{
+    for (uint32_t i = 0; i < wait->count; i++) {
+        vkt_awaited object = vkt_host_wait_object(wait, i);
+        if (wait->type == VK_OBJECT_TYPE_QUEUE || wait->type == VK_OBJECT_TYPE_DEVICE)
+            see_idle(a, object.handle);
+        else
+            merge(&a->host_clock, find_signal(a, object.handle, object.value));
+    }
+}
+
 static void observe_success(vkt_analysis *a, const vkt_record *record)
 {
-    switch (record->command) {
-    case VKT_CMD_vkWaitForFences: {
-        const vkt_args_vkWaitForFences *args = record->args;
-        for (uint32_t i = 0; i < args->fenceCount; i++)
-            see(a, VKT_ID(args->pFences[i]), 0);
-        break;
-    }
-    case VKT_CMD_vkWaitSemaphores: {
-        const VkSemaphoreWaitInfo *info = VKT_ARGS(record, vkWaitSemaphores)->pWaitInfo;
-        for (uint32_t i = 0; i < info->semaphoreCount; i++)
-            see(a, VKT_ID(info->pSemaphores[i]), info->pValues[i]);
-        break;
-    }
-    case VKT_CMD_vkGetSemaphoreCounterValue: {
-        const vkt_args_vkGetSemaphoreCounterValue *args = record->args;
-        see(a, VKT_ID(args->semaphore), *args->pValue);
-        break;
-    }
-    case VKT_CMD_vkSignalSemaphore: {
+    if (record->command == VKT_CMD_vkSignalSemaphore) {
         const VkSemaphoreSignalInfo *info = VKT_ARGS(record, vkSignalSemaphore)->pSignalInfo;
         add_signal(a, VKT_ID(info->semaphore), info->value, a->host_clock);
-        break;
-    }
-    case VKT_CMD_vkGetFenceStatus:
-        see(a, VKT_ID(VKT_ARGS(record, vkGetFenceStatus)->fence), 0);
-        break;
-    case VKT_CMD_vkGetQueryPoolResults:
-        see(a, VKT_ID(VKT_ARGS(record, vkGetQueryPoolResults)->queryPool), 0);
-        break;
-    case VKT_CMD_vkQueueWaitIdle:
-        see_idle(a, VKT_ID(VKT_ARGS(record, vkQueueWaitIdle)->queue));
-        break;
-    case VKT_CMD_vkDeviceWaitIdle:
-        see_idle(a, VKT_ID(VKT_ARGS(record, vkDeviceWaitIdle)->device));
-        break;
-    case VKT_CMD_vkWaitForPresentKHR:
-        see(a, VKT_ID(VKT_ARGS(record, vkWaitForPresentKHR)->swapchain), 0);
-        break;
-    case VKT_CMD_vkGetFenceFdKHR:
-    case VKT_CMD_vkGetSemaphoreFdKHR:
-    case VKT_CMD_vkImportFenceFdKHR:
-    case VKT_CMD_vkImportSemaphoreFdKHR:
+    } else if (vkt_command_means(record->command, VKT_MEANING_SHARES) &&
+               record->command != VKT_CMD_vkGetMemoryFdKHR) {
         a->has_outside_waits = true;
-        break;
-    default:
-        break;
     }
 }
 
 void vkt_sync_observe(vkt_analysis *a, const vkt_record *record)
 {
     VkResult result = vkt_record_result(record);
-    if (result == VK_SUCCESS)
-        observe_success(a, record);
-    else if (result == VK_EVENT_SET && record->command == VKT_CMD_vkGetEventStatus)
-        see(a, VKT_ID(VKT_ARGS(record, vkGetEventStatus)->event), 0);
-    else if (result == VK_ERROR_DEVICE_LOST)
+    vkt_host_wait wait;
+    if (result == VK_ERROR_DEVICE_LOST)
         a->has_outside_waits = true;
+    else if (vkt_host_wait_of(record->command, record->args, &wait))
+        see_complete(a, &wait);
+    else if (result == VK_SUCCESS)
+        observe_success(a, record);
 }
 
 void vkt_sync_release(vkt_analysis *a)

@@ -1,5 +1,6 @@
 /* What a resource needs of its memory, recorded whether or not the program asks. */
 #include "capture/memory/resources.h"
+#include "model/calls/buffer_usage.h"
 #include "model/calls/zero_initialized.h"
 
 static bool can_ask_for_dedication(const vkt_scope *scope)
@@ -23,14 +24,8 @@ void vkt_buffer_describe(vkt_call *call, vkt_layer_resource *buffer, const VkBuf
     VKT_NOTE(call->caller, vktBufferFacts, handle, needs.memoryRequirements,
              dedicated.requiresDedicatedAllocation);
 
-    VkFlags64 usage = info->usage;
-#ifdef VK_KHR_maintenance5
-    const VkBufferUsageFlags2CreateInfoKHR *usage2 =
-        vkt_chain_find(info->pNext, VK_STRUCTURE_TYPE_BUFFER_USAGE_FLAGS_2_CREATE_INFO_KHR);
-    usage = usage2 ? usage2->usage : usage;
-#endif
     buffer->sizes[0] = info->size;
-    buffer->has_address = usage & VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT;
+    buffer->has_address = vkt_buffer_usage_of(info) & VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT;
     buffer->is_followed = info->flags & VK_BUFFER_CREATE_SPARSE_BINDING_BIT;
     buffer->tiling = buffer->is_followed ? VKT_SPARSE : VKT_LINEAR;
 }

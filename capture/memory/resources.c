@@ -2,6 +2,7 @@
 
 #include "capture/hooks.h"
 #include "capture/memory/checksums.h"
+#include "model/calls/memory_binds.h"
 
 static vkt_interval memory_range(const vkt_layer_binding *binding)
 {
@@ -150,47 +151,18 @@ static void after_create_image(vkt_call *call)
         vkt_image_describe(call, image, args->pCreateInfo);
 }
 
-static void after_bind_buffer(vkt_call *call)
+static void after_bind(vkt_call *call)
 {
-    const vkt_args_vkBindBufferMemory *args = call->args;
-    bind(call, VKT_LIVE(call->scope, BUFFER, args->buffer), args->memory, args->memoryOffset, 0);
-}
-
-static void after_bind_image(vkt_call *call)
-{
-    const vkt_args_vkBindImageMemory *args = call->args;
-    bind(call, VKT_LIVE(call->scope, IMAGE, args->image), args->memory, args->memoryOffset, 0);
-}
-
-static void after_bind_buffers(vkt_call *call)
-{
-    const vkt_args_vkBindBufferMemory2 *args = call->args;
-    for (uint32_t i = 0; i < args->bindInfoCount; i++) {
-        const VkBindBufferMemoryInfo *info = &args->pBindInfos[i];
-        bind(call, VKT_LIVE(call->scope, BUFFER, info->buffer), info->memory, info->memoryOffset,
-             0);
-    }
-}
-
-static void after_bind_images(vkt_call *call)
-{
-    const vkt_args_vkBindImageMemory2 *args = call->args;
-    for (uint32_t i = 0; i < args->bindInfoCount; i++) {
-        const VkBindImageMemoryInfo *info = &args->pBindInfos[i];
-        const VkBindImagePlaneMemoryInfo *of_plane =
-            vkt_chain_find(info->pNext, VK_STRUCTURE_TYPE_BIND_IMAGE_PLANE_MEMORY_INFO);
-        bind(call, VKT_LIVE(call->scope, IMAGE, info->image), info->memory, info->memoryOffset,
-             of_plane ? vkt_plane_of(of_plane->planeAspect) : 0);
-    }
+    vkt_memory_bind one;
+    for (uint32_t i = 0; vkt_memory_bind_of(call->command, call->args, i, &one); i++)
+        bind(call, (void *)vkt_table_find(&call->scope->objects, one.type, one.resource).object,
+             VKT_HANDLE(VkDeviceMemory, one.memory), one.offset, vkt_plane_of(one.plane));
 }
 
 static const vkt_hook hooks[] = {
     {VKT_CMD_vkCreateBuffer, .after = after_create_buffer},
     {VKT_CMD_vkCreateImage, .after = after_create_image},
-    {VKT_CMD_vkBindBufferMemory, .after = after_bind_buffer},
-    {VKT_CMD_vkBindImageMemory, .after = after_bind_image},
-    {VKT_CMD_vkBindBufferMemory2, .after = after_bind_buffers},
-    {VKT_CMD_vkBindImageMemory2, .after = after_bind_images},
+    {.meanings = VKT_MEANING_BINDS_MEMORY, .after = after_bind},
     {0},
 };
 

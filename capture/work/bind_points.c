@@ -4,14 +4,9 @@
 #include "capture/work/descriptors.h"
 #include "capture/work/pipelines.h"
 
-static vkt_layer_bind_point *point_of(vkt_layer_commands *commands, VkPipelineBindPoint point)
+void vkt_commands_run_shaders(vkt_layer_commands *commands, vkt_bind_point point)
 {
-    return &commands->points[point == VK_PIPELINE_BIND_POINT_COMPUTE];
-}
-
-void vkt_commands_run_shaders(vkt_layer_commands *commands, VkPipelineBindPoint point)
-{
-    vkt_layer_bind_point *bound = point_of(commands, point);
+    vkt_layer_bind_point *bound = &commands->points[point];
     bound->has_changed = false;
     commands->addresses |= bound->writes.addresses;
     for (uint32_t i = 0; i < VKT_FOLLOWED_SETS; i++) {
@@ -35,7 +30,8 @@ void vkt_commands_add_event(vkt_layer_commands *commands, vkt_reach_kind kind, V
     commands->has_events = true;
     commands->first_mergeable = (uint32_t)commands->reaches.count;
     /* The sets stay bound, but what is written through them from here on is written later. */
-    for (vkt_layer_bind_point *bound = commands->points; bound < commands->points + 2; bound++) {
+    for (size_t point = 0; point < VKT_BIND_POINT_COUNT; point++) {
+        vkt_layer_bind_point *bound = &commands->points[point];
         bound->has_changed = bound->writes.is_any;
         for (uint32_t i = 0; i < VKT_FOLLOWED_SETS; i++) {
             if (!bound->sets[i])
@@ -69,89 +65,94 @@ VKT_HOT vkt_reach *add_set(vkt_layer_commands *commands, const vkt_layer_set *se
     return vkt_commands_append(commands, &reach);
 }
 
-static void bind_sets(vkt_layer_commands *commands, const vkt_args_vkCmdBindDescriptorSets *args)
+VKT_HOT void bind_sets(vkt_layer_commands *commands, vkt_layer_bind_point *bound,
+                       vkt_sets_bind sets)
 {
-    vkt_layer_bind_point *bound = point_of(commands, args->pipelineBindPoint);
     uint32_t used = 0;
     bound->has_changed = bound->writes.is_any;
-    for (uint32_t i = 0; i < args->descriptorSetCount; i++) {
-        const vkt_layer_set *set = vkt_set_find(commands->scope, args->pDescriptorSets[i]);
+    for (uint32_t i = 0; i < sets.count; i++) {
+        const vkt_layer_set *set = vkt_set_find(commands->scope, sets.handles[i]);
         uint32_t count = set ? set->dynamic_count : 0;
-        if (!set || count > args->dynamicOffsetCount - used)
+        if (!set || count > sets.offset_count - used)
             continue;
-        vkt_reach *reach = add_set(commands, set, count ? args->pDynamicOffsets + used : NULL);
+        vkt_reach *reach = add_set(commands, set, count ? sets.offsets + used : NULL);
         used += count;
-        if ((uint64_t)args->firstSet + i < VKT_FOLLOWED_SETS)
-            bound->sets[args->firstSet + i] = place_of(commands, reach);
+        if ((uint64_t)sets.first + i < VKT_FOLLOWED_SETS)
+            bound->sets[sets.first + i] = place_of(commands, reach);
         else if (reach)
             reach->begin = UINT64_MAX;
     }
 }
 
-static void follow_sets(vkt_layer_commands *commands, vkt_command command, const void *args)
+VKT_HOT void bind_pipeline(vkt_layer_commands *commands, vkt_layer_bind_point *bound,
+                           uint64_t handle)
 {
-    (void)command;
-    bind_sets(commands, args);
-}
-
-#ifdef VK_KHR_maintenance6
-static void follow_sets2(vkt_layer_commands *commands, vkt_command command, const void *args)
-{
-    (void)command;
-    const VkBindDescriptorSetsInfoKHR *info =
-        ((const vkt_args_vkCmdBindDescriptorSets2KHR *)args)->pBindDescriptorSetsInfo;
-    vkt_args_vkCmdBindDescriptorSets plain = {.firstSet = info->firstSet,
-                                              .descriptorSetCount = info->descriptorSetCount,
-                                              .pDescriptorSets = info->pDescriptorSets,
-                                              .dynamicOffsetCount = info->dynamicOffsetCount,
-                                              .pDynamicOffsets = info->pDynamicOffsets};
-    if (info->stageFlags & ~(VkShaderStageFlags)VK_SHADER_STAGE_COMPUTE_BIT)
-        bind_sets(commands, &plain);
-    plain.pipelineBindPoint = VK_PIPELINE_BIND_POINT_COMPUTE;
-    if (info->stageFlags & VK_SHADER_STAGE_COMPUTE_BIT)
-        bind_sets(commands, &plain);
-}
-#endif
-
-static void follow_pipeline(vkt_layer_commands *commands, vkt_command command, const void *args)
-{
-    (void)command;
-    const vkt_args_vkCmdBindPipeline *bind = args;
-    const vkt_layer_pipeline *pipeline = VKT_LIVE(commands->scope, PIPELINE, bind->pipeline);
-    vkt_layer_bind_point *bound = point_of(commands, bind->pipelineBindPoint);
+    const vkt_layer_pipeline *pipeline = VKT_LIVE(commands->scope, PIPELINE, handle);
     if (pipeline && (pipeline->writes.is_any || bound->writes.is_any))
         bound->writes = pipeline->writes;
     bound->has_changed = bound->writes.is_any;
 }
 
-#ifdef VK_EXT_shader_object
 /* Graphics stages are bound one by one, so what they write adds up. */
-static void follow_shaders(vkt_layer_commands *commands, vkt_command command, const void *args)
+static void bind_shaders(vkt_layer_commands *commands, vkt_bind_point point,
+                         const vkt_shaders_bind *shaders)
 {
-    (void)command;
-    const vkt_args_vkCmdBindShadersEXT *bind = args;
-    for (uint32_t i = 0; bind->pShaders && i < bind->stageCount; i++) {
-        const vkt_layer_pipeline *shader = VKT_LIVE(commands->scope, SHADER_EXT, bind->pShaders[i]);
-        bool is_compute = bind->pStages[i] == VK_SHADER_STAGE_COMPUTE_BIT;
-        vkt_layer_bind_point *bound = &commands->points[is_compute];
-        if (is_compute)
-            bound->writes = (vkt_shader_writes){0};
-        if (shader)
+    vkt_layer_bind_point *bound = &commands->points[point];
+    if (point == VKT_BIND_POINT_COMPUTE)
+        bound->writes = (vkt_shader_writes){0};
+    for (uint32_t i = 0; i < shaders->count; i++) {
+        const vkt_layer_pipeline *shader =
+            (void *)vkt_table_find(&commands->scope->objects, shaders->type,
+                                   vkt_shaders_bind_handle(shaders, i))
+                .object;
+        if (shader && vkt_bind_points_of_stages(shaders->stages[i]) == 1u << point)
             vkt_shader_writes_merge(&bound->writes, &shader->writes);
-        bound->has_changed = bound->writes.is_any;
+    }
+    bound->has_changed = bound->writes.is_any;
+}
+
+__attribute__((noinline)) static void follow_any(vkt_layer_commands *commands, vkt_command command,
+                                                 const void *args)
+{
+    vkt_bind bind;
+    for (uint32_t points = vkt_bind_of(command, args, &bind) ? bind.points : 0; points;) {
+        vkt_bind_point point = vkt_bind_points_take(&points);
+        if (bind.kind == VKT_BIND_PIPELINE)
+            bind_pipeline(commands, &commands->points[point], bind.pipeline);
+        else if (bind.kind == VKT_BIND_SHADERS)
+            bind_shaders(commands, point, &bind.shaders);
+        else if (bind.kind == VKT_BIND_SETS)
+            bind_sets(commands, &commands->points[point], bind.sets);
     }
 }
-#endif
+
+/* In these two, the command that comes with nearly every draw is decoded in place. */
+static void follow_sets(vkt_layer_commands *commands, vkt_command command, const void *args)
+{
+    if (command != VKT_CMD_vkCmdBindDescriptorSets) {
+        follow_any(commands, command, args);
+        return;
+    }
+    vkt_bind bind = vkt_bind_of_sets(args);
+    if (bind.points)
+        bind_sets(commands, &commands->points[vkt_bind_points_take(&bind.points)], bind.sets);
+}
+
+static void follow_shaders(vkt_layer_commands *commands, vkt_command command, const void *args)
+{
+    if (command != VKT_CMD_vkCmdBindPipeline) {
+        follow_any(commands, command, args);
+        return;
+    }
+    vkt_bind bind = vkt_bind_of_pipeline(args);
+    if (bind.points)
+        bind_pipeline(commands, &commands->points[vkt_bind_points_take(&bind.points)],
+                      bind.pipeline);
+}
 
 static const vkt_hook hooks[] = {
-    {VKT_CMD_vkCmdBindPipeline, .recorded = follow_pipeline},
-    {VKT_CMD_vkCmdBindDescriptorSets, .recorded = follow_sets},
-#ifdef VK_KHR_maintenance6
-    {VKT_CMD_vkCmdBindDescriptorSets2KHR, .recorded = follow_sets2},
-#endif
-#ifdef VK_EXT_shader_object
-    {VKT_CMD_vkCmdBindShadersEXT, .recorded = follow_shaders},
-#endif
+    {.meanings = VKT_MEANING_BINDS_SHADERS, .recorded = follow_shaders},
+    {.meanings = VKT_MEANING_BINDS_SETS, .recorded = follow_sets},
     {0},
 };
 

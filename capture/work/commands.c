@@ -203,15 +203,13 @@ static void follow_index_buffer(vkt_layer_commands *commands, vkt_command comman
 static void follow_plain_draw(vkt_layer_commands *commands, vkt_command command, const void *args)
 {
     (void)command, (void)args;
-    if (commands->points[VK_PIPELINE_BIND_POINT_GRAPHICS].has_changed)
-        vkt_commands_run_shaders(commands, VK_PIPELINE_BIND_POINT_GRAPHICS);
+    if (commands->points[VKT_BIND_POINT_GRAPHICS].has_changed)
+        vkt_commands_run_shaders(commands, VKT_BIND_POINT_GRAPHICS);
 }
 
 static void follow_work(vkt_layer_commands *commands, vkt_command command, const void *args)
 {
-    bool is_compute = vkt_command_work(command) == VKT_WORK_DISPATCH;
-    vkt_commands_run_shaders(commands, is_compute ? VK_PIPELINE_BIND_POINT_COMPUTE
-                                                  : VK_PIPELINE_BIND_POINT_GRAPHICS);
+    vkt_commands_run_shaders(commands, vkt_work_bind_point(vkt_command_work(command)));
     vkt_commands_follow(commands, command, args);
 }
 
@@ -221,7 +219,7 @@ vkt_hook vkt_commands_default_hook(vkt_command command)
     bool has_effects = vkt_command_has_effects(command);
     if (work == VKT_WORK_NONE)
         return (vkt_hook){command, .recorded = has_effects ? vkt_commands_follow : NULL};
-    bool is_plain_draw = work != VKT_WORK_DISPATCH && !has_effects;
+    bool is_plain_draw = vkt_work_bind_point(work) == VKT_BIND_POINT_GRAPHICS && !has_effects;
     return (vkt_hook){command, .recorded = is_plain_draw ? follow_plain_draw : follow_work};
 }
 

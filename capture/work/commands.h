@@ -4,12 +4,12 @@
 
 #include "capture/hooks.h"
 #include "capture/work/reach.h"
+#include "model/calls/binds.h"
 
 enum {
     VKT_RECENT_REACHES = 256
 };
 
-/* The graphics or the compute bind point. */
 typedef struct vkt_layer_bind_point {
     vkt_shader_writes writes;         /* of the shaders that are bound */
     uint32_t sets[VKT_FOLLOWED_SETS]; /* for each set that is bound, its place in `reaches` + 1 */
@@ -28,7 +28,7 @@ typedef struct vkt_layer_commands {
     uint8_t addresses;         /* as in vkt_shader_writes */
 
     /* While recording. A reach is merged with an earlier one that is found through `recent`. */
-    vkt_layer_bind_point points[2];
+    vkt_layer_bind_point points[VKT_BIND_POINT_COUNT];
     uint32_t first_mergeable;
     uint32_t recent[VKT_RECENT_REACHES];
 } vkt_layer_commands;
@@ -95,7 +95,7 @@ VKT_HOT vkt_reach *vkt_commands_recall(vkt_layer_commands *commands, uint64_t id
 vkt_reach *vkt_commands_append(vkt_layer_commands *commands, const vkt_reach *reach);
 
 /* At a draw or a dispatch: marks the bindings that its shaders write. */
-void vkt_commands_run_shaders(vkt_layer_commands *commands, VkPipelineBindPoint point);
+void vkt_commands_run_shaders(vkt_layer_commands *commands, vkt_bind_point point);
 
 /* Adds an event, after which work may run much later than the work before it. */
 void vkt_commands_add_event(vkt_layer_commands *commands, vkt_reach_kind kind, VkEvent event);

@@ -1,6 +1,7 @@
 #include "capture/work/queues.h"
 
 #include "capture/work/in_flight.h"
+#include "model/calls/host_wait.h"
 
 /* Long enough for any frame. Work that takes longer waits for something that the layer cannot see.
  */
@@ -144,78 +145,47 @@ static void release_sync(vkt_scope *scope, void *object)
     pthread_mutex_unlock(&scope->device->lock);
 }
 
-static void after_wait_for_fences(vkt_call *call)
+/* After a wait for any one of several objects, the driver is asked which are complete. */
+static void complete_fence(vkt_call *call, VkFence fence, bool is_seen)
 {
-    const vkt_args_vkWaitForFences *args = call->args;
-    if (args->result != VK_SUCCESS)
-        return;
-    bool are_all_done = args->waitAll || args->fenceCount == 1;
-    lock(call);
-    for (uint32_t i = 0; i < args->fenceCount; i++)
-        if (are_all_done ||
-            call->scope->vk.vkGetFenceStatus(args->device, args->pFences[i]) == VK_SUCCESS)
-            vkt_in_flight_complete_fence(call, args->pFences[i],
-                                         are_all_done ? VKT_SEEN : VKT_FINISHED);
-    unlock(call);
+    if (is_seen || call->scope->vk.vkGetFenceStatus(call->device->handle, fence) == VK_SUCCESS)
+        vkt_in_flight_complete_fence(call, fence, is_seen ? VKT_SEEN : VKT_FINISHED);
 }
 
-static void after_get_fence_status(vkt_call *call)
-{
-    if (*call->result != VK_SUCCESS)
-        return;
-    lock(call);
-    vkt_in_flight_complete_fence(call, VKT_ARGS(call, vkGetFenceStatus)->fence, VKT_SEEN);
-    unlock(call);
-}
-
-static void complete_semaphore(vkt_call *call, VkSemaphore handle, uint64_t value,
-                               vkt_knowledge knowledge)
+static void complete_semaphore(vkt_call *call, VkSemaphore handle, uint64_t value, bool is_seen)
 {
     const vkt_layer_object *semaphore = VKT_LIVE(call->scope, SEMAPHORE, handle);
-    if (semaphore)
-        vkt_in_flight_complete_semaphore(call, vkt_ref_of(semaphore), value, knowledge);
+    if (semaphore && (is_seen || call->scope->vk.vkGetSemaphoreCounterValue(
+                                     call->device->handle, handle, &value) == VK_SUCCESS))
+        vkt_in_flight_complete_semaphore(call, vkt_ref_of(semaphore), value,
+                                         is_seen ? VKT_SEEN : VKT_FINISHED);
 }
 
-static void after_wait_semaphores(vkt_call *call)
+static void complete(vkt_call *call, const vkt_host_wait *wait, vkt_awaited object)
 {
-    const vkt_args_vkWaitSemaphores *args = call->args;
-    const VkSemaphoreWaitInfo *info = args->pWaitInfo;
-    if (args->result != VK_SUCCESS)
-        return;
-    bool are_all_done = !(info->flags & VK_SEMAPHORE_WAIT_ANY_BIT) || info->semaphoreCount == 1;
-    lock(call);
-    for (uint32_t i = 0; i < info->semaphoreCount; i++) {
-        uint64_t value = info->pValues[i];
-        if (are_all_done || call->scope->vk.vkGetSemaphoreCounterValue(
-                                args->device, info->pSemaphores[i], &value) == VK_SUCCESS)
-            complete_semaphore(call, info->pSemaphores[i], value,
-                               are_all_done ? VKT_SEEN : VKT_FINISHED);
-    }
-    unlock(call);
+    if (wait->type == VK_OBJECT_TYPE_FENCE)
+        complete_fence(call, VKT_HANDLE(VkFence, object.handle), wait->are_all_complete);
+    else if (wait->type == VK_OBJECT_TYPE_SEMAPHORE)
+        complete_semaphore(call, VKT_HANDLE(VkSemaphore, object.handle), object.value,
+                           wait->are_all_complete);
+    else if (wait->type == VK_OBJECT_TYPE_EVENT)
+        vkt_in_flight_complete_event(call, VKT_HANDLE(VkEvent, object.handle));
+    else if (wait->type == VK_OBJECT_TYPE_QUEUE)
+        vkt_in_flight_complete_queue(call, VKT_HANDLE(VkQueue, object.handle));
+    else if (wait->type == VK_OBJECT_TYPE_DEVICE)
+        vkt_in_flight_complete_queue(call, VK_NULL_HANDLE);
 }
 
-static void after_get_counter(vkt_call *call)
+static void after_wait(vkt_call *call)
 {
-    const vkt_args_vkGetSemaphoreCounterValue *args = call->args;
-    lock(call);
-    complete_semaphore(call, args->semaphore, *args->pValue, VKT_SEEN);
-    unlock(call);
-}
-
-static void after_get_event_status(vkt_call *call)
-{
-    if (*call->result != VK_EVENT_SET)
+    vkt_host_wait wait;
+    /* The work in flight is not kept by query or by present. */
+    if (!vkt_host_wait_of(call->command, call->args, &wait) || !wait.count ||
+        wait.type == VK_OBJECT_TYPE_QUERY_POOL || wait.type == VK_OBJECT_TYPE_SWAPCHAIN_KHR)
         return;
     lock(call);
-    vkt_in_flight_complete_event(call, VKT_ARGS(call, vkGetEventStatus)->event);
-    unlock(call);
-}
-
-static void after_wait_idle(vkt_call *call)
-{
-    bool is_queue = call->command == VKT_CMD_vkQueueWaitIdle;
-    lock(call);
-    vkt_in_flight_complete_queue(call, is_queue ? *(VkQueue *)call->args : VK_NULL_HANDLE);
+    for (uint32_t i = 0; i < wait.count; i++)
+        complete(call, &wait, vkt_host_wait_object(&wait, i));
     unlock(call);
 }
 
@@ -229,13 +199,7 @@ static const vkt_hook hooks[] = {
     {VKT_CMD_vkSignalSemaphore, .before = before_signal_semaphore},
     {VKT_CMD_vkSetEvent, .before = before_set_event},
     {VKT_CMD_vkResetEvent, .before = before_reset_event},
-    {VKT_CMD_vkWaitForFences, .after = after_wait_for_fences},
-    {VKT_CMD_vkGetFenceStatus, .after = after_get_fence_status},
-    {VKT_CMD_vkWaitSemaphores, .after = after_wait_semaphores},
-    {VKT_CMD_vkGetSemaphoreCounterValue, .after = after_get_counter},
-    {VKT_CMD_vkGetEventStatus, .after = after_get_event_status},
-    {VKT_CMD_vkQueueWaitIdle, .after = after_wait_idle},
-    {VKT_CMD_vkDeviceWaitIdle, .after = after_wait_idle},
+    {.meanings = VKT_MEANING_WAITS, .after = after_wait},
     {0},
 };
 

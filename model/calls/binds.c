@@ -85,8 +85,9 @@ static vkt_bind bind_shaders(const vkt_args_vkCmdBindShadersEXT *args)
     VkShaderStageFlags stages = 0;
     for (uint32_t i = 0; i < args->stageCount; i++)
         stages |= args->pStages[i];
-    return (vkt_bind){VKT_BIND_SHADERS, vkt_bind_points_of_stages(stages),
-                      .shaders = {args->stageCount, args->pStages, args->pShaders}};
+    return (vkt_bind){
+        VKT_BIND_SHADERS, vkt_bind_points_of_stages(stages),
+        .shaders = {VK_OBJECT_TYPE_SHADER_EXT, args->stageCount, args->pStages, args->pShaders}};
 }
 #endif
 

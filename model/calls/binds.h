@@ -51,6 +51,7 @@ typedef enum vkt_bind_kind {
 } vkt_bind_kind;
 
 typedef struct vkt_shaders_bind {
+    VkObjectType type; /* of shader objects, which older headers have no name for */
     uint32_t count;
     const VkShaderStageFlagBits *stages;
     const void *handles; /* for vkt_shaders_bind_handle */

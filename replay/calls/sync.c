@@ -2,6 +2,7 @@
  * poll, replay waits for with no time limit; the supervisor ends a wait that never does. A wait or
  * a poll that saw nothing is left out. */
 #include "base/clock.h"
+#include "model/calls/host_wait.h"
 #include "replay/calls/calls.h"
 
 #include <string.h>
@@ -73,40 +74,35 @@ static bool create_semaphore(vkt_replay *replay, vkt_record *record)
 }
 
 /* A wait is recorded when it returns, by when another thread may have reset the fence. */
-static bool await_fences(vkt_replay *replay, const VkFence *ids, uint32_t count, bool all)
+static bool await_fences(vkt_replay *replay, const vkt_host_wait *wait)
 {
-    VkFence *armed = vkt_arena_alloc(&replay->arena, count, sizeof(VkFence));
+    VkFence *armed = vkt_arena_alloc(&replay->arena, wait->count, sizeof(VkFence));
     uint32_t armed_count = 0;
     const vkt_device *device = NULL;
-    for (uint32_t i = 0; i < count; i++) {
-        const vkt_sync_object *fence = vkt_live_find(replay, VK_OBJECT_TYPE_FENCE, VKT_ID(ids[i]));
+    for (uint32_t i = 0; i < wait->count; i++) {
+        const vkt_sync_object *fence =
+            vkt_live_find(replay, VK_OBJECT_TYPE_FENCE, vkt_host_wait_object(wait, i).handle);
         if (fence && fence->is_armed) {
             armed[armed_count++] = VKT_HANDLE(VkFence, fence->object.handle);
             device = fence->object.device;
         }
     }
     return !device || VKT_TRY(replay, device, vkWaitForFences, device->live.handle, armed_count,
-                              armed, all, UINT64_MAX);
+                              armed, wait->are_all_complete, UINT64_MAX);
 }
 
 static bool wait_for_fences(vkt_replay *replay, vkt_record *record)
 {
-    const vkt_args_vkWaitForFences *args = record->args;
-    return args->result != VK_SUCCESS ||
-           await_fences(replay, args->pFences, args->fenceCount, args->waitAll);
-}
-
-static bool get_fence_status(vkt_replay *replay, vkt_record *record)
-{
-    const vkt_args_vkGetFenceStatus *args = record->args;
-    return args->result != VK_SUCCESS || await_fences(replay, &args->fence, 1, true);
+    vkt_host_wait wait;
+    return !vkt_host_wait_of(record->command, record->args, &wait) || await_fences(replay, &wait);
 }
 
 static bool reset_fence(vkt_replay *replay, VkFence id)
 {
     vkt_sync_object *fence = VKT_NEED(replay, FENCE, id);
     /* A program may know of completion in a way that left no record, as from mapped memory. */
-    if (!fence || !await_fences(replay, &id, 1, true))
+    if (!fence ||
+        !await_fences(replay, &(vkt_host_wait){VK_OBJECT_TYPE_FENCE, 1, true, .only = VKT_ID(id)}))
         return false;
     fence->is_armed = false;
     fence->stand_in = VK_NULL_HANDLE;
@@ -124,24 +120,23 @@ static bool reset_fences(vkt_replay *replay, vkt_record *record)
     return true;
 }
 
-static bool wait_semaphores(vkt_replay *replay, vkt_record *record)
+static bool wait_for_semaphores(vkt_replay *replay, vkt_record *record)
 {
-    vkt_args_vkWaitSemaphores *args = record->args;
-    args->timeout = UINT64_MAX;
-    return args->result != VK_SUCCESS || vkt_call_driver(replay, record);
-}
-
-static bool get_counter_value(vkt_replay *replay, vkt_record *record)
-{
-    const vkt_args_vkGetSemaphoreCounterValue *args = record->args;
+    vkt_host_wait wait;
+    if (!vkt_host_wait_of(record->command, record->args, &wait) || !wait.count)
+        return true;
+    VkSemaphore *semaphores = vkt_arena_alloc(&replay->arena, wait.count, sizeof(VkSemaphore));
+    for (uint32_t i = 0; i < wait.count; i++)
+        semaphores[i] = VKT_HANDLE(VkSemaphore, vkt_host_wait_object(&wait, i).handle);
     VkSemaphoreWaitInfo info = {.sType = VK_STRUCTURE_TYPE_SEMAPHORE_WAIT_INFO,
-                                .semaphoreCount = 1,
-                                .pSemaphores = &args->semaphore,
-                                .pValues = args->pValue};
-    vkt_args_vkWaitSemaphores wait = {args->device, &info, UINT64_MAX};
+                                .flags = wait.are_all_complete ? 0 : VK_SEMAPHORE_WAIT_ANY_BIT,
+                                .semaphoreCount = wait.count,
+                                .pSemaphores = semaphores,
+                                .pValues = wait.values};
+    vkt_args_vkWaitSemaphores args = {replay->subject->device->live.handle, &info, UINT64_MAX};
     return vkt_call_driver(
         replay,
-        &(vkt_record){.command = VKT_CMD_vkWaitSemaphores, .flags = VKT_HAS_RESULT, .args = &wait});
+        &(vkt_record){.command = VKT_CMD_vkWaitSemaphores, .flags = VKT_HAS_RESULT, .args = &args});
 }
 
 /* Exporting to a sync file takes the signal away, as a wait would ("Importing Semaphore Payloads").
@@ -179,10 +174,12 @@ static bool import_fence(vkt_replay *replay, vkt_record *record)
 
 static bool get_event_status(vkt_replay *replay, vkt_record *record)
 {
-    const vkt_args_vkGetEventStatus *args = record->args;
-    if (args->result != VK_EVENT_SET)
+    vkt_host_wait wait;
+    if (!vkt_host_wait_of(record->command, record->args, &wait) || !wait.count)
         return true;
-    while (vkt_call_driver(replay, record) && args->result != VK_EVENT_SET)
+    /* The driver's result takes the place of the captured one. */
+    while (vkt_call_driver(replay, record) &&
+           vkt_host_wait_of(record->command, record->args, &wait) && !wait.count)
         nanosleep(&(struct timespec){.tv_nsec = 50000}, NULL);
     return !replay->error->status;
 }
@@ -236,10 +233,10 @@ const vkt_handler vkt_sync_handlers[] = {
     VKT_WITH_HANDLES(vkCreateFence, create_fence),
     VKT_WITH_HANDLES(vkCreateSemaphore, create_semaphore),
     VKT_WITH_IDS(vkWaitForFences, wait_for_fences),
-    VKT_WITH_IDS(vkGetFenceStatus, get_fence_status),
+    VKT_WITH_IDS(vkGetFenceStatus, wait_for_fences),
     VKT_WITH_IDS(vkResetFences, reset_fences),
-    VKT_WITH_HANDLES(vkWaitSemaphores, wait_semaphores),
-    VKT_WITH_HANDLES(vkGetSemaphoreCounterValue, get_counter_value),
+    VKT_WITH_HANDLES(vkWaitSemaphores, wait_for_semaphores),
+    VKT_WITH_HANDLES(vkGetSemaphoreCounterValue, wait_for_semaphores),
     VKT_WITH_IDS(vkGetSemaphoreFdKHR, export_semaphore),
     VKT_WITH_IDS(vkImportSemaphoreFdKHR, import_semaphore),
     VKT_WITH_IDS(vkGetFenceFdKHR, export_fence),

@@ -1,5 +1,6 @@
 #include "replay/memory/offsets.h"
 
+#include "model/calls/binds.h"
 #include "model/calls/effects.h"
 #include "replay/memory/mirrors.h"
 
@@ -209,64 +210,34 @@ static void update_with_template(vkt_offsets *offsets, void *arguments)
     write_sets(offsets, args->descriptorSet, args->pDescriptorWrites, args->descriptorWriteCount);
 }
 
-static void push(vkt_offsets *offsets, void *arguments)
-{
-    const vkt_args_vkCmdPushDescriptorSetKHR *args = arguments;
-    write_sets(offsets, VK_NULL_HANDLE, args->pDescriptorWrites, args->descriptorWriteCount);
-}
-
-static void push_with_template(vkt_offsets *offsets, void *arguments)
-{
-    const vkt_args_vkCmdPushDescriptorSetWithTemplateKHR *args = arguments;
-    write_sets(offsets, VK_NULL_HANDLE, args->pDescriptorWrites, args->descriptorWriteCount);
-}
-
-static void use_dynamic_offsets(const vkt_offsets *offsets, const VkDescriptorSet *sets,
-                                uint32_t set_count, const uint32_t *dynamic, uint32_t dynamic_count)
+static void use_dynamic_offsets(const vkt_offsets *offsets, const vkt_sets_bind *sets)
 {
     uint32_t next = 0;
-    for (uint32_t i = 0; i < set_count; i++) {
-        const descriptor_set *set = vkt_map_get(&offsets->sets, VKT_ID(sets[i]));
-        for (uint32_t slot = 0; set && slot < set->layout->slot_count && next < dynamic_count;
+    for (uint32_t i = 0; i < sets->count; i++) {
+        const descriptor_set *set = vkt_map_get(&offsets->sets, VKT_ID(sets->handles[i]));
+        for (uint32_t slot = 0; set && slot < set->layout->slot_count && next < sets->offset_count;
              slot++, next++) {
             vkt_described range = set->slots[slot];
-            range.offset += dynamic[next];
+            range.offset += sets->offsets[next];
             if (use_range(offsets, &range))
-                ((uint32_t *)dynamic)[next] = (uint32_t)range.offset;
+                ((uint32_t *)sets->offsets)[next] = (uint32_t)range.offset;
         }
     }
 }
 
-static void bind_sets(vkt_offsets *offsets, void *arguments)
+static bool binds_descriptors(vkt_command command)
 {
-    const vkt_args_vkCmdBindDescriptorSets *args = arguments;
-    use_dynamic_offsets(offsets, args->pDescriptorSets, args->descriptorSetCount,
-                        args->pDynamicOffsets, args->dynamicOffsetCount);
+    return vkt_command_means(command, VKT_MEANING_BINDS_SETS | VKT_MEANING_PUSHES_DESCRIPTORS);
 }
 
-#ifdef VK_KHR_maintenance6
-static void bind_sets2(vkt_offsets *offsets, void *arguments)
+static void follow_bind(const vkt_offsets *offsets, const vkt_bind *bind)
 {
-    const VkBindDescriptorSetsInfoKHR *info =
-        ((vkt_args_vkCmdBindDescriptorSets2KHR *)arguments)->pBindDescriptorSetsInfo;
-    if (info->pDynamicOffsets)
-        use_dynamic_offsets(offsets, info->pDescriptorSets, info->descriptorSetCount,
-                            info->pDynamicOffsets, info->dynamicOffsetCount);
+    if (bind->kind == VKT_BIND_SETS)
+        use_dynamic_offsets(offsets, &bind->sets);
+    else
+        write_sets(offsets, VK_NULL_HANDLE, bind->descriptors.writes,
+                   bind->descriptors.write_count);
 }
-
-static void push2(vkt_offsets *offsets, void *arguments)
-{
-    const VkPushDescriptorSetInfoKHR *info =
-        ((vkt_args_vkCmdPushDescriptorSet2KHR *)arguments)->pPushDescriptorSetInfo;
-    write_sets(offsets, VK_NULL_HANDLE, info->pDescriptorWrites, info->descriptorWriteCount);
-}
-
-static void push_with_template2(vkt_offsets *offsets, void *arguments)
-{
-    const vkt_args_vkCmdPushDescriptorSetWithTemplate2KHR *args = arguments;
-    write_sets(offsets, VK_NULL_HANDLE, args->pDescriptorWrites, args->descriptorWriteCount);
-}
-#endif
 
 /* A view may serve as either kind of texel buffer, so it counts as storage if it can be. */
 static void create_view(vkt_offsets *offsets, void *arguments)
@@ -293,25 +264,21 @@ static void (*const followers[VKT_COMMAND_LIMIT])(vkt_offsets *offsets, void *ar
     [VKT_CMD_vkDestroyDescriptorPool] = destroy_pool,
     [VKT_CMD_vkUpdateDescriptorSets] = update_sets,
     [VKT_CMD_vkUpdateDescriptorSetWithTemplate] = update_with_template,
-    [VKT_CMD_vkCmdPushDescriptorSetKHR] = push,
-    [VKT_CMD_vkCmdPushDescriptorSetWithTemplateKHR] = push_with_template,
-    [VKT_CMD_vkCmdBindDescriptorSets] = bind_sets,
     [VKT_CMD_vkCreateBufferView] = create_view,
-#ifdef VK_KHR_maintenance6
-    [VKT_CMD_vkCmdBindDescriptorSets2KHR] = bind_sets2,
-    [VKT_CMD_vkCmdPushDescriptorSet2KHR] = push2,
-    [VKT_CMD_vkCmdPushDescriptorSetWithTemplate2KHR] = push_with_template2,
-#endif
 };
 
 void vkt_offsets_choose_records(bool *wanted)
 {
-    for (size_t command = 0; command < VKT_COMMAND_LIMIT; command++)
-        wanted[command] |= followers[command] != NULL;
+    for (vkt_command command = 0; command < VKT_COMMAND_LIMIT; command++)
+        wanted[command] |= followers[command] || binds_descriptors(command);
 }
 
 void vkt_offsets_feed(vkt_offsets *offsets, vkt_record *record)
 {
+    vkt_bind bind;
     if (followers[record->command])
         followers[record->command](offsets, record->args);
+    else if (binds_descriptors(record->command) &&
+             vkt_bind_of(record->command, record->args, &bind))
+        follow_bind(offsets, &bind);
 }

@@ -26,7 +26,8 @@ STRUCTS = [
 
     StructRow(S.FOLLOWED, """
         VkBindImagePlaneMemoryInfo VkBindImageMemorySwapchainInfoKHR VkImageSwapchainCreateInfoKHR
-        VkMemoryDedicatedAllocateInfo""", "it says what memory backs a resource"),
+        VkMemoryAllocateFlagsInfo VkMemoryDedicatedAllocateInfo""",
+              "it says what memory backs a resource"),
     StructRow(S.FOLLOWED, """
         VkBufferUsageFlags2CreateInfoKHR VkImageFormatListCreateInfo VkImageStencilUsageCreateInfo
         VkImageViewUsageCreateInfo VkSamplerYcbcrConversionInfo""",
@@ -106,9 +107,9 @@ STRUCTS = [
               "only a feature of a hidden extension allows it in a chain"),
     StructRow(S.INERT, "VkExportMemoryAllocateInfo",
               "each resource in such memory says itself that it is external"),
-    StructRow(S.INERT, """
-        VkBufferOpaqueCaptureAddressCreateInfo VkMemoryAllocateFlagsInfo
-        VkMemoryOpaqueCaptureAddressAllocateInfo""", "replay chooses its own memory and addresses"),
+    StructRow(S.INERT,
+              "VkBufferOpaqueCaptureAddressCreateInfo VkMemoryOpaqueCaptureAddressAllocateInfo",
+              "replay chooses its own addresses"),
     StructRow(S.INERT, """
         VkDevicePrivateDataCreateInfo VkDeviceQueueGlobalPriorityCreateInfoKHR
         VkExternalMemoryAcquireUnmodifiedEXT VkImageCompressionControlEXT
