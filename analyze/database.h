@@ -77,8 +77,8 @@ bool vkt_db_pattern(vkt_db *db, uint64_t pattern, vkt_event_list *events, vkt_er
 /* A part of a resource whose state is the same throughout. Each `*_seq` is the event that set the
  * field before it, or 0. */
 typedef struct vkt_db_state {
-    vkt_event_range range;  /* one aspect and one mip */
-    uint32_t layout, owner; /* or VKT_EVENT_NONE */
+    vkt_resource_range range; /* one aspect and one mip */
+    uint32_t layout, owner;   /* or VKT_EVENT_NONE */
     vkt_contents contents;
     uint64_t layout_seq, owner_seq, contents_seq;
 } vkt_db_state;

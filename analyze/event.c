@@ -86,7 +86,7 @@ static int print_numbers(char *text, size_t room, const char *noun, uint64_t fir
     return snprintf(text, room, "%ss %" PRIu64 "-%" PRIu64, noun, first, first + count - 1);
 }
 
-vkt_range_text vkt_event_range_text(const vkt_event_range *range)
+vkt_range_text vkt_event_range_text(const vkt_resource_range *range)
 {
     vkt_range_text out = {""};
     if (!range->aspects) {

@@ -1,6 +1,8 @@
 /* One step of the history: a row of the `events` view. The numbers here are stored in databases. */
 #pragma once
 
+#include "model/state/terms.h"
+
 #include <stdbool.h>
 #include <stdint.h>
 
@@ -29,61 +31,16 @@ typedef enum vkt_event_kind {
     VKT_EVENT_KIND_END
 } vkt_event_kind;
 
-typedef enum vkt_cause {
-    VKT_CAUSE_NONE,
-    VKT_CAUSE_CREATION,
-    VKT_CAUSE_BARRIER,
-    VKT_CAUSE_EVENT,
-    VKT_CAUSE_RENDER_PASS_BEGIN,
-    VKT_CAUSE_SUBPASS,
-    VKT_CAUSE_RENDER_PASS_END,
-    VKT_CAUSE_HOST,
-    VKT_CAUSE_ACQUIRE,
-    VKT_CAUSE_PRESENT,
-    VKT_CAUSE_TRANSFER,
-    VKT_CAUSE_ATTACHMENT,
-    VKT_CAUSE_LOAD_OP,
-    VKT_CAUSE_STORE_OP,
-    VKT_CAUSE_RESOLVE,
-    VKT_CAUSE_DESCRIPTOR,
-    VKT_CAUSE_VERTEX,
-    VKT_CAUSE_INDEX,
-    VKT_CAUSE_INDIRECT,
-    VKT_CAUSE_OTHER_USE,
-    VKT_CAUSE_ALIAS,
-    VKT_CAUSE_OWNERSHIP,
-    VKT_CAUSE_TRIM,
-    VKT_CAUSE_END
-} vkt_cause;
-
-typedef enum vkt_contents {
-    VKT_CONTENTS_UNCHANGED, /* in an event only; stored as NULL */
-    VKT_CONTENTS_UNWRITTEN,
-    VKT_CONTENTS_DEFINED,
-    VKT_CONTENTS_DISCARDED,
-    VKT_CONTENTS_ALIASED, /* overwritten through an inconsistent alias */
-    VKT_CONTENTS_LOST,    /* taken by another queue family with no transfer */
-    VKT_CONTENTS_UNKNOWN, /* written, if at all, where the trace cannot see */
-    VKT_CONTENTS_END
-} vkt_contents;
-
 /* No layout, or no queue family; stored as NULL. Equal to VK_QUEUE_FAMILY_IGNORED. */
 #define VKT_EVENT_NONE UINT32_MAX
-
-/* Subresources of an image, or bytes of a buffer. All zero means the resource as a whole: uses of a
- * buffer carry their bytes only where it has aliases, so that frames repeat. */
-typedef struct vkt_event_range {
-    uint64_t offset, size;
-    uint32_t aspects; /* VkImageAspectFlags */
-    uint32_t mip, mips, layer, layers;
-} vkt_event_range;
 
 /* Ids are 0 where there is none. */
 typedef struct vkt_event {
     uint64_t seq, frame, call;
     uint64_t resource, other, label;
     uint64_t memory_offset, memory_size;
-    vkt_event_range range;
+    vkt_resource_range
+        range; /* uses of a buffer have one only where it has aliases, so frames repeat */
     vkt_event_kind kind;
     vkt_cause cause;
     vkt_contents contents;
@@ -102,4 +59,4 @@ const char *vkt_contents_name(vkt_contents contents);
 typedef struct vkt_range_text {
     char text[128];
 } vkt_range_text;
-vkt_range_text vkt_event_range_text(const vkt_event_range *range);
+vkt_range_text vkt_event_range_text(const vkt_resource_range *range);

@@ -113,7 +113,7 @@ vkt_diff_place vkt_diff_place_at(vkt_comparison *comparison, int side, uint64_t 
                             label_path(comparison, side, found.label)};
 }
 
-static bool includes(const vkt_event_range *range, VkImageSubresource subresource)
+static bool includes(const vkt_resource_range *range, VkImageSubresource subresource)
 {
     return range->aspects & subresource.aspectMask &&
            subresource.mipLevel - range->mip < range->mips &&

@@ -154,7 +154,7 @@ static void add_timelines(vkt_comparison *comparison)
                 vkt_map_get(&comparison->sides[side].by_id, place->resource_id);
             if (place->steps || !image || !image->active_frames)
                 continue;
-            const vkt_event_range *range = &difference->range;
+            const vkt_resource_range *range = &difference->range;
             uint32_t aspects = range->aspects ? range->aspects : image->aspects;
             vkt_event_list events = {0};
             vkt_diff_trace_layouts(

@@ -68,7 +68,7 @@ typedef struct vkt_difference {
     const char *resource; /* its debug name or description; NULL for the whole program */
     const char *other_resource; /* the second one of an alias pair; or NULL */
     const char *subresources;   /* `range` for people: "color, mips 1-3"; or NULL */
-    vkt_event_range range;      /* all zero for the whole resource */
+    vkt_resource_range range;   /* all zero for the whole resource */
     const char *message;        /* one line, without the resource's name or a final stop */
     vkt_diff_place sides[2];
     const vkt_diff_picture *pictures; /* of VKT_DIFF_PIXELS */

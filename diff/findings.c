@@ -8,7 +8,7 @@ typedef struct finding {
     uint64_t variant; /* of the topic and the signature */
     const char *kind, *vuid, *severity, *object, *message;
     const vkt_diff_resource *resource;
-    vkt_event_range range;
+    vkt_resource_range range;
     uint64_t seq, frame, call, label, count, last_frame;
 } finding;
 

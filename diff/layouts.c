@@ -149,13 +149,13 @@ static void name_subresources(vkt_diff *diff, const vkt_image_shape *shape,
     VKT_EACH (each, *part) {
         VkImageSubresourceRange range;
         for (vkt_interval span = *each; count <= 3 && vkt_span_take_range(shape, &span, &range);) {
-            vkt_event_range named = {0,
-                                     0,
-                                     range.aspectMask,
-                                     range.baseMipLevel,
-                                     range.levelCount,
-                                     range.baseArrayLayer,
-                                     range.layerCount};
+            vkt_resource_range named = {0,
+                                        0,
+                                        range.aspectMask,
+                                        range.baseMipLevel,
+                                        range.levelCount,
+                                        range.baseArrayLayer,
+                                        range.layerCount};
             if (!count)
                 difference->range = named;
             difference->subresources = vkt_diff_text(

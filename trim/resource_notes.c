@@ -1,6 +1,10 @@
-/* The calls and notes that put a resource back into the state that resource_state.c followed. */
+#include "trim/resource_notes.h"
+
+#include "model/state/extents.h"
+#include "model/state/layouts.h"
+#include "model/state/ownership.h"
+#include "model/state/trimmed.h"
 #include "trim/helper_commands.h"
-#include "trim/resource_state.h"
 
 static void save_sparse_bind(vkt_journal *journal, const vkt_resource *resource,
                              const vkt_binding *binding, VkQueue queue)
@@ -34,33 +38,10 @@ static void save_sparse_binds(vkt_journal *journal, const vkt_resource *resource
     VKT_JOURNAL_ADD(journal, resource->object.id, VKT_PHASE_SPARSE_BINDS, vkQueueWaitIdle, handle);
 }
 
-static void save_notes(vkt_journal *journal, const vkt_tracked *tracked)
+static void save_note(void *journal, const vkt_args_vktResourceState *note)
 {
-    for (uint64_t at = 0; at < tracked->size;) {
-        vkt_interval layout = vkt_intervals_run(&tracked->layouts, at, tracked->size);
-        vkt_interval flags = vkt_intervals_run(&tracked->flags, at, layout.end);
-        vkt_interval writer = vkt_intervals_run(&tracked->writers, at, flags.end);
-        vkt_interval span = vkt_intervals_run(&tracked->owners, at, writer.end);
-        vkt_args_vktResourceState note = {
-            .layout = (VkImageLayout)layout.value,
-            .ownerFamily = vkt_tracked_owner(tracked, at),
-            .flags = (uint32_t)flags.value,
-            .overwrittenBy = writer.value,
-        };
-        at = span.end;
-        if (tracked->is_image) {
-            note.image = VKT_HANDLE(VkImage, tracked->id);
-            while (vkt_span_take_range(&tracked->shape, &span, &note.range))
-                vkt_journal_add(journal, tracked->id, VKT_PHASE_RESOURCE_STATES,
-                                VKT_CMD_vktResourceState, &note);
-        } else if (span.value || flags.value) {
-            note.buffer = VKT_HANDLE(VkBuffer, tracked->id);
-            note.offset = span.begin;
-            note.size = span.end - span.begin;
-            vkt_journal_add(journal, tracked->id, VKT_PHASE_RESOURCE_STATES,
-                            VKT_CMD_vktResourceState, &note);
-        }
-    }
+    vkt_journal_add(journal, note->image ? VKT_ID(note->image) : VKT_ID(note->buffer),
+                    VKT_PHASE_RESOURCE_STATES, VKT_CMD_vktResourceState, note);
 }
 
 /* The members of these have the same names in both versions. */
@@ -102,23 +83,55 @@ static void record_release2(const vkt_helper_commands *commands, const vkt_barri
     VKT_HELPER_RECORD(commands, vkCmdPipelineBarrier2, &info);
 }
 
-void vkt_resource_states_save(const vkt_resource_states *states, const vkt_resource *resource,
-                              const vkt_queue *sparse_queue)
+void vkt_resource_notes_save(vkt_journal *journal, vkt_state *state, vkt_resource_state *resource,
+                             const vkt_queue *sparse_queue)
 {
-    const vkt_tracked *tracked = vkt_map_get(&states->by_id, resource->object.id);
-    if (resource->is_sparse && resource->bindings.count && sparse_queue)
-        save_sparse_binds(states->journal, resource, sparse_queue);
-    if (resource->bindings.count || resource->swapchain || resource->is_sparse)
-        save_notes(states->journal, tracked);
-    VKT_EACH (release, tracked->releases) {
+    const vkt_resource *model = resource->model;
+    if (!model->bindings.count && !model->swapchain && !model->is_sparse)
+        return;
+    if (model->is_sparse && model->bindings.count && sparse_queue)
+        save_sparse_binds(journal, model, sparse_queue);
+    vkt_trimmed_describe(state, resource, save_note, journal);
+    VKT_EACH (release, resource->releases) {
         const vkt_queue *queue =
-            vkt_objects_find(states->objects, VK_OBJECT_TYPE_QUEUE, release->queue);
-        if (!queue)
+            vkt_objects_find(state->objects, VK_OBJECT_TYPE_QUEUE, release->queue);
+        if (!queue || !vkt_trimmed_repeats(release))
             continue;
-        vkt_helper_commands commands =
-            vkt_helper_commands_begin(states->journal, tracked->id, queue);
+        vkt_helper_commands commands = vkt_helper_commands_begin(journal, resource->id, queue);
         (release->barrier.version2 ? record_release2 : record_release)(&commands,
                                                                        &release->barrier);
         vkt_helper_commands_run(&commands);
     }
+}
+
+void vkt_resource_notes_keep_host_write(vkt_journal *journal, vkt_state *state,
+                                        const vkt_args_vktHostWrite *write)
+{
+    vkt_extents written = vkt_extents_of_host_write(state, write);
+    VKT_EACH (extent, written) {
+        const vkt_resource_state *image = extent->region.resource;
+        if (!image->is_image || !vkt_resource_is_linear(image->model) ||
+            vkt_layouts_get(state, &extent->region).layout != VK_IMAGE_LAYOUT_PREINITIALIZED)
+            continue;
+        vkt_args_vktHostWrite part = *write;
+        part.pData = (const uint8_t *)write->pData + (extent->begin - write->offset);
+        part.offset = extent->begin;
+        part.dataSize = extent->end - extent->begin;
+        vkt_journal_add(journal, image->id, VKT_PHASE_HOST_WRITES, VKT_CMD_vktHostWrite, &part);
+    }
+}
+
+void vkt_resource_notes_drop_host_writes(vkt_journal *journal, const vkt_state *state,
+                                         vkt_resource_state *image)
+{
+    if (!image->is_image || !vkt_resource_is_linear(image->model))
+        return;
+    VKT_EACH (run, image->layouts)
+        if (vkt_layouts_decode(state, run->value).layout == VK_IMAGE_LAYOUT_PREINITIALIZED)
+            return;
+    vkt_ownership_sweep_releases(image);
+    VKT_EACH (release, image->releases)
+        if (release->old_layout == VK_IMAGE_LAYOUT_PREINITIALIZED)
+            return;
+    vkt_journal_drop(journal, image->id, VKT_PHASE_HOST_WRITES);
 }

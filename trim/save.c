@@ -15,7 +15,7 @@ typedef struct saver {
     vkt_trim_survey *survey;
     vkt_writer *writer;
     vkt_replay *replay;
-    VKT_ARRAY(vkt_tracked *) resources; /* those with wanted contents */
+    VKT_ARRAY(vkt_cut_resource *) resources; /* those with wanted contents */
     vkt_staging staging;
     uint64_t position;
     bool has_addresses;
@@ -53,18 +53,17 @@ static void record_acquire(void *context, const vkt_live_commands *commands)
 }
 
 /* What has been released can be read only after an acquire. */
-static bool acquire_released(saver *self, vkt_tracked *tracked, const vkt_live_device *device,
+static bool acquire_released(saver *self, vkt_cut_resource *cut, const vkt_live_device *device,
                              VkImage image, VkBuffer buffer)
 {
-    VKT_EACH (release, tracked->releases) {
-        vkt_barrier barrier = release->barrier;
-        vkt_tracked_complete(tracked, &barrier);
-        if (image && barrier.new_layout == VK_IMAGE_LAYOUT_UNDEFINED) {
+    VKT_EACH (release, cut->releases) {
+        vkt_barrier barrier = *release;
+        if (image && barrier.new_layout == barrier.old_layout) {
             VkImageSubresourceRange range = barrier.range;
             VkImageSubresource first = {range.aspectMask & -range.aspectMask, range.baseMipLevel,
                                         range.baseArrayLayer};
             barrier.old_layout = barrier.new_layout = (VkImageLayout)vkt_intervals_get(
-                &tracked->layouts, vkt_subresource_index(&tracked->shape, first));
+                &cut->layouts, vkt_subresource_index(&cut->shape, first));
         }
         vkt_live_queue queue = vkt_replay_family_queue(device, barrier.destination_family);
         acquire job = {&barrier, image, buffer,
@@ -89,22 +88,21 @@ static void record_buffer_copy(void *context, const vkt_live_commands *commands)
 
 /* Later host writes hold only changed bytes. Where those may be part of a device address, replay
  * needs the rest as a host write too. */
-static bool write_bytes(saver *self, const vkt_tracked *tracked, uint64_t offset, uint64_t size,
+static bool write_bytes(saver *self, const vkt_cut_resource *cut, uint64_t offset, uint64_t size,
                         const void *bytes)
 {
-    if (self->has_addresses && tracked->is_host_written && tracked->memory &&
-        !tracked->aliases.count)
-        return VKT_WRITE(self->writer, vktHostWrite, VKT_HANDLE(VkDeviceMemory, tracked->memory),
-                         tracked->offset + offset, size, bytes);
-    return VKT_WRITE(self->writer, vktBufferContents, VKT_HANDLE(VkBuffer, tracked->id), offset,
-                     size, bytes);
+    if (self->has_addresses && cut->is_host_written && cut->memory && !cut->has_aliases)
+        return VKT_WRITE(self->writer, vktHostWrite, VKT_HANDLE(VkDeviceMemory, cut->memory),
+                         cut->bytes.begin + offset, size, bytes);
+    return VKT_WRITE(self->writer, vktBufferContents, VKT_HANDLE(VkBuffer, cut->id), offset, size,
+                     bytes);
 }
 
-static bool save_bytes(saver *self, const vkt_tracked *tracked, const vkt_live_buffer *buffer,
+static bool save_bytes(saver *self, const vkt_cut_resource *cut, const vkt_live_buffer *buffer,
                        vkt_interval bytes)
 {
     vkt_live_queue queue =
-        vkt_replay_family_queue(buffer->device, vkt_tracked_owner(tracked, bytes.begin));
+        vkt_replay_family_queue(buffer->device, vkt_cut_resource_owner(cut, bytes.begin));
     for (uint64_t at = bytes.begin, size; at < bytes.end; at += size) {
         /* Pieces end on multiples of their size, so that none cuts a device address in two. */
         size = VKT_MIN(bytes.end - at, PIECE_SIZE - at % PIECE_SIZE);
@@ -115,22 +113,22 @@ static bool save_bytes(saver *self, const vkt_tracked *tracked, const vkt_live_b
             return false;
         memset(self->staging.buffer.bytes, 0, at % 8);
         vkt_replay_relocate(self->replay, self->staging.buffer.bytes, at % 8 + size, true);
-        if (!write_bytes(self, tracked, at, size, (uint8_t *)self->staging.buffer.bytes + at % 8))
+        if (!write_bytes(self, cut, at, size, (uint8_t *)self->staging.buffer.bytes + at % 8))
             return false;
     }
     return true;
 }
 
-static bool save_buffer(saver *self, vkt_tracked *tracked)
+static bool save_buffer(saver *self, vkt_cut_resource *cut)
 {
-    const vkt_live_buffer *buffer = vkt_replay_buffer(self->replay, tracked->id);
+    const vkt_live_buffer *buffer = vkt_replay_buffer(self->replay, cut->id);
     if (!buffer || !buffer->is_bound)
         return true;
-    if (!acquire_released(self, tracked, buffer->device, VK_NULL_HANDLE, buffer->handle))
+    if (!acquire_released(self, cut, buffer->device, VK_NULL_HANDLE, buffer->handle))
         return false;
-    VKT_EACH (wanted, tracked->wanted)
-        VKT_EACH_RUN (run, &tracked->owners, wanted->begin, VKT_MIN(wanted->end, buffer->size))
-            if (!save_bytes(self, tracked, buffer, run))
+    VKT_EACH (wanted, cut->wanted)
+        VKT_EACH_RUN (run, &cut->owners, wanted->begin, VKT_MIN(wanted->end, buffer->size))
+            if (!save_bytes(self, cut, buffer, run))
                 return false;
     return true;
 }
@@ -173,23 +171,23 @@ static bool write_samples(saver *self, vkt_args_vktImageContents note, vkt_readb
     return ok;
 }
 
-static bool save_subresource(saver *self, const vkt_tracked *tracked, const vkt_live_image *image,
+static bool save_subresource(saver *self, const vkt_cut_resource *cut, const vkt_live_image *image,
                              uint64_t index)
 {
-    VkImageLayout layout = (VkImageLayout)vkt_intervals_get(&tracked->layouts, index);
-    VkImageSubresource subresource = vkt_subresource_at(&tracked->shape, index);
+    VkImageLayout layout = (VkImageLayout)vkt_intervals_get(&cut->layouts, index);
+    VkImageSubresource subresource = vkt_subresource_at(&cut->shape, index);
     vkt_readback_source source = {image, subresource, vkt_replay_layout(layout)};
     vkt_readback *readback = vkt_readback_now(
-        self->replay, vkt_replay_family_queue(image->device, vkt_tracked_owner(tracked, index)),
+        self->replay, vkt_replay_family_queue(image->device, vkt_cut_resource_owner(cut, index)),
         &source);
     if (!readback)
         return false;
-    vkt_args_vktImageContents note = {VKT_HANDLE(VkImage, tracked->id), image->info.format,
+    vkt_args_vktImageContents note = {VKT_HANDLE(VkImage, cut->id), image->info.format,
                                       subresource};
     size_t size;
     const void *bytes = vkt_readback_bytes(readback, &size);
     bool ok = bytes ? write_boxes(self, note, subresource.aspectMask,
-                                  vkt_image_extent(&tracked->shape, subresource.aspectMask,
+                                  vkt_image_extent(&cut->shape, subresource.aspectMask,
                                                    subresource.mipLevel),
                                   bytes)
                     : write_samples(self, note, readback);
@@ -197,16 +195,16 @@ static bool save_subresource(saver *self, const vkt_tracked *tracked, const vkt_
     return ok;
 }
 
-static bool save_image(saver *self, vkt_tracked *tracked)
+static bool save_image(saver *self, vkt_cut_resource *cut)
 {
-    const vkt_live_image *image = vkt_replay_image(self->replay, tracked->id);
+    const vkt_live_image *image = vkt_replay_image(self->replay, cut->id);
     if (!image || !image->is_bound)
         return true;
-    if (!acquire_released(self, tracked, image->device, image->handle, VK_NULL_HANDLE))
+    if (!acquire_released(self, cut, image->device, image->handle, VK_NULL_HANDLE))
         return false;
-    VKT_EACH (wanted, tracked->wanted)
+    VKT_EACH (wanted, cut->wanted)
         for (uint64_t index = wanted->begin; index < wanted->end; index++)
-            if (!save_subresource(self, tracked, image, index))
+            if (!save_subresource(self, cut, image, index))
                 return false;
     return true;
 }
@@ -238,21 +236,20 @@ static void on_device_closing(void *context, vkt_replay *replay, const vkt_live_
         vkt_staging_free(&self->staging);
 }
 
-/* An undefined layout holds nothing, and the journal has what the host put in a preinitialized one.
- */
-static void drop_unreadable(vkt_tracked *image)
+static void drop_unreadable(vkt_cut_resource *image)
 {
     VKT_EACH_RUN (run, &image->layouts, 0, image->size)
-        if (run.value == VK_IMAGE_LAYOUT_UNDEFINED || run.value == VK_IMAGE_LAYOUT_PREINITIALIZED)
+        if (!vkt_layout_can_be_restored(run.value))
             vkt_intervals_set(&image->wanted, run.begin, run.end, 0);
 }
 
 /* Contents that an alias overwrote go first, so that the valid ones are restored over them. */
 static int compare_resources(const void *a, const void *b)
 {
-    const vkt_tracked *first = *(vkt_tracked *const *)a, *second = *(vkt_tracked *const *)b;
-    if (!first->writers.count != !second->writers.count)
-        return first->writers.count ? -1 : 1;
+    const vkt_cut_resource *first = *(vkt_cut_resource *const *)a,
+                           *second = *(vkt_cut_resource *const *)b;
+    if (first->is_overwritten != second->is_overwritten)
+        return first->is_overwritten ? -1 : 1;
     return (first->id > second->id) - (first->id < second->id);
 }
 
@@ -261,12 +258,12 @@ bool vkt_save_contents(const vkt_trace *trace, const vkt_trim_params *params,
 {
     saver self = {survey, writer,
                   .has_addresses = vkt_trace_use(trace, VKT_CMD_vkGetBufferDeviceAddress).count};
-    VKT_MAP_EACH (entry, &survey->resources.by_id) {
-        vkt_tracked *tracked = entry->value;
-        if (tracked->is_image)
-            drop_unreadable(tracked);
-        if (tracked->wanted.count)
-            VKT_PUSH(self.resources, tracked);
+    VKT_MAP_EACH (entry, &survey->needs.resources) {
+        vkt_cut_resource *cut = entry->value;
+        if (cut->is_image)
+            drop_unreadable(cut);
+        if (cut->wanted.count)
+            VKT_PUSH(self.resources, cut);
     }
     if (!self.resources.count)
         return true;

@@ -3,8 +3,9 @@
 #include "format/container/reader.h"
 #include "model/calls/lifetime.h"
 #include "model/objects/pipelines.h"
+#include "model/state/trimmed.h"
 #include "trim/descriptor_state.h"
-#include "trim/needs.h"
+#include "trim/resource_notes.h"
 #include "trim/sync_state.h"
 
 #define NO_POSITION UINT64_MAX
@@ -15,12 +16,12 @@ typedef struct surveyor {
     vkt_trim_survey *survey;
     const vkt_trace_summary *summary;
     vkt_frame_range frames;
-    vkt_objects *objects;
+    vkt_state *state;     /* takes steps up to the cut */
+    vkt_objects *objects; /* the state's */
     vkt_schedule *schedule;
     vkt_sync_state sync;
     vkt_map queues, sparse_queues; /* by device: any one, and one that has bound sparse memory */
     VKT_ARRAY(uint64_t) addressing_programs; /* of the past */
-    const vkt_queue *running_queue;
     uint64_t position;
     uint64_t chosen_cut, better_cut; /* either may be NO_POSITION */
     bool is_past, is_in_frames, uses_addresses;
@@ -41,8 +42,6 @@ static void on_created(void *context, vkt_object *object)
     }
     if (object->type == VK_OBJECT_TYPE_QUEUE && !vkt_map_get(&self->queues, object->device))
         vkt_map_put(&self->queues, object->device, object);
-    if (self->is_past && is_resource(object))
-        vkt_resource_states_add(&self->survey->resources, (vkt_resource *)object);
 }
 
 static void on_destroyed(void *context, vkt_object *object)
@@ -53,34 +52,47 @@ static void on_destroyed(void *context, vkt_object *object)
         vkt_map_remove(&self->sparse_queues, object->device);
     }
     vkt_sync_state_forget(&self->sync, object->id);
-    if (!self->is_past)
-        return;
-    vkt_journal_end_object(self->survey->journal, object->id);
-    vkt_resource_states_remove(&self->survey->resources, object->id);
+    if (self->is_past)
+        vkt_journal_end_object(self->survey->journal, object->id);
+    else
+        vkt_needs_forget(&self->survey->needs, object->id);
 }
 
-static void on_bound(void *context, vkt_resource *resource, const vkt_binding *binding)
+static void on_bound(void *context, vkt_bound_range *placement)
 {
     surveyor *self = context;
-    if (self->is_past)
-        vkt_resource_states_bind(&self->survey->resources, resource, binding);
-    else
-        vkt_needs_bind(&self->survey->resources, resource, binding);
+    if (!self->is_past)
+        vkt_needs_bind(&self->survey->needs, placement);
+}
+
+static uint64_t on_used(void *context, const vkt_resource_use *use, bool is_write,
+                        vkt_contents contents)
+{
+    (void)use, (void)is_write, (void)contents;
+    return vkt_trimmed_stamp_of_use(((surveyor *)context)->state);
+}
+
+static void on_barrier_done(void *context, const vkt_step *step, bool has_effect)
+{
+    surveyor *self = context;
+    if (has_effect)
+        vkt_resource_notes_drop_host_writes(self->survey->journal, self->state,
+                                            vkt_state_of(step->resource));
 }
 
 static void on_step(void *context, const vkt_step *step)
 {
     surveyor *self = context;
     if (self->is_past)
-        vkt_resource_states_step(&self->survey->resources, self->running_queue, step);
+        vkt_state_step(self->state, step);
     else
-        vkt_needs_step(&self->survey->resources, step);
+        vkt_needs_step(&self->survey->needs, step);
     if (self->is_in_frames) {
         uint64_t origin = vkt_sync_state_origin(&self->sync, step);
         if (origin < self->survey->cut)
             self->better_cut = VKT_MIN(self->better_cut, origin);
     }
-    vkt_sync_state_step(&self->sync, self->running_queue, step);
+    vkt_sync_state_step(&self->sync, self->state->queue, step);
 }
 
 static void on_batch(void *context, const vkt_scheduled_batch *scheduled)
@@ -88,16 +100,20 @@ static void on_batch(void *context, const vkt_scheduled_batch *scheduled)
     surveyor *self = context;
     const vkt_batch *batch = &scheduled->batch;
     vkt_queue *queue = vkt_objects_find(self->objects, VK_OBJECT_TYPE_QUEUE, scheduled->queue);
-    self->running_queue = queue;
-    for (uint32_t i = 0; i < batch->command_buffer_count; i++)
+    vkt_state_enter_queue(self->state, queue);
+    for (uint32_t i = 0; i < batch->command_buffer_count; i++) {
         vkt_execute(self->objects, vkt_batch_command_buffer(batch, i), on_step, self);
-    self->running_queue = NULL;
+        vkt_state_end_steps(self->state);
+    }
+    if (batch->command == VKT_CMD_vkQueuePresentKHR && self->is_past && batch->info)
+        vkt_state_present(self->state, batch->info);
+    vkt_state_enter_queue(self->state, NULL);
     if (batch->command == VKT_CMD_vkQueueBindSparse && queue) {
         vkt_map_put(&self->sparse_queues, queue->object.device, queue);
         vkt_objects_bind_sparse(self->objects, batch->info, scheduled->call);
     }
     if (batch->command == VKT_CMD_vkQueuePresentKHR && !self->is_past)
-        vkt_needs_present(&self->survey->resources, batch->info);
+        vkt_needs_present(&self->survey->needs, batch->info);
     vkt_sync_state_batch(&self->sync, scheduled);
 }
 
@@ -113,6 +129,13 @@ static int compare_ids(const void *a, const void *b)
     return (first > second) - (first < second);
 }
 
+static void save_resource(surveyor *self, vkt_resource_state *resource)
+{
+    vkt_resource_notes_save(self->survey->journal, self->state, resource,
+                            vkt_map_get(&self->sparse_queues, resource->model->object.device));
+    vkt_needs_add_resource(&self->survey->needs, resource);
+}
+
 static void save_object(surveyor *self, vkt_object *object)
 {
     vkt_trim_survey *survey = self->survey;
@@ -121,8 +144,7 @@ static void save_object(surveyor *self, vkt_object *object)
     else if (object->type == VK_OBJECT_TYPE_DESCRIPTOR_SET)
         vkt_descriptor_set_save(survey->journal, self->objects, (vkt_descriptor_set *)object);
     else if (is_resource(object))
-        vkt_resource_states_save(&survey->resources, (vkt_resource *)object,
-                                 vkt_map_get(&self->sparse_queues, object->device));
+        save_resource(self, vkt_state_of((vkt_resource *)object));
     else
         vkt_sync_state_save(&self->sync, survey->journal, self->objects, self->schedule, object,
                             vkt_map_get(&self->queues, object->device));
@@ -155,7 +177,7 @@ static void feed(surveyor *self, const vkt_record *record)
         vkt_journal_need_for(survey->journal, record);
         survey->kept_records++;
     }
-    vkt_objects_feed(self->objects, record);
+    vkt_state_feed(self->state, record);
     if (self->is_past) {
         vkt_journal_feed(survey->journal, record);
         survey->past_records++;
@@ -165,12 +187,15 @@ static void feed(surveyor *self, const vkt_record *record)
     self->position++;
     if (!record->args)
         return;
-    if (self->is_past)
-        vkt_resource_states_feed(&survey->resources, record);
-    else
-        vkt_needs_feed(&survey->resources, record);
+    if (self->is_past) {
+        if (record->command == VKT_CMD_vktHostWrite)
+            vkt_resource_notes_keep_host_write(survey->journal, self->state, record->args);
+        vkt_state_run_on_host(self->state);
+    } else {
+        vkt_needs_feed(&survey->needs, record);
+        vkt_execute_on_host(self->objects, record, on_step, self);
+    }
     vkt_sync_state_feed(&self->sync, record);
-    vkt_execute_on_host(self->objects, record, on_step, self);
     vkt_schedule_feed(self->schedule, record);
 }
 
@@ -211,6 +236,7 @@ static bool read_records(surveyor *self, vkt_reader *reader, vkt_error *error)
         }
         feed(self, record);
     }
+    vkt_state_end_records(self->state);
     vkt_schedule_flush(self->schedule);
     return true;
 }
@@ -226,23 +252,30 @@ static bool survey_once(vkt_trim_survey *survey, const vkt_trace *trace, vkt_rea
                      .chosen_cut = *cut,
                      .better_cut = NO_POSITION,
                      .is_past = true};
-    self.objects = vkt_objects_create(&(vkt_objects_options){
-        .context = &self, .created = on_created, .destroyed = on_destroyed, .bound = on_bound});
+    self.state =
+        vkt_state_create(self.summary, &(vkt_state_listener){.context = &self,
+                                                             .created = on_created,
+                                                             .destroyed = on_destroyed,
+                                                             .bound = on_bound,
+                                                             .changed = vkt_trimmed_stamp_of_change,
+                                                             .used = on_used,
+                                                             .barrier_done = on_barrier_done});
+    self.objects = self.state->objects;
     self.schedule = vkt_schedule_create(self.objects, on_batch, &self);
     *survey = (vkt_trim_survey){.journal = vkt_journal_create()};
-    survey->resources = (vkt_resource_states){self.objects, survey->journal};
+    survey->needs = (vkt_needs){self.state, survey->journal};
 
     bool ok = read_records(&self, reader, error);
     VKT_EACH (program, self.addressing_programs)
         self.uses_addresses |= vkt_journal_is_needed(survey->journal, *program);
     if (self.uses_addresses)
-        vkt_needs_add_addressed(&survey->resources);
+        vkt_needs_add_addressed(&survey->needs);
     *cut = self.better_cut;
 
     self.is_past = false;
     vkt_schedule_destroy(self.schedule);
-    vkt_objects_destroy(self.objects);
-    survey->resources.objects = NULL;
+    vkt_state_destroy(self.state);
+    survey->needs.state = NULL;
     vkt_sync_state_free(&self.sync);
     vkt_map_free(&self.queues);
     vkt_map_free(&self.sparse_queues);
@@ -268,7 +301,7 @@ bool vkt_trim_survey_trace(vkt_trim_survey *survey, const vkt_trace *trace, vkt_
 
 void vkt_trim_survey_free(vkt_trim_survey *survey)
 {
-    vkt_resource_states_free(&survey->resources);
+    vkt_needs_free(&survey->needs);
     vkt_journal_destroy(survey->journal);
     VKT_ARRAY_FREE(survey->devices);
     *survey = (vkt_trim_survey){0};

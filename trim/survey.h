@@ -7,7 +7,7 @@
 #pragma once
 
 #include "format/container/trace.h"
-#include "trim/resource_state.h"
+#include "trim/needs.h"
 
 typedef struct vkt_trim_survey {
     uint64_t cut;
@@ -15,8 +15,8 @@ typedef struct vkt_trim_survey {
     uint64_t kept_records; /* how many follow those, to the end of the frames */
     bool has_lead_in;      /* the cut is before the first frame */
     vkt_journal *journal;
-    vkt_resource_states resources; /* as at the cut; `objects` is gone */
-    VKT_ARRAY(uint64_t) devices;   /* that were alive at the cut */
+    vkt_needs needs;             /* its `state` is gone */
+    VKT_ARRAY(uint64_t) devices; /* that were alive at the cut */
 } vkt_trim_survey;
 
 /* Release `survey` whether or not this succeeds. */

@@ -179,10 +179,11 @@ static void paint(painting *paints, const vkt_event *event, uint64_t mark, uint6
         vkt_intervals_set(&paints->contents, begin, end, mark);
 }
 
-static void paint_part(painting *paints, const vkt_event_list *events, const vkt_event_range *part)
+static void paint_part(painting *paints, const vkt_event_list *events,
+                       const vkt_resource_range *part)
 {
     for (size_t i = 0; i < events->count; i++) {
-        const vkt_event_range *range = &events->items[i].range;
+        const vkt_resource_range *range = &events->items[i].range;
         if (!range->aspects && !range->size)
             paint(paints, &events->items[i], i + 1, 0, UINT64_MAX);
         else if (!part->aspects)
@@ -205,7 +206,7 @@ static const vkt_event *painter(const vkt_intervals *map, const vkt_event_list *
     return run.value ? &events->items[run.value - 1] : &nobody;
 }
 
-static void append_states(const vkt_event_list *events, vkt_event_range part,
+static void append_states(const vkt_event_list *events, vkt_resource_range part,
                           vkt_db_state_list *states)
 {
     painting paints = {0};
@@ -249,7 +250,7 @@ static void append_image_states(const vkt_event_list *events, sqlite3_stmt *imag
         if (!(number(image, 0) & aspect) || !vkt_aspect_name(aspect))
             continue;
         for (uint32_t mip = 0; mip < mips; mip++) {
-            vkt_event_range part = {.aspects = aspect, .mip = mip, .mips = 1};
+            vkt_resource_range part = {.aspects = aspect, .mip = mip, .mips = 1};
             part.layers = has_slices ? VKT_MAX(layers >> mip, 1) : layers;
             append_states(events, part, states);
         }
@@ -275,7 +276,7 @@ bool vkt_db_state_at(vkt_db *db, uint64_t resource, uint64_t seq, vkt_db_state_l
         if (number(row, 0))
             append_image_states(&events, row, states);
         else
-            append_states(&events, (vkt_event_range){.size = number(row, 4)}, states);
+            append_states(&events, (vkt_resource_range){.size = number(row, 4)}, states);
     }
     sqlite3_finalize(row);
     VKT_ARRAY_FREE(events);

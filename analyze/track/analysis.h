@@ -3,16 +3,14 @@
 #pragma once
 
 #include "analyze/db/history.h"
-#include "analyze/track/range_tree.h"
 #include "base/map.h"
 #include "format/container/trace.h"
-#include "model/objects/execution.h"
+#include "model/state/region.h"
 
 enum {
     /* Further queues share slots, which can hide a fault but never invents one. */
     VKT_CLOCK_SLOTS = 16,
     VKT_FOLDED_USES = 4,
-    VKT_FAMILY_SLOTS = 8,
 };
 
 /* Batches are numbered as they run. A clock has, for each queue, the last one known to be done. */
@@ -39,7 +37,6 @@ typedef struct vkt_tracked_device {
     uint64_t id, granularity;
     VkPhysicalDeviceMemoryProperties memory;
     vkt_gauge heaps[VK_MAX_MEMORY_HEAPS];
-    bool has_one_family, has_synchronization2, has_maintenance9;
     bool has_changed; /* memory.c: its heaps have, in this frame */
 } vkt_tracked_device;
 
@@ -59,71 +56,31 @@ typedef struct vkt_tracked_queue {
     uint64_t unlisted_labels;         /* labels.c: those past the depth limit */
 } vkt_tracked_queue;
 
-/* memory.c */
-typedef struct vkt_allocation {
-    vkt_memory *model;
+/* memory.c: the `user` of a vkt_allocation_state. */
+typedef struct vkt_allocation_figures {
     vkt_tracked_device *device;
-    vkt_range_tree placements;
     vkt_gauge gauge, *heap; /* `heap` is NULL where the trace does not tell */
-    vkt_intervals vacated;  /* bytes that a resource has been unbound from */
     uint64_t allocated_seq;
-    bool was_mapped, was_used, has_changed;
-} vkt_allocation;
+    bool was_used, has_changed;
+} vkt_allocation_figures;
 
-/* A binding, as a node of its allocation's tree. */
-typedef struct vkt_bound_range {
-    vkt_range_node bytes;
-    struct vkt_tracked *resource;
-    vkt_allocation *allocation;
-    vkt_binding binding;
-    uint64_t bound_seq, bound_call;
-    bool is_recycled; /* it has bytes that an earlier resource has left */
-} vkt_bound_range;
-
-/* A release of ownership that waits for its acquire. */
-typedef struct vkt_release {
-    uint64_t seq;
-    vkt_event_range range;
-    uint32_t from, to;
-    VkImageLayout old_layout, new_layout;
-    bool is_before_trim; /* its range and layouts are then not known exactly */
-} vkt_release;
-
-/* A buffer or an image. Its maps are over bytes, or over subresource indices of `shape`. */
-typedef struct vkt_tracked {
-    uint64_t id;
-    vkt_resource *model;
-    vkt_tracked_device *device;
-    vkt_image_shape shape; /* where `is_sliced`, its layers are the slices of mip 0 */
-    uint64_t positions;    /* its bytes, or its subresources */
-    bool is_image, is_sliced;
-    bool is_external; /* others may write it and change its layout */
-    bool has_address; /* shaders may write it through its device address */
-
-    vkt_intervals layouts;    /* layouts.c */
-    bool was_host_accessible; /* layouts.c */
-    vkt_intervals contents;   /* contents.c */
-    vkt_intervals owners;     /* ownership.c */
-    VKT_ARRAY(vkt_release) releases;
-    uint64_t held_seqs[VKT_FAMILY_SLOTS]; /* by family: its last event on the resource */
-    bool has_coarse_owners;    /* a family is credited with bytes that it may never have used */
-    bool host_wrote_since_use; /* host.c sets it, and ownership.c clears it */
-
-    VKT_ARRAY(vkt_bound_range *) placements; /* memory.c */
-    size_t alias_count, twin_count;          /* alias_pairs.c: overlapping placements */
-    uint64_t clobbered_in_pass;              /* alias_writes.c */
-    bool was_overwritten;                    /* alias_writes.c */
-
-    /* use.c */
+/* The `user` of a vkt_resource_state. */
+typedef struct vkt_resource_figures {
+    /* listener.c */
     struct {
         uint64_t key, epoch, seq;
     } folded[VKT_FOLDED_USES];
     vkt_moment last_use;
-    uint64_t created_seq, first_use_frame, last_use_frame, first_use_label;
+    uint64_t first_use_frame, last_use_frame, first_use_label;
     uint64_t reads, writes, transitions;
 
     struct vkt_finding *findings; /* findings.c */
-} vkt_tracked;
+} vkt_resource_figures;
+
+static inline vkt_resource_figures *vkt_figures_of(const vkt_resource_state *resource)
+{
+    return resource->user;
+}
 
 /* The counts of the `frames` table. */
 typedef struct vkt_frame_counts {
@@ -137,8 +94,9 @@ typedef struct vkt_analysis {
     const vkt_trace_summary *summary;
     vkt_store *store;
     vkt_history *history;
-    vkt_objects *objects;
-    vkt_arena scratch; /* reset after each step and each record */
+    vkt_state *state;     /* its stamps are seqs */
+    vkt_objects *objects; /* the state's */
+    vkt_arena scratch;    /* reset after each record */
 
     /* Where we are. `record` is NULL after the last one; `queue` is NULL on the host. */
     const vkt_record *record;
@@ -158,9 +116,7 @@ typedef struct vkt_analysis {
     VKT_ARRAY(vkt_tracked_queue *) queues;
     vkt_map label_ids; /* labels.c */
     uint64_t label_count;
-    VKT_ARRAY(uint32_t) layout_codes;      /* layouts.c */
-    VKT_ARRAY(struct vkt_piece) pieces;    /* region.c */
-    VKT_ARRAY(vkt_step) barriers;          /* barriers.c: those of the command in hand */
+    uint64_t barrier_seq;                  /* listener.c: the first event of the barrier in hand */
     VKT_ARRAY(struct vkt_pending) pending; /* hazards.c */
     struct vkt_findings *findings;
 
@@ -179,7 +135,7 @@ typedef struct vkt_analysis {
 } vkt_analysis;
 
 /* An event at the current command, with no layouts and no families. `resource` may be NULL. */
-static inline vkt_event vkt_event_at(const vkt_analysis *a, const vkt_tracked *resource,
+static inline vkt_event vkt_event_at(const vkt_analysis *a, const vkt_resource_state *resource,
                                      vkt_event_kind kind, vkt_cause cause)
 {
     return (vkt_event){
@@ -213,10 +169,13 @@ static inline uint64_t vkt_emit_mark(vkt_analysis *a, vkt_event_kind kind, uint6
     return vkt_emit(a, &event);
 }
 
-/* Whether the host can have written the resource's memory. */
-static inline bool vkt_was_mapped(const vkt_tracked *resource)
+/* vkt_event_at, for a region. */
+static inline vkt_event vkt_region_event(const vkt_analysis *a, const vkt_region *region,
+                                         vkt_event_kind kind, vkt_cause cause)
 {
-    return resource->placements.count && resource->placements.items[0]->allocation->was_mapped;
+    vkt_event event = vkt_event_at(a, region->resource, kind, cause);
+    event.range = region->range;
+    return event;
 }
 
 /* Whether an object goes because the program said so, not with its device or the trace's end. */

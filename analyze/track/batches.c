@@ -1,11 +1,9 @@
 #include "analyze/track/batches.h"
 
-#include "analyze/track/barriers.h"
 #include "analyze/track/hazards.h"
 #include "analyze/track/labels.h"
 #include "analyze/track/sync.h"
-#include "analyze/track/trimmed.h"
-#include "analyze/track/use.h"
+#include "model/state/barriers.h"
 
 static void move_to_command(vkt_analysis *a, uint64_t call, uint32_t command)
 {
@@ -17,22 +15,14 @@ static void move_to_command(vkt_analysis *a, uint64_t call, uint32_t command)
 static void run_step(void *context, const vkt_step *step)
 {
     vkt_analysis *a = context;
-    bool is_barrier = step->kind == VKT_STEP_BARRIER || step->kind == VKT_STEP_PASS_TRANSITION;
-    if (!is_barrier || step->call != a->step_call)
-        vkt_barriers_flush(a);
-    if (step->call != a->step_call)
+    if (step->call != a->step_call) {
+        vkt_barriers_flush(a->state);
         move_to_command(a, step->call, step->command);
+    }
     a->step_call = step->call;
+    vkt_state_step(a->state, step);
 
     switch (step->kind) {
-    case VKT_STEP_ACCESS:
-        vkt_use_apply_access(a, step->resource->object.user, &step->access);
-        vkt_arena_reset(&a->scratch);
-        break;
-    case VKT_STEP_BARRIER:
-    case VKT_STEP_PASS_TRANSITION:
-        vkt_barriers_add(a, step);
-        break;
     case VKT_STEP_PASS_BEGIN:
         a->pass = a->occurrence;
         a->epoch++;
@@ -60,33 +50,31 @@ static void run_step(void *context, const vkt_step *step)
     }
 }
 
-static void finish_steps(vkt_analysis *a)
+/* Of the work that sets up a trimmed trace, only what it leaves behind counts. */
+static void run_state_step(void *context, const vkt_step *step)
 {
-    vkt_barriers_flush(a);
-    a->step_call = a->pass = 0;
+    vkt_analysis *a = context;
+    vkt_state_step(a->state, step);
+    if (step->kind == VKT_STEP_LABEL_BEGIN)
+        vkt_labels_begin(a, step->label, false);
+    else if (step->kind == VKT_STEP_LABEL_END)
+        vkt_labels_end(a, false);
 }
 
-static vkt_tracked *swapchain_image(const vkt_analysis *a, VkSwapchainKHR handle, uint32_t index)
+static void finish_steps(vkt_analysis *a)
 {
-    const vkt_swapchain *swapchain =
-        vkt_objects_find(a->objects, VK_OBJECT_TYPE_SWAPCHAIN_KHR, VKT_ID(handle));
-    const vkt_resource *image =
-        swapchain && index < swapchain->images.count
-            ? vkt_objects_resource(a->objects, swapchain->images.items[index])
-            : NULL;
-    return image ? image->object.user : NULL;
+    vkt_state_end_steps(a->state);
+    a->step_call = a->pass = 0;
 }
 
 static void present(vkt_analysis *a, const VkPresentInfoKHR *info)
 {
+    vkt_state_present(a->state, info);
     for (uint32_t i = 0; i < info->swapchainCount; i++) {
-        vkt_tracked *image = swapchain_image(a, info->pSwapchains[i], info->pImageIndices[i]);
+        vkt_resource_state *image =
+            vkt_state_swapchain_image(a->state, info->pSwapchains[i], info->pImageIndices[i]);
         if (!image)
             continue;
-        vkt_use_apply(a, &(vkt_resource_use){.region = vkt_region_whole(image),
-                                             .cause = VKT_CAUSE_PRESENT,
-                                             .flags = VKT_ACCESS_READ,
-                                             .layout = VK_IMAGE_LAYOUT_PRESENT_SRC_KHR});
         vkt_sync_publish(a, image->id);
         vkt_sync_publish(a, VKT_ID(info->pSwapchains[i]));
     }
@@ -102,7 +90,9 @@ static void run_work(vkt_analysis *a, const vkt_batch *batch)
 {
     bool is_state = a->record && a->record->is_state;
     if (batch->command == VKT_CMD_vkQueuePresentKHR) {
-        if (batch->info && !is_state)
+        if (batch->info && is_state)
+            vkt_state_present(a->state, batch->info);
+        else if (batch->info)
             present(a, batch->info);
         return;
     }
@@ -114,7 +104,7 @@ static void run_work(vkt_analysis *a, const vkt_batch *batch)
         vkt_objects_bind_sparse(a->objects, batch->info, a->call);
     for (uint32_t i = 0; i < batch->command_buffer_count && !a->error->status; i++) {
         vkt_execute(a->objects, vkt_batch_command_buffer(batch, i),
-                    is_state ? vkt_trimmed_step : run_step, a);
+                    is_state ? run_state_step : run_step, a);
         finish_steps(a);
     }
 }
@@ -122,35 +112,29 @@ static void run_work(vkt_analysis *a, const vkt_batch *batch)
 void vkt_batches_run(void *context, const vkt_scheduled_batch *batch)
 {
     vkt_analysis *a = context;
-    const vkt_object *queue = vkt_objects_find(a->objects, VK_OBJECT_TYPE_QUEUE, batch->queue);
-    if (!queue || !queue->user)
+    const vkt_queue *queue = vkt_objects_find(a->objects, VK_OBJECT_TYPE_QUEUE, batch->queue);
+    if (!queue || !queue->object.user)
         return;
     uint64_t call = a->call;
     uint32_t command = a->command;
     move_to_command(a, batch->call, batch->batch.command);
-    vkt_labels_enter_queue(a, queue->user);
+    vkt_labels_enter_queue(a, queue->object.user);
 
+    vkt_state_enter_queue(a->state, queue);
     vkt_sync_begin_batch(a, batch);
     vkt_hazards_forget(a, NULL);
     run_work(a, &batch->batch);
     vkt_sync_end_batch(a, batch);
+    vkt_state_enter_queue(a->state, NULL);
 
     vkt_labels_enter_queue(a, NULL);
     move_to_command(a, call, command);
 }
 
-void vkt_batches_run_on_host(vkt_analysis *a)
-{
-    if (a->record->is_state)
-        return;
-    vkt_execute_on_host(a->objects, a->record, run_step, a);
-    finish_steps(a);
-}
-
 void vkt_batches_acquire_image(vkt_analysis *a, const VkAcquireNextImageInfoKHR *info,
                                uint32_t index)
 {
-    vkt_tracked *image = swapchain_image(a, info->swapchain, index);
+    vkt_resource_state *image = vkt_state_swapchain_image(a->state, info->swapchain, index);
     if (!image)
         return;
     vkt_region whole = vkt_region_whole(image);

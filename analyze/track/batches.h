@@ -7,9 +7,6 @@
 /* A vkt_batch_runner, whose context is the vkt_analysis. */
 void vkt_batches_run(void *context, const vkt_scheduled_batch *batch);
 
-/* Runs the current record where it is a host image copy or transition. */
-void vkt_batches_run_on_host(vkt_analysis *a);
-
 /* The swapchain gives the program an image. */
 void vkt_batches_acquire_image(vkt_analysis *a, const VkAcquireNextImageInfoKHR *info,
                                uint32_t index);

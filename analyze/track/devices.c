@@ -2,8 +2,6 @@
 
 #include "analyze/track/flags.h"
 
-#include <string.h>
-
 const vkt_args_vktDeviceFacts *vkt_devices_facts(const vkt_trace_summary *summary, uint64_t id)
 {
     for (size_t i = 0; i < summary->note_count; i++) {
@@ -27,36 +25,12 @@ vkt_tracked_device *vkt_devices_find(vkt_analysis *a, uint64_t id)
     return device;
 }
 
-static bool enables_synchronization2(const VkDeviceCreateInfo *info)
-{
-    const VkPhysicalDeviceVulkan13Features *core =
-        vkt_chain_find(info->pNext, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_3_FEATURES);
-    const VkPhysicalDeviceSynchronization2Features *alone =
-        vkt_chain_find(info->pNext, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SYNCHRONIZATION_2_FEATURES);
-    return (core && core->synchronization2) || (alone && alone->synchronization2);
-}
-
-/* By its extension, since headers that lack the feature's struct cannot decode it. */
-static bool enables_maintenance9(const VkDeviceCreateInfo *info)
-{
-    for (uint32_t i = 0; i < info->enabledExtensionCount; i++)
-        if (info->ppEnabledExtensionNames[i] &&
-            strcmp(info->ppEnabledExtensionNames[i], "VK_KHR_maintenance9") == 0)
-            return true;
-    return false;
-}
-
 void vkt_devices_add(vkt_analysis *a, vkt_object *object)
 {
     if (a->record->command != VKT_CMD_vkCreateDevice)
         return;
     const vkt_args_vkCreateDevice *args = a->record->args;
-    const VkDeviceCreateInfo *info = args->pCreateInfo;
     vkt_tracked_device *device = vkt_devices_find(a, object->id);
-    device->has_synchronization2 = enables_synchronization2(info);
-    device->has_maintenance9 = enables_maintenance9(info);
-    device->has_one_family = info->queueCreateInfoCount == 1;
-
     const vkt_args_vktDeviceFacts *facts =
         vkt_devices_facts(a->summary, VKT_ID(args->physicalDevice));
     if (!facts)

@@ -42,14 +42,14 @@ struct vkt_finding {
     vkt_problem problem; /* as first seen; its resource pointer is cleared */
     vkt_event where;
     char *explanation;
-    uint64_t key, heir_key;
+    uint64_t key, likeness_key;
     vkt_finding *next; /* of the same live resource */
 };
 
 typedef struct vkt_findings {
     VKT_ARRAY(vkt_finding *) all;
     vkt_map by_key;
-    vkt_map orphans; /* by heir_key: those whose resource is gone */
+    vkt_map orphans; /* by likeness_key: those whose resource is gone */
 } vkt_findings;
 
 void vkt_findings_create(vkt_analysis *a)
@@ -87,7 +87,7 @@ static uint64_t hash_sort(const vkt_problem *problem)
 }
 
 /* The same for resources that a program would call the same: by name, and by description. */
-static uint64_t hash_likeness(const vkt_tracked *resource, uint64_t seed)
+static uint64_t hash_likeness(const vkt_resource_state *resource, uint64_t seed)
 {
     const vkt_image_shape *shape = &resource->shape;
     const char *name = resource->model->object.name;
@@ -113,7 +113,7 @@ static vkt_finding *add_finding(vkt_analysis *a, const vkt_problem *problem)
 static vkt_finding *find_or_add(vkt_analysis *a, const vkt_problem *problem)
 {
     vkt_findings *findings = a->findings;
-    vkt_tracked *resource = problem->region.resource;
+    vkt_resource_state *resource = problem->region.resource;
     uint64_t sort = hash_sort(problem);
     const uint64_t words[] = {sort, resource ? resource->id : 0, problem->other};
     uint64_t key = vkt_xxh3(words, sizeof words, 0);
@@ -126,16 +126,16 @@ static vkt_finding *find_or_add(vkt_analysis *a, const vkt_problem *problem)
             vkt_map_put(&findings->by_key, sort, finding = add_finding(a, problem));
         return finding;
     }
-    uint64_t heir_key = hash_likeness(resource, sort);
-    finding = vkt_map_get(&findings->orphans, heir_key);
+    uint64_t likeness_key = hash_likeness(resource, sort);
+    finding = vkt_map_get(&findings->orphans, likeness_key);
     if (finding && finding->last_frame < a->frame.number)
-        vkt_map_remove(&findings->orphans, heir_key);
+        vkt_map_remove(&findings->orphans, likeness_key);
     else
         finding = add_finding(a, problem);
     finding->key = key;
-    finding->heir_key = heir_key;
-    finding->next = resource->findings;
-    resource->findings = finding;
+    finding->likeness_key = likeness_key;
+    finding->next = vkt_figures_of(resource)->findings;
+    vkt_figures_of(resource)->findings = finding;
     vkt_map_put(&findings->by_key, key, finding);
     return finding;
 }
@@ -171,13 +171,14 @@ void vkt_finding_explain(vkt_finding *finding, const char *format, ...)
     va_end(arguments);
 }
 
-void vkt_findings_keep_contents(vkt_analysis *a, vkt_tracked *resource)
+void vkt_findings_keep_contents(vkt_analysis *a, vkt_resource_state *resource)
 {
-    for (vkt_finding *finding = resource->findings; finding; finding = finding->next) {
+    for (vkt_finding *finding = vkt_figures_of(resource)->findings; finding;
+         finding = finding->next) {
         vkt_map_remove(&a->findings->by_key, finding->key);
-        vkt_map_put(&a->findings->orphans, finding->heir_key, finding);
+        vkt_map_put(&a->findings->orphans, finding->likeness_key, finding);
     }
-    resource->findings = NULL;
+    vkt_figures_of(resource)->findings = NULL;
 }
 
 static char *signature_of(const vkt_problem *problem)
@@ -193,7 +194,7 @@ static void store_finding(vkt_store *store, const vkt_finding *finding)
 {
     const vkt_problem *problem = &finding->problem;
     const vkt_event *where = &finding->where;
-    const vkt_event_range *range = &where->range;
+    const vkt_resource_range *range = &where->range;
     vkt_wording wording = {finding->explanation, *where,
                            problem->other,       problem->cause_seq,
                            problem->cause_call,  problem->is_unproven};

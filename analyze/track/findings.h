@@ -1,7 +1,7 @@
 /* Collects the distinct problems of a trace, and words them once all names are known. */
 #pragma once
 
-#include "analyze/track/region.h"
+#include "analyze/track/analysis.h"
 
 typedef enum vkt_finding_kind {
     VKT_INVALID_USAGE,
@@ -56,7 +56,7 @@ void vkt_finding_explain(vkt_finding *finding, const char *format, ...) VKT_PRIN
     } while (0)
 
 /* Call it when a resource goes. A like resource of a later frame continues its findings. */
-void vkt_findings_keep_contents(vkt_analysis *a, vkt_tracked *resource);
+void vkt_findings_keep_contents(vkt_analysis *a, vkt_resource_state *resource);
 
 /* Call it last, when the resources and the history are stored. */
 void vkt_findings_store(vkt_analysis *a);

@@ -3,12 +3,10 @@
 #include "analyze/track/batches.h"
 #include "analyze/track/devices.h"
 #include "analyze/track/findings.h"
-#include "analyze/track/host_writes.h"
 #include "analyze/track/labels.h"
+#include "analyze/track/listener.h"
 #include "analyze/track/memory.h"
-#include "analyze/track/resources.h"
 #include "analyze/track/sync.h"
-#include "analyze/track/trimmed.h"
 #include "model/rules/checker.h"
 
 struct vkt_follower {
@@ -18,66 +16,6 @@ struct vkt_follower {
     /* What the current record breaks. The object that it creates does not exist until it is fed. */
     VKT_ARRAY(vkt_violation) violations;
 };
-
-static void on_created(void *context, vkt_object *object)
-{
-    switch (object->type) {
-    case VK_OBJECT_TYPE_DEVICE:
-        vkt_devices_add(context, object);
-        break;
-    case VK_OBJECT_TYPE_QUEUE:
-        vkt_devices_add_queue(context, (vkt_queue *)object);
-        break;
-    case VK_OBJECT_TYPE_DEVICE_MEMORY:
-        vkt_memory_allocated(context, (vkt_memory *)object);
-        break;
-    case VK_OBJECT_TYPE_BUFFER:
-    case VK_OBJECT_TYPE_IMAGE:
-        vkt_resources_created(context, (vkt_resource *)object);
-        break;
-    case VK_OBJECT_TYPE_BUFFER_VIEW:
-    case VK_OBJECT_TYPE_IMAGE_VIEW:
-        vkt_resources_view_created(object);
-        break;
-    default:
-        break;
-    }
-}
-
-static void on_destroyed(void *context, vkt_object *object)
-{
-    vkt_analysis *a = context;
-    vkt_sync_forget(a, object->id);
-    switch (object->type) {
-    case VK_OBJECT_TYPE_QUEUE:
-        vkt_devices_store_queue(a, (vkt_queue *)object);
-        break;
-    case VK_OBJECT_TYPE_DEVICE_MEMORY:
-        vkt_memory_freed(a, (vkt_memory *)object);
-        break;
-    case VK_OBJECT_TYPE_BUFFER:
-    case VK_OBJECT_TYPE_IMAGE:
-        vkt_resources_destroyed(a, (vkt_resource *)object);
-        break;
-    case VK_OBJECT_TYPE_BUFFER_VIEW:
-    case VK_OBJECT_TYPE_IMAGE_VIEW:
-        vkt_resources_view_destroyed(a, object);
-        break;
-    default:
-        break;
-    }
-    vkt_arena_reset(&a->scratch);
-}
-
-static void on_bound(void *context, vkt_resource *resource, const vkt_binding *binding)
-{
-    vkt_memory_bound(context, resource->object.user, binding);
-}
-
-static void on_unbound(void *context, vkt_resource *resource, const vkt_binding *binding)
-{
-    vkt_memory_unbound(context, resource->object.user, binding);
-}
 
 static void on_violation(void *context, const vkt_violation *violation)
 {
@@ -96,11 +34,9 @@ vkt_follower *vkt_follower_create(const vkt_trace_summary *summary, vkt_store *s
     a->summary = summary;
     a->store = store;
     a->history = vkt_history_create(store);
-    a->objects = vkt_objects_create(&(vkt_objects_options){.context = a,
-                                                           .created = on_created,
-                                                           .destroyed = on_destroyed,
-                                                           .bound = on_bound,
-                                                           .unbound = on_unbound});
+    vkt_state_listener listener = vkt_analysis_listener(a);
+    a->state = vkt_state_create(summary, &listener);
+    a->objects = a->state->objects;
     vkt_findings_create(a);
     follower->schedule = vkt_schedule_create(a->objects, vkt_batches_run, a);
     follower->checker = vkt_checker_create(a->objects, on_violation, follower);
@@ -177,20 +113,6 @@ static void label_queue(vkt_analysis *a, VkQueue handle, const VkDebugUtilsLabel
 static void apply_on_host(vkt_analysis *a, const vkt_record *record)
 {
     switch (record->command) {
-    case VKT_CMD_vktHostWrite:
-        vkt_host_writes_apply(a, record->args);
-        break;
-    case VKT_CMD_vktResourceState:
-        vkt_trimmed_state(a, record->args);
-        break;
-    case VKT_CMD_vkMapMemory:
-        vkt_memory_mapped(a, VKT_ID(VKT_ARGS(record, vkMapMemory)->memory));
-        break;
-#ifdef VK_KHR_map_memory2
-    case VKT_CMD_vkMapMemory2KHR:
-        vkt_memory_mapped(a, VKT_ID(VKT_ARGS(record, vkMapMemory2KHR)->pMemoryMapInfo->memory));
-        break;
-#endif
     case VKT_CMD_vkAcquireNextImageKHR: {
         const vkt_args_vkAcquireNextImageKHR *args = record->args;
         VkAcquireNextImageInfoKHR info = {
@@ -212,8 +134,7 @@ static void apply_on_host(vkt_analysis *a, const vkt_record *record)
         label_queue(a, VKT_ARGS(record, vkQueueEndDebugUtilsLabelEXT)->queue, NULL);
         break;
     default:
-        if (vkt_command_has_effects(record->command))
-            vkt_batches_run_on_host(a);
+        vkt_state_run_on_host(a->state);
     }
 }
 
@@ -229,7 +150,7 @@ void vkt_follower_feed(vkt_follower *follower, const vkt_record *record)
 
     if (record->args) {
         vkt_checker_check(follower->checker, record);
-        vkt_objects_feed(a->objects, record);
+        vkt_state_feed(a->state, record);
         report_violations(follower);
     } else if (record->flags & (VKT_IS_RECORDED | VKT_ON_DEVICE) || !record->flags) {
         a->has_gaps = true;
@@ -263,11 +184,12 @@ static void run_held_batches(vkt_follower *follower)
 uint64_t vkt_follower_finish(vkt_follower *follower)
 {
     vkt_analysis *a = &follower->analysis;
+    vkt_state_end_records(a->state);
     run_held_batches(follower);
     end_frame(a, false);
     vkt_checker_destroy(follower->checker);
     vkt_schedule_destroy(follower->schedule);
-    vkt_objects_destroy(a->objects);
+    vkt_state_destroy(a->state);
     vkt_devices_finish(a);
     vkt_history_finish(a->history);
     vkt_findings_store(a);
@@ -278,9 +200,6 @@ uint64_t vkt_follower_finish(vkt_follower *follower)
     vkt_sync_release(a);
     vkt_arena_free(&a->scratch);
     vkt_map_free(&a->label_ids);
-    VKT_ARRAY_FREE(a->layout_codes);
-    VKT_ARRAY_FREE(a->pieces);
-    VKT_ARRAY_FREE(a->barriers);
     VKT_ARRAY_FREE(a->pending);
     VKT_ARRAY_FREE(a->changed_allocations);
     VKT_ARRAY_FREE(a->changed_devices);

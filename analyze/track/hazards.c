@@ -15,7 +15,7 @@ enum {
 typedef struct vkt_pending {
     vkt_region region;
     const vkt_bound_range *placement;
-    const vkt_allocation *allocation;
+    const vkt_allocation_state *allocation;
     uint64_t begin, end;
     const vkt_tracked_queue *queue;
     vkt_moment moment;
@@ -29,8 +29,8 @@ typedef struct vkt_pending {
     bool is_available;
 } vkt_pending;
 
-static bool overlaps(const vkt_pending *pending, const vkt_allocation *allocation, uint64_t begin,
-                     uint64_t end)
+static bool overlaps(const vkt_pending *pending, const vkt_allocation_state *allocation,
+                     uint64_t begin, uint64_t end)
 {
     return pending->allocation == allocation && pending->begin < end && begin < pending->end;
 }
@@ -153,7 +153,7 @@ void vkt_hazards_use(vkt_analysis *a, const vkt_resource_use *use, uint64_t seq)
     /* Presentation has no stage to order; its semaphores are the swapchain's own business. */
     if (!use->region.resource->alias_count || use->cause == VKT_CAUSE_PRESENT)
         return;
-    vkt_extents extents = vkt_extents_of_region(a, &use->region);
+    vkt_extents extents = vkt_extents_of_region(a->state, &use->region);
     VKT_EACH (extent, extents) {
         vkt_pending now = pending_in(a, &use->region, extent);
         now.stages = vkt_stages_spelled_out(use->stages);
@@ -176,7 +176,7 @@ void vkt_hazards_transition(vkt_analysis *a, const vkt_region *region, const vkt
 {
     if (!region->resource->alias_count || !a->pending.count)
         return;
-    vkt_extents extents = vkt_extents_of_region(a, region);
+    vkt_extents extents = vkt_extents_of_region(a->state, region);
     VKT_EACH (extent, extents) {
         vkt_pending now = pending_in(a, region, extent);
         now.stages = vkt_stages_before(barrier->source_stages);
@@ -253,7 +253,7 @@ void vkt_hazards_barrier(vkt_analysis *a, const vkt_region *region, const vkt_ba
         vkt_access_writes(barrier->source_access), vkt_access_reads(barrier->destination_access),
         barrier->event ? a->queue->last_event_seq : UINT64_MAX};
     if (region && region->resource->alias_count) {
-        vkt_extents extents = vkt_extents_of_region(a, region);
+        vkt_extents extents = vkt_extents_of_region(a->state, region);
         VKT_EACH (extent, extents)
             apply_to_extent(a, region, extent, &s);
     }

@@ -2,8 +2,9 @@
  * ("Memory Aliasing", "Execution and Memory Dependencies"). Only aliased resources are followed. */
 #pragma once
 
-#include "analyze/track/extents.h"
-#include "analyze/track/use.h"
+#include "analyze/track/analysis.h"
+#include "model/state/extents.h"
+#include "model/state/use.h"
 
 /* Checks a use, which is the event `seq`, against the earlier ones, and remembers it. */
 void vkt_hazards_use(vkt_analysis *a, const vkt_resource_use *use, uint64_t seq);

@@ -17,28 +17,25 @@ static void adjust_gauge(vkt_gauge *gauge, vkt_usage change, bool grows)
                         VKT_MAX(peak->aliased, now->aliased)};
 }
 
-static void adjust(vkt_analysis *a, vkt_allocation *allocation, vkt_usage change, bool grows)
+static void adjust(vkt_analysis *a, const vkt_allocation_state *allocation, vkt_usage change,
+                   bool grows)
 {
-    adjust_gauge(&allocation->gauge, change, grows);
+    vkt_allocation_figures *figures = allocation->user;
+    adjust_gauge(&figures->gauge, change, grows);
     adjust_gauge(&a->memory, change, grows);
-    if (allocation->heap)
-        adjust_gauge(allocation->heap, change, grows);
-    if (!allocation->has_changed)
+    if (figures->heap)
+        adjust_gauge(figures->heap, change, grows);
+    if (!figures->has_changed)
         VKT_PUSH(a->changed_allocations, allocation->model->object.id);
-    if (!allocation->device->has_changed)
-        VKT_PUSH(a->changed_devices, allocation->device);
-    allocation->has_changed = allocation->device->has_changed = true;
+    if (!figures->device->has_changed)
+        VKT_PUSH(a->changed_devices, figures->device);
+    figures->has_changed = figures->device->has_changed = true;
 }
 
-static vkt_allocation *find_allocation(const vkt_analysis *a, uint64_t id)
+static const VkMemoryType *type_of(const vkt_allocation_state *allocation)
 {
-    const vkt_object *memory = vkt_objects_find(a->objects, VK_OBJECT_TYPE_DEVICE_MEMORY, id);
-    return memory ? memory->user : NULL;
-}
-
-static const VkMemoryType *type_of(const vkt_allocation *allocation)
-{
-    const VkPhysicalDeviceMemoryProperties *facts = &allocation->device->memory;
+    const vkt_allocation_figures *figures = allocation->user;
+    const VkPhysicalDeviceMemoryProperties *facts = &figures->device->memory;
     uint32_t index = allocation->model->type_index;
     bool is_known = index < facts->memoryTypeCount &&
                     facts->memoryTypes[index].heapIndex < facts->memoryHeapCount;
@@ -47,19 +44,20 @@ static const VkMemoryType *type_of(const vkt_allocation *allocation)
 
 void vkt_memory_allocated(vkt_analysis *a, vkt_memory *memory)
 {
-    vkt_allocation *allocation = memory->object.user = VKT_NEW(vkt_allocation);
-    allocation->model = memory;
-    allocation->device = vkt_devices_find(a, memory->object.device);
+    vkt_allocation_state *allocation = memory->object.user;
+    vkt_allocation_figures *figures = allocation->user = VKT_NEW(vkt_allocation_figures);
+    figures->device = vkt_devices_find(a, memory->object.device);
     const VkMemoryType *type = type_of(allocation);
-    allocation->heap = type ? &allocation->device->heaps[type->heapIndex] : NULL;
-    allocation->allocated_seq = vkt_emit_mark(a, VKT_EVENT_ALLOCATE, memory->object.id);
+    figures->heap = type ? &figures->device->heaps[type->heapIndex] : NULL;
+    figures->allocated_seq = vkt_emit_mark(a, VKT_EVENT_ALLOCATE, memory->object.id);
     a->allocation_count++;
     adjust(a, allocation, (vkt_usage){.allocated = memory->size}, true);
 }
 
 void vkt_memory_freed(vkt_analysis *a, vkt_memory *memory)
 {
-    vkt_allocation *allocation = memory->object.user;
+    vkt_allocation_state *allocation = memory->object.user;
+    vkt_allocation_figures *figures = allocation->user;
     const vkt_object *object = &memory->object;
     const VkMemoryType *type = type_of(allocation);
     bool is_freed = vkt_is_deliberate(a);
@@ -68,24 +66,14 @@ void vkt_memory_freed(vkt_analysis *a, vkt_memory *memory)
                vkt_cell_text(object->name), vkt_cell_number(memory->size),
                vkt_cell_number(memory->type_index), vkt_cell_if(type, type ? type->heapIndex : 0),
                VKT_FLAGS_CELL(a, VkMemoryPropertyFlagBits, type ? type->propertyFlags : 0),
-               vkt_cell_number(allocation->allocated_seq), vkt_cell_number(object->created_frame),
+               vkt_cell_number(figures->allocated_seq), vkt_cell_number(object->created_frame),
                vkt_cell_number(object->created_call), vkt_cell_id(seq),
                vkt_cell_if(is_freed, a->frame.number), vkt_cell_if(is_freed, a->call),
-               vkt_cell_number(allocation->gauge.peak.bound),
-               vkt_cell_number(allocation->gauge.peak.aliased),
-               vkt_cell_number(allocation->was_used));
+               vkt_cell_number(figures->gauge.peak.bound),
+               vkt_cell_number(figures->gauge.peak.aliased), vkt_cell_number(figures->was_used));
     a->allocation_count--;
-    adjust(a, allocation, allocation->gauge.now, false);
-    VKT_ARRAY_FREE(allocation->vacated);
-    free(allocation);
-    memory->object.user = NULL;
-}
-
-void vkt_memory_mapped(vkt_analysis *a, uint64_t memory)
-{
-    vkt_allocation *allocation = find_allocation(a, memory);
-    if (allocation)
-        allocation->was_mapped = true;
+    adjust(a, allocation, figures->gauge.now, false);
+    free(figures);
 }
 
 /* Sweeps over the other bindings in a range, in order, and adds up what they cover. */
@@ -120,31 +108,17 @@ static vkt_usage usage_of(const vkt_bound_range *placement)
     return (vkt_usage){.bound = bytes->end - bytes->begin - c.once, .aliased = c.once - c.twice};
 }
 
-void vkt_memory_bound(vkt_analysis *a, vkt_tracked *resource, const vkt_binding *binding)
+void vkt_memory_bound(vkt_analysis *a, vkt_bound_range *placement)
 {
-    vkt_allocation *allocation = find_allocation(a, binding->memory);
-    if (!allocation)
-        return;
-    uint64_t end = vkt_end_of(binding->offset, binding->size);
-    vkt_bound_range *placement = VKT_NEW(vkt_bound_range);
-    *placement = (vkt_bound_range){
-        .bytes = {binding->offset, end},
-        .resource = resource,
-        .allocation = allocation,
-        .binding = *binding,
-        .bound_call = a->call,
-        .is_recycled = vkt_intervals_any(&allocation->vacated, binding->offset, end),
-    };
-    vkt_event event = vkt_event_at(a, resource, VKT_EVENT_BIND, VKT_CAUSE_NONE);
+    const vkt_binding *binding = &placement->binding;
+    vkt_event event = vkt_event_at(a, placement->resource, VKT_EVENT_BIND, VKT_CAUSE_NONE);
     event.other = binding->memory;
     event.memory_offset = binding->offset;
     event.memory_size = binding->size;
-    placement->bound_seq = vkt_emit(a, &event);
-
-    adjust(a, allocation, usage_of(placement), true);
+    placement->stamp = vkt_emit(a, &event);
+    placement->bound_call = a->call;
+    adjust(a, placement->allocation, usage_of(placement), true);
     vkt_alias_pairs_add(a, placement);
-    vkt_range_tree_insert(&allocation->placements, &placement->bytes);
-    VKT_PUSH(resource->placements, placement);
 }
 
 static void store_binding(vkt_analysis *a, const vkt_bound_range *placement)
@@ -155,43 +129,19 @@ static void store_binding(vkt_analysis *a, const vkt_bound_range *placement)
                vkt_cell_number(binding->memory), vkt_cell_number(binding->offset),
                vkt_cell_number(binding->size), vkt_cell_number(binding->resource_offset),
                vkt_cell_id(binding->plane), vkt_cell_number(placement->resource->model->is_sparse),
-               vkt_cell_number(placement->bound_seq), vkt_cell_number(placement->bound_call),
+               vkt_cell_number(placement->stamp), vkt_cell_number(placement->bound_call),
                vkt_cell_if(has_ended, vkt_history_next_seq(a->history)),
                vkt_cell_if(has_ended, a->call));
 }
 
-static vkt_bound_range *take_placement(vkt_tracked *resource, const vkt_binding *binding)
+void vkt_memory_unbound(vkt_analysis *a, const vkt_bound_range *placement)
 {
-    vkt_bound_range **items = resource->placements.items;
-    for (size_t i = resource->placements.count; i-- > 0;) {
-        vkt_bound_range *placement = items[i];
-        const vkt_binding *held = &placement->binding;
-        if (held->memory == binding->memory && held->offset == binding->offset &&
-            held->size == binding->size && held->resource_offset == binding->resource_offset &&
-            held->plane == binding->plane &&
-            !memcmp(&held->subresource, &binding->subresource, sizeof held->subresource)) {
-            items[i] = items[--resource->placements.count];
-            return placement;
-        }
-    }
-    return NULL;
-}
-
-void vkt_memory_unbound(vkt_analysis *a, vkt_tracked *resource, const vkt_binding *binding)
-{
-    vkt_bound_range *placement = take_placement(resource, binding);
-    if (!placement)
-        return;
-    vkt_allocation *allocation = placement->allocation;
-    allocation->was_used |= resource->reads || resource->writes;
+    const vkt_resource_figures *resource = vkt_figures_of(placement->resource);
+    vkt_allocation_figures *figures = placement->allocation->user;
+    figures->was_used |= resource->reads || resource->writes;
     store_binding(a, placement);
     vkt_hazards_forget(a, placement);
-    vkt_range_tree_remove(&allocation->placements, &placement->bytes);
-    vkt_alias_pairs_remove(placement);
-    adjust(a, allocation, usage_of(placement), false);
-    if (allocation->was_mapped && a->record)
-        vkt_intervals_set(&allocation->vacated, placement->bytes.begin, placement->bytes.end, 1);
-    free(placement);
+    adjust(a, placement->allocation, usage_of(placement), false);
 }
 
 static bool needs_row(vkt_gauge *gauge)
@@ -216,15 +166,15 @@ static void store_heap_usage(vkt_analysis *a, vkt_tracked_device *device)
 void vkt_memory_end_frame(vkt_analysis *a)
 {
     VKT_EACH (id, a->changed_allocations) {
-        vkt_allocation *allocation = find_allocation(a, *id);
+        const vkt_allocation_state *allocation = vkt_state_allocation(a->state, *id);
         if (!allocation)
             continue;
-        allocation->has_changed = false;
-        if (needs_row(&allocation->gauge))
+        vkt_allocation_figures *figures = allocation->user;
+        figures->has_changed = false;
+        if (needs_row(&figures->gauge))
             VKT_INSERT(a->store, "allocation_usage", vkt_cell_number(*id),
-                       vkt_cell_number(a->frame.number),
-                       vkt_cell_number(allocation->gauge.now.bound),
-                       vkt_cell_number(allocation->gauge.now.aliased));
+                       vkt_cell_number(a->frame.number), vkt_cell_number(figures->gauge.now.bound),
+                       vkt_cell_number(figures->gauge.now.aliased));
     }
     VKT_EACH (device, a->changed_devices)
         store_heap_usage(a, *device);

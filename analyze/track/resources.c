@@ -1,78 +1,22 @@
 #include "analyze/track/resources.h"
 
-#include "analyze/track/contents.h"
 #include "analyze/track/devices.h"
 #include "analyze/track/findings.h"
 #include "analyze/track/flags.h"
-#include "analyze/track/layouts.h"
 #include "analyze/track/sync.h"
+#include "model/calls/buffer_usage.h"
 #include "model/rules/checker.h"
 
 static const vkt_cell no_cell;
 
-static uint32_t buffer_usage(const VkBufferCreateInfo *info)
-{
-#ifdef VK_KHR_maintenance5
-    const VkBufferUsageFlags2CreateInfoKHR *wide =
-        vkt_chain_find(info->pNext, VK_STRUCTURE_TYPE_BUFFER_USAGE_FLAGS_2_CREATE_INFO_KHR);
-    if (wide)
-        return (uint32_t)wide->usage;
-#endif
-    return info->usage;
-}
-
-static void describe_buffer(vkt_tracked *buffer, const VkBufferCreateInfo *info)
-{
-    const VkExternalMemoryBufferCreateInfo *external =
-        vkt_chain_find(info->pNext, VK_STRUCTURE_TYPE_EXTERNAL_MEMORY_BUFFER_CREATE_INFO);
-    buffer->is_external = external && external->handleTypes;
-    buffer->has_address = buffer_usage(info) & VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT;
-}
-
-static void describe_image(vkt_tracked *image, const VkImageCreateInfo *info)
-{
-    const VkExternalMemoryImageCreateInfo *external =
-        vkt_chain_find(info->pNext, VK_STRUCTURE_TYPE_EXTERNAL_MEMORY_IMAGE_CREATE_INFO);
-    const VkImageSwapchainCreateInfoKHR *presentable =
-        vkt_chain_find(info->pNext, VK_STRUCTURE_TYPE_IMAGE_SWAPCHAIN_CREATE_INFO_KHR);
-    image->is_external =
-        (external && external->handleTypes) || (presentable && presentable->swapchain);
-    image->is_image = true;
-    image->shape = image->model->shape;
-    image->is_sliced = image->device->has_maintenance9 && info->imageType == VK_IMAGE_TYPE_3D &&
-                       info->flags & VK_IMAGE_CREATE_2D_ARRAY_COMPATIBLE_BIT;
-    if (image->is_sliced)
-        image->shape.layers = VKT_MAX(image->shape.extent.depth, 1);
-}
-
 void vkt_resources_created(vkt_analysis *a, vkt_resource *model)
 {
-    vkt_tracked *resource = model->object.user = VKT_NEW(vkt_tracked);
-    resource->id = model->object.id;
-    resource->model = model;
-    resource->device = vkt_devices_find(a, model->object.device);
-    if (model->is_image)
-        describe_image(resource, model->image_info);
-    else
-        describe_buffer(resource, model->buffer_info);
-    resource->positions = model->is_image ? vkt_subresource_count(&resource->shape) : model->size;
+    vkt_state_of(model)->user = VKT_NEW(vkt_resource_figures);
     a->resource_count++;
-
-    vkt_region whole = vkt_region_whole(resource);
-    vkt_event event = vkt_region_event(a, &whole, VKT_EVENT_CREATE, VKT_CAUSE_CREATION);
-    event.contents = resource->is_external ? VKT_CONTENTS_UNKNOWN : VKT_CONTENTS_UNWRITTEN;
-    if (model->is_image)
-        event.layout = model->image_info->initialLayout;
-    resource->created_seq = vkt_emit(a, &event);
-    if (model->is_image) {
-        vkt_layouts_assume(a, &whole, resource->is_external ? VKT_EVENT_NONE : event.layout,
-                           resource->created_seq);
-        vkt_contents_set(&whole, event.contents, resource->created_seq);
-    }
 }
 
 /* All submitted commands that refer to an object must have completed when it is destroyed. */
-static void check_idle(vkt_analysis *a, vkt_tracked *resource, const vkt_moment *last_use,
+static void check_idle(vkt_analysis *a, vkt_resource_state *resource, const vkt_moment *last_use,
                        const char *vuid, const char *victim)
 {
     if (!vkt_is_deliberate(a) || vkt_sync_host_has_seen(a, last_use))
@@ -94,12 +38,13 @@ typedef struct description {
 
 static description cells_of_buffer(vkt_analysis *a, const VkBufferCreateInfo *info)
 {
-    return (description){.usage = VKT_FLAGS_CELL(a, VkBufferUsageFlagBits, buffer_usage(info)),
+    return (description){.usage =
+                             VKT_FLAGS_CELL(a, VkBufferUsageFlagBits, vkt_buffer_usage_of(info)),
                          .flags = VKT_FLAGS_CELL(a, VkBufferCreateFlagBits, info->flags),
                          .sharing = VKT_ENUM_CELL(a, VkSharingMode, info->sharingMode)};
 }
 
-static description cells_of_image(vkt_analysis *a, const vkt_tracked *image)
+static description cells_of_image(vkt_analysis *a, const vkt_resource_state *image)
 {
     const VkImageCreateInfo *info = image->model->image_info;
     return (description){
@@ -121,7 +66,8 @@ static description cells_of_image(vkt_analysis *a, const vkt_tracked *image)
     };
 }
 
-static void store_resource(vkt_analysis *a, const vkt_tracked *resource, uint64_t destroyed_seq)
+static void store_resource(vkt_analysis *a, const vkt_resource_state *resource,
+                           uint64_t destroyed_seq)
 {
     const vkt_resource *model = resource->model;
     const vkt_object *object = &model->object;
@@ -130,7 +76,8 @@ static void store_resource(vkt_analysis *a, const vkt_tracked *resource, uint64_
     uint64_t memory_size = 0;
     for (size_t plane = 0; plane < VKT_COUNT(model->requirements); plane++)
         memory_size += model->requirements[plane].size;
-    bool was_used = resource->reads || resource->writes;
+    const vkt_resource_figures *figures = vkt_figures_of(resource);
+    bool was_used = figures->reads || figures->writes;
     VKT_INSERT(a->store, "resource_details", vkt_cell_number(object->id),
                vkt_cell_id(object->device), vkt_cell_text(model->is_image ? "image" : "buffer"),
                vkt_cell_text(object->name), d.format, d.width, d.height, d.depth, d.mips, d.layers,
@@ -139,33 +86,25 @@ static void store_resource(vkt_analysis *a, const vkt_tracked *resource, uint64_
                d.image_type, d.samples, d.tiling, d.usage, d.flags, d.sharing, d.initial_layout,
                d.aspects, d.tracked_layers, vkt_cell_id(model->swapchain),
                vkt_cell_if(model->swapchain, model->swapchain_index),
-               vkt_cell_number(resource->created_seq), vkt_cell_number(object->created_frame),
-               vkt_cell_number(object->created_call), vkt_cell_id(resource->first_use_label),
+               vkt_cell_number(resource->created_stamp), vkt_cell_number(object->created_frame),
+               vkt_cell_number(object->created_call), vkt_cell_id(figures->first_use_label),
                vkt_cell_id(destroyed_seq), vkt_cell_if(destroyed_seq, a->frame.number),
-               vkt_cell_if(destroyed_seq, a->call),
-               vkt_cell_if(was_used, resource->first_use_frame),
-               vkt_cell_if(was_used, resource->last_use_frame), vkt_cell_number(resource->reads),
-               vkt_cell_number(resource->writes), vkt_cell_number(resource->transitions));
+               vkt_cell_if(destroyed_seq, a->call), vkt_cell_if(was_used, figures->first_use_frame),
+               vkt_cell_if(was_used, figures->last_use_frame), vkt_cell_number(figures->reads),
+               vkt_cell_number(figures->writes), vkt_cell_number(figures->transitions));
 }
 
 void vkt_resources_destroyed(vkt_analysis *a, vkt_resource *model)
 {
-    vkt_tracked *resource = model->object.user;
+    vkt_resource_state *resource = model->object.user;
     if (!model->swapchain)
-        check_idle(a, resource, &resource->last_use,
+        check_idle(a, resource, &vkt_figures_of(resource)->last_use,
                    model->is_image ? VKT_VUID_IMAGE_IN_USE : VKT_VUID_BUFFER_IN_USE, "it");
     vkt_event event = vkt_event_at(a, resource, VKT_EVENT_DESTROY, VKT_CAUSE_NONE);
     store_resource(a, resource, vkt_is_deliberate(a) ? vkt_emit(a, &event) : 0);
     vkt_findings_keep_contents(a, resource);
     a->resource_count--;
-
-    VKT_ARRAY_FREE(resource->layouts);
-    VKT_ARRAY_FREE(resource->contents);
-    VKT_ARRAY_FREE(resource->owners);
-    VKT_ARRAY_FREE(resource->releases);
-    VKT_ARRAY_FREE(resource->placements);
-    free(resource);
-    model->object.user = NULL;
+    free(resource->user);
 }
 
 void vkt_resources_view_created(vkt_object *view)

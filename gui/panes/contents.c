@@ -120,13 +120,13 @@ static void show_caption(VktContentsPane *self)
     const vkt_fetch_request *request = &self->request;
     const vkt_listed_resource *image =
         vkt_document_resource(vkt_pane_document(self), request->image);
-    vkt_event_range range = {0,
-                             0,
-                             request->aspect,
-                             request->mip,
-                             1,
-                             request->layer,
-                             image->depth > 1 ? image->layers : 1};
+    vkt_resource_range range = {0,
+                                0,
+                                request->aspect,
+                                request->mip,
+                                1,
+                                request->layer,
+                                image->depth > 1 ? image->layers : 1};
     vkt_range_text part = vkt_words_range(image, &range);
     g_autofree char *caption =
         g_strdup_printf("%s%s%s · %" PRIu32 "×%" PRIu32 " · after call %" PRIu64, image->name,

@@ -55,7 +55,7 @@ static void on_link(GtkWidget *desk, const char *action, GVariant *value)
         vkt_session_show_page(session, "calls");
     } else if (g_str_equal(action, "capture.alias")) {
         vkt_session_select(session, vkt_document_resource(session->document, target),
-                           (vkt_event_range){0});
+                           (vkt_resource_range){0});
         vkt_session_show_page(session, "memory");
     } else if (g_str_equal(action, "capture.memory")) {
         session->allocation = vkt_document_allocation(session->document, target);

@@ -36,18 +36,18 @@ static uint32_t row_of(const vkt_listed_resource *image, uint32_t aspects, uint3
     return (uint32_t)__builtin_popcount(lower) * image->mips + mip;
 }
 
-static vkt_event_range cell_range(const vkt_listed_resource *image, uint32_t row, uint32_t layer)
+static vkt_resource_range cell_range(const vkt_listed_resource *image, uint32_t row, uint32_t layer)
 {
     uint32_t aspects = image->aspects;
     for (uint32_t skipped = row / image->mips; skipped; skipped--)
         aspects &= aspects - 1;
-    return (vkt_event_range){0, 0, aspects & -aspects, row % image->mips, 1, layer, 1};
+    return (vkt_resource_range){0, 0, aspects & -aspects, row % image->mips, 1, layer, 1};
 }
 
 static vkt_short_text row_title(const vkt_listed_resource *image, uint32_t row)
 {
     vkt_short_text title;
-    vkt_event_range range = cell_range(image, row, 0);
+    vkt_resource_range range = cell_range(image, row, 0);
     bool is_only = range.aspects == image->aspects && image->mips > 1;
     const char *name = is_only ? "mip" : vkt_aspect_name(range.aspects);
     if (image->mips > 1)
@@ -98,7 +98,7 @@ static void paint_titles(const vkt_canvas *canvas, const vkt_listed_resource *im
 static void paint_state(VktGrid *self, const vkt_canvas *canvas, vkt_box cell,
                         const vkt_db_state *state)
 {
-    const vkt_event_range *range = &state->range;
+    const vkt_resource_range *range = &state->range;
     vkt_box box = cells_box(cell, row_of(self->image, range->aspects, range->mip), range->layer,
                             range->layers);
     vkt_canvas_fill(canvas, box, vkt_hue_color(vkt_hue_of_layout(state->layout)));
@@ -110,7 +110,7 @@ static void paint_state(VktGrid *self, const vkt_canvas *canvas, vkt_box cell,
 static void paint_grid(VktGrid *self, const vkt_canvas *canvas)
 {
     const vkt_listed_resource *image = self->image;
-    const vkt_event_range *selected = &vkt_pane_session(self)->range;
+    const vkt_resource_range *selected = &vkt_pane_session(self)->range;
     vkt_box cell = first_cell(self);
     paint_titles(canvas, image, cell);
     for (uint32_t row = 0; row < count_rows(image); row++)
@@ -122,7 +122,7 @@ static void paint_grid(VktGrid *self, const vkt_canvas *canvas)
         vkt_canvas_fill(canvas, (vkt_box){cell.x + layer * cell.width, cell.y, 1, canvas->height},
                         &gap);
 
-    vkt_event_range whole = vkt_resource_range(image);
+    vkt_resource_range whole = vkt_listed_resource_range(image);
     for (uint32_t left = selected->aspects; left && !vkt_range_is(selected, &whole);
          left &= left - 1) {
         vkt_box box =
@@ -142,7 +142,7 @@ static void snapshot(GtkWidget *widget, GtkSnapshot *target)
     vkt_canvas_end(&canvas, target);
 }
 
-static bool find_cell(VktGrid *self, double x, double y, vkt_event_range *range)
+static bool find_cell(VktGrid *self, double x, double y, vkt_resource_range *range)
 {
     if (!self->image)
         return false;
@@ -157,7 +157,7 @@ static bool find_cell(VktGrid *self, double x, double y, vkt_event_range *range)
 
 static void on_press(VktGrid *self, double x, double y)
 {
-    vkt_event_range range;
+    vkt_resource_range range;
     if (find_cell(self, x, y, &range))
         vkt_session_select(vkt_pane_session(self), self->image, range);
 }
@@ -165,7 +165,7 @@ static void on_press(VktGrid *self, double x, double y)
 static char *explain(GtkWidget *widget, double x, double y)
 {
     VktGrid *self = VKT_GRID(widget);
-    vkt_event_range range;
+    vkt_resource_range range;
     if (!find_cell(self, x, y, &range))
         return NULL;
     VKT_EACH (state, self->states)

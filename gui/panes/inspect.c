@@ -209,7 +209,7 @@ static void add_views(vkt_sheet *sheet, vkt_document *document, const vkt_listed
                   "substr(format, 11), swizzle FROM resource_views WHERE resource_id = ? LIMIT ?",
                   resource->id, MAX_ITEMS + 1);
     for (int count = 0; vkt_document_row(document, row) && has_room(sheet, &count);) {
-        vkt_event_range range = vkt_column_range(row, 0);
+        vkt_resource_range range = vkt_column_range(row, 0);
         vkt_range_text range_words = vkt_words_range(resource, &range);
         g_autofree char *type = vkt_words_flags(vkt_db_text(row, 7));
         const char *parts[] = {vkt_db_text(row, 6), type, vkt_db_text(row, 8), vkt_db_text(row, 9),

@@ -5,7 +5,7 @@
 
 typedef struct vkt_lane_row {
     const vkt_listed_resource *resource;
-    vkt_event_range range;
+    vkt_resource_range range;
     uint8_t depth;
     bool is_expanded;
 } vkt_lane_row;

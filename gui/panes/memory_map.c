@@ -106,7 +106,8 @@ static bool is_bound_at(const binding *bound, uint64_t seq)
 
 static vkt_lane *lane_of(vkt_document *document, const binding *bound)
 {
-    return vkt_lanes_get(document->lanes, bound->resource, vkt_resource_range(bound->resource));
+    return vkt_lanes_get(document->lanes, bound->resource,
+                         vkt_listed_resource_range(bound->resource));
 }
 
 /* Only aliases get a hue. */
@@ -330,7 +331,7 @@ static void click(VktTimeView *view, const vkt_axis *axis, int presses G_GNUC_UN
     VktSession *session = vkt_pane_session(view);
     const binding *bound = binding_at(VKT_MEMORY_MAP(view), axis, x, y);
     if (bound)
-        vkt_session_select(session, bound->resource, (vkt_event_range){0});
+        vkt_session_select(session, bound->resource, (vkt_resource_range){0});
     if (vkt_box_contains(axis->plot, x, y))
         vkt_session_move(session, vkt_axis_event(axis, x));
 }

@@ -61,7 +61,7 @@ static void choose_row(void *context, unsigned position)
     VktSession *session = vkt_pane_session(context);
     const vkt_entry *entry = &VKT_RESOURCES(context)->listing.items[position];
     if (entry->resource) {
-        vkt_session_select(session, entry->resource, (vkt_event_range){0});
+        vkt_session_select(session, entry->resource, (vkt_resource_range){0});
     } else {
         vkt_session_select_allocation(session, entry->allocation);
         vkt_session_show_page(session, "memory");

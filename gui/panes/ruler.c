@@ -102,7 +102,7 @@ static void paint_label_row(vkt_ruler *ruler, const vkt_canvas *canvas, const vk
 
 static void paint_labels(vkt_ruler *ruler, const vkt_canvas *canvas, const vkt_axis *axis)
 {
-    vkt_lane *lane = vkt_lanes_get(ruler->document->lanes, NULL, (vkt_event_range){0});
+    vkt_lane *lane = vkt_lanes_get(ruler->document->lanes, NULL, (vkt_resource_range){0});
     if (!lane)
         return;
     if (g_hash_table_size(ruler->labels) > MAX_KEPT_LABELS)

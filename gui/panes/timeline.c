@@ -38,7 +38,7 @@ static char *row_key(const vkt_lane_row *row)
 }
 
 /* A lane divides by the first of aspect, mip and layer that it has several of. */
-static uint32_t count_children(const vkt_event_range *range)
+static uint32_t count_children(const vkt_resource_range *range)
 {
     uint32_t aspects = (uint32_t)__builtin_popcount(range->aspects);
     uint32_t count = aspects > 1 ? aspects : range->mips > 1 ? range->mips : range->layers;
@@ -48,7 +48,7 @@ static uint32_t count_children(const vkt_event_range *range)
 static vkt_lane_row child_of(const vkt_lane_row *parent, uint32_t index)
 {
     vkt_lane_row child = {parent->resource, parent->range, parent->depth + 1};
-    vkt_event_range *range = &child.range;
+    vkt_resource_range *range = &child.range;
     if (__builtin_popcount(range->aspects) > 1) {
         while (index--)
             range->aspects &= range->aspects - 1;
@@ -84,10 +84,10 @@ static void build_rows(VktTimeline *self)
             self->guest = NULL;
     self->rows.count = 0;
     if (self->guest)
-        add_rows(self, (vkt_lane_row){self->guest, vkt_resource_range(self->guest)});
+        add_rows(self, (vkt_lane_row){self->guest, vkt_listed_resource_range(self->guest)});
     VKT_EACH (listed, session->listed)
         if ((*listed)->is_image)
-            add_rows(self, (vkt_lane_row){*listed, vkt_resource_range(*listed)});
+            add_rows(self, (vkt_lane_row){*listed, vkt_listed_resource_range(*listed)});
 }
 
 /* The innermost lane that holds all of the selection. */
@@ -106,7 +106,7 @@ static bool expand_to_selection(VktTimeline *self, const VktSession *session)
     if (!session->resource)
         return false;
     bool changed = false;
-    vkt_lane_row row = {session->resource, vkt_resource_range(session->resource)};
+    vkt_lane_row row = {session->resource, vkt_listed_resource_range(session->resource)};
     for (bool is_inside = true; is_inside && !vkt_range_is(&row.range, &session->range);) {
         changed |= g_hash_table_add(self->expanded, row_key(&row));
         is_inside = false;

@@ -57,9 +57,9 @@ static uint32_t column_within(sqlite3_stmt *statement, int column, uint32_t leas
     return (uint32_t)CLAMP(value, least, most);
 }
 
-vkt_event_range vkt_column_range(sqlite3_stmt *statement, int first)
+vkt_resource_range vkt_column_range(sqlite3_stmt *statement, int first)
 {
-    return (vkt_event_range){
+    return (vkt_resource_range){
         .aspects = vkt_column(statement, first) & KNOWN_ASPECTS,
         .mip = column_within(statement, first + 1, 0, VKT_MAX_MIPS),
         .mips = column_within(statement, first + 2, 0, VKT_MAX_MIPS),
@@ -68,22 +68,22 @@ vkt_event_range vkt_column_range(sqlite3_stmt *statement, int first)
     };
 }
 
-vkt_event_range vkt_resource_range(const vkt_listed_resource *resource)
+vkt_resource_range vkt_listed_resource_range(const vkt_listed_resource *resource)
 {
     if (!resource->is_image)
-        return (vkt_event_range){0};
-    return (vkt_event_range){
+        return (vkt_resource_range){0};
+    return (vkt_resource_range){
         .aspects = resource->aspects, .mips = resource->mips, .layers = resource->layers};
 }
 
-bool vkt_range_touches(const vkt_event_range *a, const vkt_event_range *b)
+bool vkt_range_touches(const vkt_resource_range *a, const vkt_resource_range *b)
 {
     return !a->aspects || !b->aspects ||
            (a->aspects & b->aspects && a->mip < b->mip + b->mips && b->mip < a->mip + a->mips &&
             a->layer < b->layer + b->layers && b->layer < a->layer + a->layers);
 }
 
-bool vkt_range_covers(const vkt_event_range *outer, const vkt_event_range *inner)
+bool vkt_range_covers(const vkt_resource_range *outer, const vkt_resource_range *inner)
 {
     return !outer->aspects ||
            (!(inner->aspects & ~outer->aspects) && outer->mip <= inner->mip &&
@@ -91,7 +91,7 @@ bool vkt_range_covers(const vkt_event_range *outer, const vkt_event_range *inner
             outer->layer + outer->layers >= inner->layer + inner->layers);
 }
 
-bool vkt_range_is(const vkt_event_range *a, const vkt_event_range *b)
+bool vkt_range_is(const vkt_resource_range *a, const vkt_resource_range *b)
 {
     return a->aspects == b->aspects && a->mip == b->mip && a->mips == b->mips &&
            a->layer == b->layer && a->layers == b->layers;

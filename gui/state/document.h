@@ -99,12 +99,12 @@ bool vkt_document_row(vkt_document *document, sqlite3_stmt *statement);
 uint64_t vkt_column(sqlite3_stmt *statement, int column);
 
 /* Five columns from `first` on: aspects, mip, mips, layer, layers. */
-vkt_event_range vkt_column_range(sqlite3_stmt *statement, int first);
+vkt_resource_range vkt_column_range(sqlite3_stmt *statement, int first);
 
 /* All of an image; the zero range for a buffer. */
-vkt_event_range vkt_resource_range(const vkt_listed_resource *resource);
+vkt_resource_range vkt_listed_resource_range(const vkt_listed_resource *resource);
 
 /* A zero range meets and covers every other. */
-bool vkt_range_touches(const vkt_event_range *a, const vkt_event_range *b);
-bool vkt_range_covers(const vkt_event_range *outer, const vkt_event_range *inner);
-bool vkt_range_is(const vkt_event_range *a, const vkt_event_range *b);
+bool vkt_range_touches(const vkt_resource_range *a, const vkt_resource_range *b);
+bool vkt_range_covers(const vkt_resource_range *outer, const vkt_resource_range *inner);
+bool vkt_range_is(const vkt_resource_range *a, const vkt_resource_range *b);

@@ -21,7 +21,7 @@ struct vkt_fetch {
 vkt_fetch_request vkt_fetch_request_at_cursor(const VktSession *session)
 {
     vkt_document *document = session->document;
-    const vkt_event_range *range = &session->range;
+    const vkt_resource_range *range = &session->range;
     vkt_fetch_request request = {
         .image = session->resource->id,
         .call = session->event.call,

@@ -137,15 +137,15 @@ static void add_value(vkt_band *band, vkt_field field, uint32_t value)
     band->bits |= vkt_field_bits(field, value);
 }
 
-static size_t count_cells(const vkt_event_range *range)
+static size_t count_cells(const vkt_resource_range *range)
 {
     return (size_t)__builtin_popcount(range->aspects) * range->mips * range->layers;
 }
 
 /* Returns how many of the step's cells were not known before. */
-static size_t learn_cells(recall *past, const vkt_event_range *set)
+static size_t learn_cells(recall *past, const vkt_resource_range *set)
 {
-    const vkt_event_range *lane = &past->lane->range;
+    const vkt_resource_range *lane = &past->lane->range;
     uint32_t end_mip = MIN(set->mip + set->mips, lane->mip + lane->mips);
     uint32_t end_layer = MIN(set->layer + set->layers, lane->layer + lane->layers);
     size_t learned = 0;
@@ -167,7 +167,7 @@ static size_t learn_cells(recall *past, const vkt_event_range *set)
 static bool recall_step(void *context, vkt_cluster cluster, const vkt_pattern_event *step)
 {
     recall *past = context;
-    vkt_event_range range = vkt_step_range(step);
+    vkt_resource_range range = vkt_step_range(step);
     if (!past->steps++)
         past->latest_seq = cluster.first;
     if (!step->is_partial && vkt_range_covers(&range, &past->lane->range)) {

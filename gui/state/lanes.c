@@ -68,7 +68,7 @@ static uint32_t bits_of_kind(uint64_t kind, vkt_pattern_event *step, vkt_severit
 
 static void add_step(vkt_track *track, sqlite3_stmt *row)
 {
-    vkt_event_range range = vkt_column_range(row, 7);
+    vkt_resource_range range = vkt_column_range(row, 7);
     uint64_t size = vkt_column(row, 12);
     vkt_pattern_event step = {
         .step = (uint32_t)vkt_column(row, 1),
@@ -119,7 +119,7 @@ static void read_batch(vkt_lanes *lanes, vkt_track *track)
     lanes->new_bytes += (track->steps.count - before) * sizeof(vkt_pattern_event);
 }
 
-static vkt_lane *new_lane(vkt_lanes *lanes, vkt_track *track, vkt_event_range range)
+static vkt_lane *new_lane(vkt_lanes *lanes, vkt_track *track, vkt_resource_range range)
 {
     const size_t *starts = lanes->level_starts;
     size_t node_count = starts[lanes->top_level + 1];
@@ -213,7 +213,7 @@ bool vkt_lanes_are_behind(const vkt_lanes *lanes)
 }
 
 vkt_lane *vkt_lanes_get(vkt_lanes *lanes, const vkt_listed_resource *resource,
-                        vkt_event_range range)
+                        vkt_resource_range range)
 {
     uint64_t key = (resource ? resource->id : 0) + 1;
     vkt_track *track = vkt_map_get(&lanes->tracks, key);

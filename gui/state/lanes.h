@@ -24,7 +24,7 @@ bool vkt_lanes_are_behind(const vkt_lanes *lanes);
 
 /* NULL while it is still being read. A NULL `resource` gives the lane of the debug labels. */
 vkt_lane *vkt_lanes_get(vkt_lanes *lanes, const vkt_listed_resource *resource,
-                        vkt_event_range range);
+                        vkt_resource_range range);
 
 /* What an event does. The lowest bits are 1 << vkt_hue of the layout that it sets. */
 enum {

@@ -42,7 +42,7 @@ typedef struct vkt_track {
 struct vkt_lane {
     vkt_lanes *lanes;
     vkt_track *track;
-    vkt_event_range range;
+    vkt_resource_range range;
     uint32_t *part_bits;
     uint32_t *nodes;    /* the tree, from level 1 up; level 0 is the runs themselves */
     GHashTable *values; /* answers that needed the database: vkt_band by seq and field */
@@ -74,14 +74,15 @@ bool vkt_lanes_have_time(vkt_lanes *lanes);
 /* The VKT_SETS_ bits of an event that gives `field` this value. */
 uint32_t vkt_field_bits(vkt_field field, uint32_t value);
 
-static inline vkt_event_range vkt_step_range(const vkt_pattern_event *step)
+static inline vkt_resource_range vkt_step_range(const vkt_pattern_event *step)
 {
-    return (vkt_event_range){0, 0, step->aspects, step->mip, step->mips, step->layer, step->layers};
+    return (vkt_resource_range){0,          0,           step->aspects, step->mip,
+                                step->mips, step->layer, step->layers};
 }
 
 /* The step's bits where it touches the lane, else 0. */
 static inline uint32_t vkt_step_bits(const vkt_lane *lane, const vkt_pattern_event *step)
 {
-    vkt_event_range range = vkt_step_range(step);
+    vkt_resource_range range = vkt_step_range(step);
     return vkt_range_touches(&range, &lane->range) ? step->bits : 0;
 }

@@ -92,21 +92,22 @@ void vkt_session_step_event(VktSession *self, bool backwards)
         vkt_session_move(self, seq);
 }
 
-static vkt_event_range fit_range(const vkt_listed_resource *resource, vkt_event_range range)
+static vkt_resource_range fit_range(const vkt_listed_resource *resource, vkt_resource_range range)
 {
-    vkt_event_range whole = resource ? vkt_resource_range(resource) : (vkt_event_range){0};
+    vkt_resource_range whole =
+        resource ? vkt_listed_resource_range(resource) : (vkt_resource_range){0};
     range.aspects &= whole.aspects;
     if (!range.aspects || range.mip >= whole.mips || range.layer >= whole.layers)
         return whole;
-    return (vkt_event_range){.aspects = range.aspects,
-                             .mip = range.mip,
-                             .mips = CLAMP(range.mips, 1, whole.mips - range.mip),
-                             .layer = range.layer,
-                             .layers = CLAMP(range.layers, 1, whole.layers - range.layer)};
+    return (vkt_resource_range){.aspects = range.aspects,
+                                .mip = range.mip,
+                                .mips = CLAMP(range.mips, 1, whole.mips - range.mip),
+                                .layer = range.layer,
+                                .layers = CLAMP(range.layers, 1, whole.layers - range.layer)};
 }
 
 void vkt_session_select(VktSession *self, const vkt_listed_resource *resource,
-                        vkt_event_range range)
+                        vkt_resource_range range)
 {
     vkt_document *document = self->document;
     self->resource = resource;
@@ -125,7 +126,7 @@ void vkt_session_select(VktSession *self, const vkt_listed_resource *resource,
 void vkt_session_select_allocation(VktSession *self, const vkt_listed_allocation *allocation)
 {
     self->allocation = allocation;
-    vkt_session_select(self, NULL, (vkt_event_range){0});
+    vkt_session_select(self, NULL, (vkt_resource_range){0});
 }
 
 void vkt_session_remember(VktSession *self)
@@ -190,7 +191,7 @@ void vkt_session_show_finding(VktSession *self, uint64_t finding, bool cause)
     uint64_t seq = vkt_column(row, cause ? 2 : 0), call = vkt_column(row, cause ? 3 : 1);
     uint64_t other_seq = vkt_column(row, cause ? 0 : 2);
     const vkt_listed_resource *resource = vkt_document_resource(document, vkt_column(row, 4));
-    vkt_event_range range = vkt_column_range(row, 5);
+    vkt_resource_range range = vkt_column_range(row, 5);
 
     vkt_time_span before = self->span;
     vkt_session_select(self, resource, range);
@@ -246,7 +247,7 @@ VktSession *vkt_session_new(vkt_document *document)
 
     size_t frame = vkt_document_frame_numbered(document, document->info->last_frame);
     vkt_session_show_frames(self, frame, frame);
-    vkt_session_select(self, first_listed(document), (vkt_event_range){0});
+    vkt_session_select(self, first_listed(document), (vkt_resource_range){0});
     vkt_session_move(self, vkt_document_frame_start(document, frame + 1) - 1);
     if (worst) {
         vkt_session_show_finding(self, worst, false);

@@ -25,7 +25,7 @@ typedef struct vkt_time_span {
 /* Where this side of a comparison differs from the other. */
 typedef struct vkt_flag {
     uint64_t resource, seq; /* either may be 0 */
-    vkt_event_range range;
+    vkt_resource_range range;
 } vkt_flag;
 
 /* What "back" returns to. */
@@ -33,7 +33,7 @@ typedef struct vkt_bookmark {
     uint64_t seq, call;
     vkt_time_span span;
     const vkt_listed_resource *resource;
-    vkt_event_range range;
+    vkt_resource_range range;
     const char *page, *list_page;
 } vkt_bookmark;
 
@@ -49,7 +49,7 @@ struct _VktSession {
     vkt_time_span span;
 
     const vkt_listed_resource *resource;     /* or NULL */
-    vkt_event_range range;                   /* of an image, never empty; zero for a buffer */
+    vkt_resource_range range;                /* of an image, never empty; zero for a buffer */
     const vkt_listed_allocation *allocation; /* the chosen one, or the resource's; or NULL */
     uint64_t finding;                        /* or 0 */
     uint64_t cause_seq;                      /* of the finding, or 0 */
@@ -78,7 +78,7 @@ void vkt_session_show_frames(VktSession *self, size_t first_index, size_t last_i
 
 /* A zero `range`, or one outside the resource, selects all of it. `resource` may be NULL. */
 void vkt_session_select(VktSession *self, const vkt_listed_resource *resource,
-                        vkt_event_range range);
+                        vkt_resource_range range);
 void vkt_session_select_allocation(VktSession *self, const vkt_listed_allocation *allocation);
 
 /* Call the first before a jump; the second undoes the latest such jump. */

@@ -103,7 +103,7 @@ vkt_short_text vkt_words_layer(const vkt_listed_resource *resource, uint32_t lay
     return words;
 }
 
-vkt_range_text vkt_words_range(const vkt_listed_resource *resource, const vkt_event_range *range)
+vkt_range_text vkt_words_range(const vkt_listed_resource *resource, const vkt_resource_range *range)
 {
     if (!resource || !range->aspects)
         return vkt_event_range_text(range);

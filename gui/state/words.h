@@ -30,7 +30,8 @@ const char *vkt_words_contents(uint32_t contents);
 vkt_short_text vkt_words_layer(const vkt_listed_resource *resource, uint32_t layer);
 
 /* "mip 2, face +X", without what the resource has only one of; "" for all of it. */
-vkt_range_text vkt_words_range(const vkt_listed_resource *resource, const vkt_event_range *range);
+vkt_range_text vkt_words_range(const vkt_listed_resource *resource,
+                               const vkt_resource_range *range);
 
 /* "512×512 · R8G8B8A8_UNORM" */
 vkt_range_text vkt_words_shape(const vkt_listed_resource *resource);

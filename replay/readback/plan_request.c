@@ -1,24 +1,26 @@
 /* Finds the place, the moment and the layout for reading one image at one call. */
 #include "format/container/reader.h"
+#include "model/state/barriers.h"
+#include "model/state/layouts.h"
 #include "replay/readback/probes.h"
 
 #include <inttypes.h>
 #include <string.h>
 
-/* The wanted subresource of an image. Every image is followed, as names can be given late. */
-typedef struct followed {
-    VkImageLayout layout;
-    uint64_t queue; /* that used it last */
-} followed;
+/* The `user` of each image's state, since names can be given late. It is about the wanted part. */
+typedef struct last_use {
+    uint64_t queue;       /* that changed its layout last, or else used it */
+    VkImageLayout layout; /* as a use claims it, for where the state has none */
+} last_use;
 
 typedef struct finder {
     vkt_probe_plan *plan;
     const vkt_image_request *request;
     vkt_error *error;
-    vkt_objects *objects;
+    vkt_state *state;
     vkt_schedule *schedule;
     uint64_t id; /* where the request gives a number */
-    uint64_t moment, queue, primary;
+    uint64_t moment, primary;
     bool done;
 
     /* Where the call is recorded in a command buffer: that recording's calls, in order. */
@@ -41,28 +43,55 @@ static VkImageSubresource wanted_part(const finder *self, const vkt_resource *im
     return part;
 }
 
-static void follow(finder *self, vkt_resource *image, const VkImageSubresourceRange *range,
-                   VkImageLayout layout)
+static vkt_region wanted_region(const finder *self, const vkt_resource *image)
 {
     VkImageSubresource part = wanted_part(self, image);
-    VkImageSubresourceRange single = {part.aspectMask, part.mipLevel, 1, part.arrayLayer, 1};
-    if (image->object.user && layout && vkt_range_intersect(range, &single, NULL))
-        *(followed *)image->object.user = (followed){layout, self->queue};
+    vkt_region region = vkt_region_of_subresource(vkt_state_of(image), part);
+    if (region.resource->is_sliced) {
+        region.range.layer =
+            VKT_MIN(self->request->subresource.arrayLayer, region.resource->shape.layers - 1);
+        region.range.layers = 1;
+    }
+    return region;
 }
 
-static void follow_step(void *context, const vkt_step *step)
+/* NULL where the region lacks the wanted part. */
+static last_use *last_use_in(const finder *self, const vkt_region *region)
 {
-    if (!step->resource || !step->resource->is_image)
-        return;
-    const vkt_barrier *barrier = &step->barrier;
-    if (step->kind == VKT_STEP_ACCESS) {
-        /* An access tells the layout only where no transition did, as with a consistent alias. */
-        const followed *known = step->resource->object.user;
-        if (known && !known->layout && !(step->access.flags & VKT_ACCESS_MAYBE))
-            follow(context, step->resource, &step->access.range, step->access.layout);
-    } else if (!barrier->version2 || barrier->old_layout != barrier->new_layout) {
-        follow(context, step->resource, &barrier->range, barrier->new_layout);
-    }
+    if (!region->resource->is_image)
+        return NULL;
+    vkt_region wanted = wanted_region(self, region->resource->model);
+    return vkt_ranges_meet(&region->range, &wanted.range) ? region->resource->user : NULL;
+}
+
+static uint64_t on_changed(void *context, const vkt_state_change *change)
+{
+    const finder *self = context;
+    last_use *last = change->kind == VKT_CHANGE_CREATE ? NULL : last_use_in(self, &change->region);
+    if (last && self->state->queue &&
+        (change->layout != VKT_LAYOUT_UNKNOWN || change->to_family == self->state->queue->family))
+        *last = (last_use){self->state->queue->object.id};
+    return 0;
+}
+
+static void on_accessed(void *context, const vkt_resource_use *use, uint64_t stamp)
+{
+    (void)stamp;
+    const finder *self = context;
+    last_use *last = use->flags & VKT_ACCESS_MAYBE ? NULL : last_use_in(self, &use->region);
+    if (last)
+        last->layout = use->layout;
+    if (last && !last->queue && self->state->queue)
+        last->queue = self->state->queue->object.id;
+}
+
+static VkImageLayout layout_now(const finder *self, const vkt_resource *image)
+{
+    vkt_region wanted = wanted_region(self, image);
+    vkt_layout_state found = vkt_layouts_get(self->state, &wanted);
+    const last_use *last = wanted.resource->user;
+    return (found.is_unknown || !found.layout) && last->layout ? last->layout
+                                                               : (VkImageLayout)found.layout;
 }
 
 static bool is_wanted(const finder *self, const vkt_object *object)
@@ -81,10 +110,10 @@ static void collect_named(void *context, vkt_object *object)
 
 static vkt_resource *find_image(finder *self)
 {
-    vkt_resource *image = vkt_objects_find(self->objects, VK_OBJECT_TYPE_IMAGE, self->id);
+    vkt_resource *image = vkt_objects_find(self->state->objects, VK_OBJECT_TYPE_IMAGE, self->id);
     if (image)
         return image;
-    vkt_objects_each(self->objects, collect_named, self);
+    vkt_objects_each(self->state->objects, collect_named, self);
     if (self->named.count == 1)
         return self->named.items[0];
     uint64_t first = UINT64_MAX;
@@ -109,8 +138,7 @@ static bool check_readable(const finder *self, const vkt_resource *image, VkImag
     if (part.mipLevel >= shape->mips || part.arrayLayer >= shape->layers)
         return vkt_fail(self->error, VKT_BAD_INPUT, "image '%s' has mips 0-%u and layers 0-%u",
                         name, shape->mips - 1, VKT_MAX(shape->layers, shape->extent.depth) - 1);
-    const followed *state = image->object.user;
-    return (state && state->layout) ||
+    return layout_now(self, image) ||
            vkt_fail(self->error, VKT_BAD_INPUT,
                     "image '%s' has no contents at that point: its layout is still UNDEFINED",
                     name);
@@ -136,10 +164,14 @@ static void settle(finder *self, const vkt_resource *image, uint64_t site, uint6
         site = 0;
         moment--;
     }
-    const followed *state = image->object.user;
-    vkt_probe probe = {
-        site,          false,     image->object.id, state->queue, wanted_part(self, image),
-        state->layout, UINT64_MAX};
+    const last_use *last = vkt_state_of(image)->user;
+    vkt_probe probe = {site,
+                       false,
+                       image->object.id,
+                       last->queue,
+                       wanted_part(self, image),
+                       layout_now(self, image),
+                       UINT64_MAX};
     VKT_PUSH(
         self->plan->results,
         (vkt_probe_result){VKT_RESULT_REQUEST, vkt_probe_plan_add(self->plan, &probe), moment});
@@ -172,6 +204,7 @@ static void on_step(void *context, const vkt_step *step)
         return;
     bool is_past = self->is_entered && is_past_site(self, step);
     if (is_past && !self->is_in_pass) {
+        vkt_barriers_flush(self->state);
         settle(self, find_image(self), self->site, self->moment);
         return;
     }
@@ -186,46 +219,53 @@ static void on_step(void *context, const vkt_step *step)
     }
     if (step->kind == VKT_STEP_REFERENCE && step->object == self->command_buffer)
         self->is_entered = self->is_wanted_submit;
-    follow_step(self, step);
+    vkt_state_step(self->state, step);
 }
 
 static void on_batch(void *context, const vkt_scheduled_batch *batch)
 {
     finder *self = context;
-    self->queue = batch->queue;
+    vkt_state_enter_queue(
+        self->state, vkt_objects_find(self->state->objects, VK_OBJECT_TYPE_QUEUE, batch->queue));
     self->is_wanted_submit = self->is_recorded && !self->is_replaced &&
                              (!self->request->submit || self->request->submit == batch->call);
     for (uint32_t i = 0; i < batch->batch.command_buffer_count && !self->done; i++) {
         self->primary = vkt_batch_command_buffer(&batch->batch, i);
         self->is_entered |= self->is_wanted_submit && self->primary == self->command_buffer;
-        vkt_execute(self->objects, self->primary, on_step, self);
+        vkt_execute(self->state->objects, self->primary, on_step, self);
+        vkt_state_end_steps(self->state);
         if (self->is_entered && !self->is_in_pass && !self->done)
             settle(self, find_image(self), self->site, self->moment);
     }
+    vkt_state_enter_queue(self->state, NULL);
 }
 
 static void on_created(void *context, vkt_object *object)
 {
-    finder *self = context;
-    if (object->type != VK_OBJECT_TYPE_IMAGE)
-        return;
-    followed *state = vkt_arena_alloc(&self->plan->arena, 1, sizeof *state);
-    state->layout = ((vkt_resource *)object)->image_info->initialLayout;
-    object->user = state;
+    (void)context;
+    if (object->type == VK_OBJECT_TYPE_IMAGE)
+        vkt_state_of((vkt_resource *)object)->user = VKT_NEW(last_use);
 }
 
-static void on_destroyed(void *context, vkt_object *object)
+static void settle_before_end(finder *self, vkt_object *object)
 {
-    finder *self = context;
     if (!self->done && !self->request->call && !self->request->frame && is_wanted(self, object))
         settle(self, (vkt_resource *)object, 0, self->moment - 1);
 }
 
-static void on_unbound(void *context, vkt_resource *resource, const vkt_binding *binding)
+static void on_destroyed(void *context, vkt_object *object)
 {
-    (void)binding;
+    if (object->type != VK_OBJECT_TYPE_IMAGE)
+        return;
+    settle_before_end(context, object);
+    free(vkt_state_of((vkt_resource *)object)->user);
+}
+
+static void on_unbound(void *context, const vkt_bound_range *placement)
+{
+    vkt_resource *resource = placement->resource->model;
     if (!resource->is_sparse)
-        on_destroyed(context, &resource->object);
+        settle_before_end(context, &resource->object);
 }
 
 static void note_recording(finder *self, const vkt_record *record)
@@ -246,25 +286,14 @@ static void note_recording(finder *self, const vkt_record *record)
     }
 }
 
-static void follow_trimmed_state(finder *self, const vkt_args_vktResourceState *state)
-{
-    vkt_resource *image =
-        vkt_objects_find(self->objects, VK_OBJECT_TYPE_IMAGE, VKT_ID(state->image));
-    VkImageSubresourceRange range = state->range;
-    if (image && vkt_range_resolve(&image->shape, &range))
-        follow(self, image, &range, state->layout);
-}
-
 static void feed(finder *self, const vkt_record *record)
 {
     const vkt_image_request *request = self->request;
     self->moment++;
     if (self->command_buffer && vkt_probe_command_buffer(record) == self->command_buffer)
         note_recording(self, record);
-    vkt_objects_feed(self->objects, record);
-    if (record->command == VKT_CMD_vktResourceState)
-        follow_trimmed_state(self, record->args);
-    vkt_execute_on_host(self->objects, record, follow_step, self);
+    vkt_state_feed(self->state, record);
+    vkt_state_run_on_host(self->state);
     vkt_schedule_feed(self->schedule, record);
     bool is_there = request->call ? record->call == request->call
                                   : record->ends_frame && record->frame == request->frame;
@@ -318,9 +347,14 @@ bool vkt_probe_plan_request(vkt_probe_plan *plan, const vkt_trace *trace,
         self.id = strtoull(image, NULL, 10);
     if (params->request.call && !find_command_buffer(&self, trace))
         return false;
-    self.objects = vkt_objects_create(&(vkt_objects_options){
-        .context = &self, .created = on_created, .destroyed = on_destroyed, .unbound = on_unbound});
-    self.schedule = vkt_schedule_create(self.objects, on_batch, &self);
+    self.state = vkt_state_create(vkt_trace_summarize(trace),
+                                  &(vkt_state_listener){.context = &self,
+                                                        .created = on_created,
+                                                        .destroyed = on_destroyed,
+                                                        .unbound = on_unbound,
+                                                        .changed = on_changed,
+                                                        .accessed = on_accessed});
+    self.schedule = vkt_schedule_create(self.state->objects, on_batch, &self);
     vkt_reader_params reading = {
         .skip_data = true, .progress = params->progress, .stage = "seeking"};
     vkt_reader *reader = vkt_reader_open(trace, &reading, error);
@@ -330,7 +364,7 @@ bool vkt_probe_plan_request(vkt_probe_plan *plan, const vkt_trace *trace,
         settle_at_end(&self);
     self.done = true;
     vkt_schedule_destroy(self.schedule);
-    vkt_objects_destroy(self.objects);
+    vkt_state_destroy(self.state);
     VKT_ARRAY_FREE(self.calls);
     VKT_ARRAY_FREE(self.named);
     return !error->status;

@@ -25,9 +25,9 @@ typedef struct world {
     uint8_t layouts[MAX_EVENTS][MIPS][LAYERS];
 } world;
 
-static vkt_event_range random_range(uint64_t *seed)
+static vkt_resource_range random_range(uint64_t *seed)
 {
-    vkt_event_range range = {.aspects = COLOR, .mips = MIPS, .layers = LAYERS};
+    vkt_resource_range range = {.aspects = COLOR, .mips = MIPS, .layers = LAYERS};
     if (random_below(seed, 3)) {
         range.mip = random_below(seed, MIPS);
         range.mips = 1 + random_below(seed, MIPS - range.mip);
@@ -45,7 +45,7 @@ static void add(world *w, vkt_history *history, vkt_event event)
     memcpy(w->layouts[seq], w->layouts[seq - 1], sizeof w->layouts[seq]);
     if (event.resource != IMAGE || event.kind == VKT_EVENT_READ)
         return;
-    const vkt_event_range *range = &event.range;
+    const vkt_resource_range *range = &event.range;
     for (uint32_t i = 0; i < range->mips; i++)
         memset(&w->layouts[seq][range->mip + i][range->layer], (int)event.layout, range->layers);
 }
@@ -61,7 +61,7 @@ static void add_frame(world *w, vkt_history *history, uint64_t frame, uint64_t *
         event.kind = random_below(&seed, 3) ? VKT_EVENT_TRANSITION : VKT_EVENT_READ;
         event.layout = random_below(&seed, VK_IMAGE_LAYOUT_PREINITIALIZED);
         if (frame > 200 && frame < 400)
-            event.range = (vkt_event_range){0, 0, COLOR, 0, 1, 0, LAYERS};
+            event.range = (vkt_resource_range){0, 0, COLOR, 0, 1, 0, LAYERS};
         add(w, history, event);
     }
 }
@@ -71,7 +71,7 @@ static void write_database(world *w, const char *path)
     vkt_error error = {0};
     vkt_store *store = vkt_store_open(path, &error);
     vkt_history *history = vkt_history_create(store);
-    vkt_event_range all = {0, 0, COLOR, 0, MIPS, 0, LAYERS};
+    vkt_resource_range all = {0, 0, COLOR, 0, MIPS, 0, LAYERS};
     add(w, history, (vkt_event){.resource = IMAGE, .kind = VKT_EVENT_CREATE, .range = all});
     for (uint64_t frame = 1, choice = 1; frame <= FRAMES; frame++)
         add_frame(w, history, frame, &choice);
@@ -105,13 +105,13 @@ static int tear_down(void **state)
     return 0;
 }
 
-static vkt_lane *lane_of(world *w, vkt_event_range range)
+static vkt_lane *lane_of(world *w, vkt_resource_range range)
 {
     vkt_lanes_allow(w->document->lanes, G_MAXINT32);
     return vkt_lanes_get(w->document->lanes, vkt_document_resource(w->document, IMAGE), range);
 }
 
-static vkt_band expected_at(const world *w, vkt_event_range range, uint64_t seq)
+static vkt_band expected_at(const world *w, vkt_resource_range range, uint64_t seq)
 {
     vkt_band band = {.value = w->layouts[seq][range.mip][range.layer]};
     for (uint32_t mip = range.mip; mip < range.mip + range.mips; mip++) {
@@ -124,7 +124,7 @@ static vkt_band expected_at(const world *w, vkt_event_range range, uint64_t seq)
     return band;
 }
 
-static bool touches(const world *w, uint64_t seq, vkt_event_kind kind, vkt_event_range range)
+static bool touches(const world *w, uint64_t seq, vkt_event_kind kind, vkt_resource_range range)
 {
     const vkt_event *event = &w->events[seq];
     return event->resource == IMAGE && event->kind == kind &&
@@ -132,7 +132,7 @@ static bool touches(const world *w, uint64_t seq, vkt_event_kind kind, vkt_event
 }
 
 /* A band is exact throughout, unless it is folded: then it has the hue of each transition in it. */
-static void check_band(const world *w, vkt_event_range range, const vkt_band *band)
+static void check_band(const world *w, vkt_resource_range range, const vkt_band *band)
 {
     for (uint64_t seq = band->first; seq < band->end; seq++) {
         if (!band->is_folded) {
@@ -149,7 +149,7 @@ static void bands_agree_with_the_model_at_any_zoom(void **state)
 {
     world *w = *state;
     for (uint64_t round = 0, seed = 2; round < 200; round++) {
-        vkt_event_range range = random_range(&seed);
+        vkt_resource_range range = random_range(&seed);
         uint64_t length = 1 + random_below(&seed, MIN(16u << round % 11, w->last_seq));
         uint64_t first = 1 + random_below(&seed, w->last_seq - length + 1);
         vkt_lane_view view = {first, first + length, (double)length / COLUMNS};
@@ -170,7 +170,7 @@ static void finds_the_nearest_event_each_way(void **state)
 {
     world *w = *state;
     for (uint64_t round = 0, seed = 3; round < 400; round++) {
-        vkt_event_range range = random_range(&seed);
+        vkt_resource_range range = random_range(&seed);
         uint64_t from = 1 + random_below(&seed, w->last_seq), expected = from;
         bool backwards = round % 2;
         while (expected && !touches(w, expected, VKT_EVENT_READ, range))
@@ -185,7 +185,7 @@ static void reading_gets_further_in_each_turn_however_short(void **state)
     world *w = *state;
     vkt_document *fresh = vkt_document_open(w->document->path, NULL, &(vkt_error){0});
     const vkt_listed_resource *image = vkt_document_resource(fresh, IMAGE);
-    vkt_event_range range = vkt_resource_range(image);
+    vkt_resource_range range = vkt_listed_resource_range(image);
     vkt_lane *lane = NULL;
     int turns = 0;
     for (; !lane && turns < 100; turns++) {

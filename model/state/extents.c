@@ -1,11 +1,11 @@
-#include "analyze/track/extents.h"
+#include "model/state/extents.h"
 
-#include "analyze/track/layouts.h"
+#include "model/state/layouts.h"
 
 #include <string.h>
 
 typedef struct search {
-    vkt_analysis *a;
+    vkt_state *state;
     const vkt_region *region; /* NULL for all of each resource */
     uint64_t begin, end;      /* of the allocation */
     vkt_extents found;
@@ -21,7 +21,7 @@ static void add(search *s, vkt_extent extent)
     vkt_extents *found = &s->found;
     if (found->count == found->capacity) {
         found->capacity = 2 * found->capacity + 2;
-        vkt_extent *larger = vkt_arena_alloc(&s->a->scratch, found->capacity, sizeof *larger);
+        vkt_extent *larger = vkt_arena_alloc(&s->state->scratch, found->capacity, sizeof *larger);
         if (found->count)
             memcpy(larger, found->items, found->count * sizeof *larger);
         found->items = larger;
@@ -49,16 +49,17 @@ static void add_buffer(search *s, vkt_bound_range *placement)
 
 static void add_linear_image(search *s, vkt_bound_range *placement)
 {
-    vkt_tracked *image = placement->resource;
+    vkt_resource_state *image = placement->resource;
     VkImageAspectFlags plane = placement->binding.plane;
     VKT_EACH (linear, image->model->linear_layouts) {
         vkt_region region = vkt_region_of_subresource(image, linear->subresource);
         uint64_t begin = vkt_end_of(placement->bytes.begin, linear->layout.offset);
-        uint64_t end = vkt_end_of(begin, linear->layout.size), seq;
+        uint64_t end = vkt_end_of(begin, linear->layout.size), stamp;
         if ((plane && plane != region.range.aspects) || begin >= s->end || end <= s->begin ||
             (s->region && !vkt_ranges_meet(&region.range, &s->region->range)))
             continue;
-        bool is_accessible = vkt_layout_is_host_accessible(vkt_layouts_first(s->a, &region, &seq));
+        bool is_accessible =
+            vkt_layout_is_host_accessible(vkt_layouts_first(s->state, &region, &stamp));
         add(s, (vkt_extent){placement, begin, end, region, is_accessible});
     }
 }
@@ -66,7 +67,7 @@ static void add_linear_image(search *s, vkt_bound_range *placement)
 /* A non-linear image, or a linear one whose subresources the driver did not locate. */
 static void add_whole_image(search *s, vkt_bound_range *placement)
 {
-    vkt_tracked *image = placement->resource;
+    vkt_resource_state *image = placement->resource;
     const vkt_binding *binding = &placement->binding;
     vkt_extent extent = {placement, placement->bytes.begin, placement->bytes.end,
                          vkt_region_whole(image)};
@@ -83,9 +84,9 @@ static void add_whole_image(search *s, vkt_bound_range *placement)
                        binding->texel_extent.height <
                            VKT_MAX(image->shape.extent.height >> extent.region.range.mip, 1));
     if (vkt_resource_is_linear(image->model)) {
-        uint64_t seq;
+        uint64_t stamp;
         extent.is_host_accessible =
-            vkt_layout_is_host_accessible(vkt_layouts_first(s->a, &extent.region, &seq));
+            vkt_layout_is_host_accessible(vkt_layouts_first(s->state, &extent.region, &stamp));
         extent.is_guess |= vkt_region_subresources(&extent.region) > 1;
     }
     if (!s->region || vkt_ranges_meet(&extent.region.range, &s->region->range))
@@ -105,18 +106,27 @@ static void add_placement(void *context, vkt_range_node *node)
         add_whole_image(context, placement);
 }
 
-vkt_extents vkt_extents_of_region(vkt_analysis *a, const vkt_region *region)
+vkt_extents vkt_extents_of_region(vkt_state *state, const vkt_region *region)
 {
-    search s = {a, region, 0, UINT64_MAX};
+    search s = {state, region, 0, UINT64_MAX};
     VKT_EACH (placement, region->resource->placements)
         add_placement(&s, &(*placement)->bytes);
     return s.found;
 }
 
-vkt_extents vkt_extents_in_memory(vkt_analysis *a, const vkt_allocation *allocation, uint64_t begin,
-                                  uint64_t end)
+vkt_extents vkt_extents_in_memory(vkt_state *state, const vkt_allocation_state *allocation,
+                                  uint64_t begin, uint64_t end)
 {
-    search s = {a, NULL, begin, end};
+    search s = {state, NULL, begin, end};
     vkt_range_tree_visit(&allocation->placements, begin, end, add_placement, &s);
     return s.found;
+}
+
+vkt_extents vkt_extents_of_host_write(vkt_state *state, const vkt_args_vktHostWrite *write)
+{
+    const vkt_allocation_state *allocation = vkt_state_allocation(state, VKT_ID(write->memory));
+    if (!allocation)
+        return (vkt_extents){0};
+    return vkt_extents_in_memory(state, allocation, write->offset,
+                                 vkt_end_of(write->offset, write->dataSize));
 }

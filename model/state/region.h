@@ -1,27 +1,21 @@
 /* Parts of a resource, buffers and images alike, and the resource's maps over them. */
 #pragma once
 
-#include "analyze/track/analysis.h"
+#include "model/state/state.h"
 
-/* `range` lies within the resource, and is not empty. */
-typedef struct vkt_region {
-    vkt_tracked *resource;
-    vkt_event_range range;
-} vkt_region;
-
-vkt_region vkt_region_whole(vkt_tracked *resource);
-vkt_region vkt_region_of_bytes(vkt_tracked *buffer, uint64_t offset, uint64_t size);
-vkt_region vkt_region_of_subresource(vkt_tracked *image, VkImageSubresource subresource);
+vkt_region vkt_region_whole(vkt_resource_state *resource);
+vkt_region vkt_region_of_bytes(vkt_resource_state *buffer, uint64_t offset, uint64_t size);
+vkt_region vkt_region_of_subresource(vkt_resource_state *image, VkImageSubresource subresource);
 
 /* `range` is resolved. Where slices have layouts of their own, the region has `slice_count` of them
  * from `first_slice`; a count of 0, or one that is out of range, means all the rest. */
-vkt_region vkt_region_of_range(vkt_tracked *image, const VkImageSubresourceRange *range,
+vkt_region vkt_region_of_range(vkt_resource_state *image, const VkImageSubresourceRange *range,
                                uint32_t first_slice, uint32_t slice_count);
 
-bool vkt_ranges_equal(const vkt_event_range *a, const vkt_event_range *b);
+bool vkt_ranges_equal(const vkt_resource_range *a, const vkt_resource_range *b);
 
 /* Whether two ranges of an image share a subresource. */
-bool vkt_ranges_meet(const vkt_event_range *a, const vkt_event_range *b);
+bool vkt_ranges_meet(const vkt_resource_range *a, const vkt_resource_range *b);
 
 uint64_t vkt_region_subresources(const vkt_region *region);
 
@@ -33,23 +27,30 @@ typedef struct vkt_piece {
     uint64_t value;
 } vkt_piece;
 
-/* Lives in vkt_analysis.scratch. */
+/* Lives in vkt_state.scratch. */
 typedef struct vkt_pieces {
     vkt_piece *items;
     size_t count;
 } vkt_pieces;
 
 /* Cuts the region into few pieces, in each of which the bits `mask` of the map do not change. */
-vkt_pieces vkt_region_pieces(vkt_analysis *a, const vkt_region *region, const vkt_intervals *map,
+vkt_pieces vkt_region_pieces(vkt_state *state, const vkt_region *region, const vkt_intervals *map,
                              uint64_t mask);
 
-/* vkt_event_at, for a region. */
-static inline vkt_event vkt_region_event(const vkt_analysis *a, const vkt_region *region,
-                                         vkt_event_kind kind, vkt_cause cause)
+/* A change at the current command, with no layouts and no families. */
+static inline vkt_state_change vkt_region_change(const vkt_state *state, const vkt_region *region,
+                                                 vkt_change_kind kind, vkt_cause cause)
 {
-    vkt_event event = vkt_event_at(a, region->resource, kind, cause);
-    event.range = region->range;
-    return event;
+    return (vkt_state_change){
+        .kind = kind,
+        .region = *region,
+        .cause = cause,
+        .old_layout = VKT_LAYOUT_UNKNOWN,
+        .layout = VKT_LAYOUT_UNKNOWN,
+        .queue_family = state->queue ? state->queue->family : VK_QUEUE_FAMILY_IGNORED,
+        .from_family = VK_QUEUE_FAMILY_IGNORED,
+        .to_family = VK_QUEUE_FAMILY_IGNORED,
+    };
 }
 
 /* The part of `to` that stands where `part` does in `from`, for two images of the same shape. */

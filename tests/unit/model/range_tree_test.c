@@ -1,4 +1,4 @@
-#include "analyze/track/range_tree.h"
+#include "model/state/range_tree.h"
 #include "tests/unit/unit.h"
 
 #include <stdbool.h>

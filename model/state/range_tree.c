@@ -1,5 +1,5 @@
 /* A treap whose nodes also know the highest end beneath them. */
-#include "analyze/track/range_tree.h"
+#include "model/state/range_tree.h"
 
 #include "base/memory.h"
 #include "format/codec/hash.h"

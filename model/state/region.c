@@ -1,4 +1,4 @@
-#include "analyze/track/region.h"
+#include "model/state/region.h"
 
 enum {
     MOST_SPANS = 3 * VKT_MAX_MIPS /* three planes */
@@ -9,21 +9,21 @@ typedef struct spans {
     vkt_interval items[MOST_SPANS];
 } spans;
 
-static vkt_event_range range_from(const VkImageSubresourceRange *range)
+static vkt_resource_range range_from(const VkImageSubresourceRange *range)
 {
-    return (vkt_event_range){.aspects = range->aspectMask,
-                             .mip = range->baseMipLevel,
-                             .mips = range->levelCount,
-                             .layer = range->baseArrayLayer,
-                             .layers = range->layerCount};
+    return (vkt_resource_range){.aspects = range->aspectMask,
+                                .mip = range->baseMipLevel,
+                                .mips = range->levelCount,
+                                .layer = range->baseArrayLayer,
+                                .layers = range->layerCount};
 }
 
-static uint32_t slices_of(const vkt_tracked *image, uint32_t mip)
+static uint32_t slices_of(const vkt_resource_state *image, uint32_t mip)
 {
     return VKT_MAX(image->shape.layers >> mip, 1);
 }
 
-vkt_region vkt_region_whole(vkt_tracked *resource)
+vkt_region vkt_region_whole(vkt_resource_state *resource)
 {
     if (!resource->is_image)
         return vkt_region_of_bytes(resource, 0, resource->model->size);
@@ -31,12 +31,12 @@ vkt_region vkt_region_whole(vkt_tracked *resource)
     return (vkt_region){resource, range_from(&range)};
 }
 
-vkt_region vkt_region_of_bytes(vkt_tracked *buffer, uint64_t offset, uint64_t size)
+vkt_region vkt_region_of_bytes(vkt_resource_state *buffer, uint64_t offset, uint64_t size)
 {
     return (vkt_region){buffer, {.offset = offset, .size = size}};
 }
 
-vkt_region vkt_region_of_subresource(vkt_tracked *image, VkImageSubresource subresource)
+vkt_region vkt_region_of_subresource(vkt_resource_state *image, VkImageSubresource subresource)
 {
     VkImageSubresourceRange range = {subresource.aspectMask, subresource.mipLevel, 1,
                                      subresource.arrayLayer, 1};
@@ -45,7 +45,7 @@ vkt_region vkt_region_of_subresource(vkt_tracked *image, VkImageSubresource subr
     return vkt_region_of_range(image, &range, 0, 0);
 }
 
-vkt_region vkt_region_of_range(vkt_tracked *image, const VkImageSubresourceRange *range,
+vkt_region vkt_region_of_range(vkt_resource_state *image, const VkImageSubresourceRange *range,
                                uint32_t first_slice, uint32_t slice_count)
 {
     vkt_region region = {image, range_from(range)};
@@ -58,13 +58,13 @@ vkt_region vkt_region_of_range(vkt_tracked *image, const VkImageSubresourceRange
     return region;
 }
 
-bool vkt_ranges_equal(const vkt_event_range *a, const vkt_event_range *b)
+bool vkt_ranges_equal(const vkt_resource_range *a, const vkt_resource_range *b)
 {
     return a->offset == b->offset && a->size == b->size && a->aspects == b->aspects &&
            a->mip == b->mip && a->mips == b->mips && a->layer == b->layer && a->layers == b->layers;
 }
 
-bool vkt_ranges_meet(const vkt_event_range *a, const vkt_event_range *b)
+bool vkt_ranges_meet(const vkt_resource_range *a, const vkt_resource_range *b)
 {
     return a->aspects & b->aspects && a->mip < b->mip + b->mips && b->mip < a->mip + a->mips &&
            a->layer < (uint64_t)b->layer + b->layers && b->layer < (uint64_t)a->layer + a->layers;
@@ -72,7 +72,7 @@ bool vkt_ranges_meet(const vkt_event_range *a, const vkt_event_range *b)
 
 uint64_t vkt_region_subresources(const vkt_region *region)
 {
-    const vkt_event_range *range = &region->range;
+    const vkt_resource_range *range = &region->range;
     uint64_t count = 0;
     for (uint32_t aspects = range->aspects; aspects; aspects &= aspects - 1)
         count += (uint64_t)range->mips * range->layers;
@@ -88,8 +88,8 @@ static void add_spans(spans *out, const vkt_image_shape *shape, VkImageSubresour
 
 static void find_spans(const vkt_region *region, spans *out)
 {
-    const vkt_tracked *resource = region->resource;
-    const vkt_event_range *range = &region->range;
+    const vkt_resource_state *resource = region->resource;
+    const vkt_resource_range *range = &region->range;
     out->count = 0;
     if (!resource->is_image) {
         out->items[out->count++] = (vkt_interval){range->offset, range->offset + range->size};
@@ -119,7 +119,7 @@ void vkt_region_set(const vkt_region *region, vkt_intervals *map, uint64_t value
 }
 
 /* Grows `box` by `next` where the two together are a box too. */
-static bool join_boxes(vkt_event_range *box, const vkt_event_range *next)
+static bool join_boxes(vkt_resource_range *box, const vkt_resource_range *next)
 {
     if (box->layer != next->layer || box->layers != next->layers)
         return false;
@@ -132,29 +132,29 @@ static bool join_boxes(vkt_event_range *box, const vkt_event_range *next)
     return true;
 }
 
-static void add_piece(vkt_analysis *a, vkt_piece piece, uint64_t mask)
+static void add_piece(vkt_state *state, vkt_piece piece, uint64_t mask)
 {
-    while (a->pieces.count && piece.region.resource->is_image) {
-        vkt_piece last = a->pieces.items[a->pieces.count - 1];
+    while (state->pieces.count && piece.region.resource->is_image) {
+        vkt_piece last = state->pieces.items[state->pieces.count - 1];
         if ((last.value ^ piece.value) & mask ||
             !join_boxes(&last.region.range, &piece.region.range))
             break;
         piece = last;
-        a->pieces.count--;
+        state->pieces.count--;
     }
-    VKT_PUSH(a->pieces, piece);
+    VKT_PUSH(state->pieces, piece);
 }
 
-static void add_run(vkt_analysis *a, vkt_tracked *resource, vkt_interval run, uint64_t mask)
+static void add_run(vkt_state *state, vkt_resource_state *resource, vkt_interval run, uint64_t mask)
 {
     uint64_t value = run.value;
     if (!resource->is_image) {
         vkt_region bytes = vkt_region_of_bytes(resource, run.begin, run.end - run.begin);
-        add_piece(a, (vkt_piece){bytes, value}, mask);
+        add_piece(state, (vkt_piece){bytes, value}, mask);
         return;
     }
     for (VkImageSubresourceRange range; vkt_span_take_range(&resource->shape, &run, &range);)
-        add_piece(a, (vkt_piece){{resource, range_from(&range)}, value}, mask);
+        add_piece(state, (vkt_piece){{resource, range_from(&range)}, value}, mask);
 }
 
 /* The run that starts at `begin`, with those after it that are the same under `mask`. */
@@ -171,39 +171,40 @@ static vkt_interval masked_run(const vkt_intervals *map, uint64_t begin, uint64_
     return run;
 }
 
-static vkt_pieces one_piece(vkt_analysis *a, const vkt_region *region, uint64_t value)
+static vkt_pieces one_piece(vkt_state *state, const vkt_region *region, uint64_t value)
 {
-    vkt_piece *piece = vkt_arena_try_alloc(&a->scratch, sizeof *piece);
+    vkt_piece *piece = vkt_arena_try_alloc(&state->scratch, sizeof *piece);
     if (!piece)
         vkt_out_of_memory();
     *piece = (vkt_piece){*region, value};
     return (vkt_pieces){piece, 1};
 }
 
-vkt_pieces vkt_region_pieces(vkt_analysis *a, const vkt_region *region, const vkt_intervals *map,
+vkt_pieces vkt_region_pieces(vkt_state *state, const vkt_region *region, const vkt_intervals *map,
                              uint64_t mask)
 {
     /* Most resources are in one state throughout. */
     if (!region->resource->is_sliced) {
         if (!map->count)
-            return one_piece(a, region, 0);
+            return one_piece(state, region, 0);
         if (map->items[0].begin == 0 && map->items[0].end >= region->resource->positions)
-            return one_piece(a, region, map->items[0].value);
+            return one_piece(state, region, map->items[0].value);
     }
     spans all;
     find_spans(region, &all);
-    a->pieces.count = 0;
+    state->pieces.count = 0;
     for (size_t i = 0; i < all.count; i++) {
         for (vkt_interval span = all.items[i]; span.begin < span.end;) {
             vkt_interval run = masked_run(map, span.begin, span.end, mask);
             if (all.count == 1 && run.begin == all.items[0].begin && run.end == span.end)
-                return one_piece(a, region, run.value);
+                return one_piece(state, region, run.value);
             span.begin = run.end;
-            add_run(a, region->resource, run, mask);
+            add_run(state, region->resource, run, mask);
         }
     }
-    if (!a->pieces.count)
+    if (!state->pieces.count)
         return (vkt_pieces){0};
-    size_t size = a->pieces.count * sizeof(vkt_piece);
-    return (vkt_pieces){vkt_arena_memdup(&a->scratch, a->pieces.items, size), a->pieces.count};
+    size_t size = state->pieces.count * sizeof(vkt_piece);
+    return (vkt_pieces){vkt_arena_memdup(&state->scratch, state->pieces.items, size),
+                        state->pieces.count};
 }
