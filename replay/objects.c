@@ -1,4 +1,5 @@
 /* The live objects of a run, by id. */
+#include "model/calls/lifetime.h"
 #include "replay/state.h"
 
 #include <inttypes.h>
@@ -85,11 +86,12 @@ uint64_t vkt_live_handle(void *context, VkObjectType type, uint64_t id)
 
 VkObjectType vkt_destroyed_type(vkt_command command)
 {
-    const vkt_command_info *info = &vkt_commands[command];
-    const vkt_type *args = vkt_args_types[command];
-    if (!args || !(info->flags & VKT_ON_DEVICE) || strncmp(info->name, "vkDestroy", 9) != 0)
+    const vkt_member *member = vkt_command_destroyed(command);
+    /* Pools and replay's own blocks of memory hold the others. */
+    if (!member || member->count || command == VKT_CMD_vkFreeMemory ||
+        !(vkt_commands[command].flags & VKT_ON_DEVICE))
         return VK_OBJECT_TYPE_UNKNOWN;
-    return args->members[args->count - 1].type->object_type;
+    return member->type->object_type;
 }
 
 static struct {

@@ -52,8 +52,7 @@ static bool open_gpu(vkt_replay *replay, const vkt_facts *captured)
     if (!vkt_facts_gather(&replay->facts, &replay->source))
         vkt_out_of_memory();
     replay->target = &replay->facts;
-    vkt_handlers_install(replay);
-    return true;
+    return vkt_handlers_install(replay);
 }
 
 /* Lets the supervisor see that the preflight advances. */

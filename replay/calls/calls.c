@@ -1,46 +1,23 @@
 /* The handlers that suit whole kinds of command, and the table of all handlers. */
 #include "replay/calls/calls.h"
 
+#include "model/calls/lifetime.h"
+
 #include <string.h>
 
-/* Commands that act on what replay manages itself (memory, swapchains), or on nothing that the
- * device can see. By name, as older headers lack some. */
-static const char *const needless[] = {
-    "vkCmdDebugMarkerBeginEXT",
-    "vkCmdDebugMarkerEndEXT",
-    "vkCmdDebugMarkerInsertEXT",
-    "vkCopyImageToMemoryEXT",
-    "vkCreateDescriptorUpdateTemplate",
-    "vkCreatePrivateDataSlot",
-    "vkCreateValidationCacheEXT",
-    "vkDebugMarkerSetObjectNameEXT",
-    "vkDebugMarkerSetObjectTagEXT",
-    "vkFlushMappedMemoryRanges",
-    "vkInvalidateMappedMemoryRanges",
-    "vkMapMemory",
-    "vkMapMemory2KHR",
-    "vkMergePipelineCaches",
-    "vkMergeValidationCachesEXT",
-    "vkReleaseSwapchainImagesEXT",
-    "vkSetDebugUtilsObjectTagEXT",
-    "vkSetDeviceMemoryPriorityEXT",
-    "vkSetHdrMetadataEXT",
-    "vkSetPrivateData",
-    "vkUnmapMemory",
-    "vkUnmapMemory2KHR",
+/* Calls that act on what replay manages itself, or on nothing that the device can see. */
+static const uint32_t NEEDLESS_MEANINGS = VKT_MEANING_QUERIES | VKT_MEANING_MAPS |
+                                          VKT_MEANING_RELEASES_IMAGES | VKT_MEANING_SHARES |
+                                          VKT_MEANING_INERT;
+static const vkt_command NEEDLESS_COMMANDS[] = {
+    VKT_CMD_vkCmdDebugMarkerBeginEXT,      VKT_CMD_vkCmdDebugMarkerEndEXT,
+    VKT_CMD_vkCmdDebugMarkerInsertEXT,     VKT_CMD_vkCreateDescriptorUpdateTemplate,
+    VKT_CMD_vkCreatePrivateDataSlot,       VKT_CMD_vkCreateValidationCacheEXT,
+    VKT_CMD_vkDebugMarkerSetObjectNameEXT,
+#ifdef VK_EXT_host_image_copy
+    VKT_CMD_vkCopyImageToMemoryEXT,
+#endif
 };
-
-static const vkt_member *created_member(vkt_command command)
-{
-    const vkt_type *args = vkt_args_types[command];
-    for (uint32_t i = 0; i < args->count; i++) {
-        const vkt_member *member = &args->members[i];
-        if ((member->flags & VKT_MEMBER_OUTPUT) && member->type &&
-            member->type->kind == VKT_KIND_HANDLE)
-            return member;
-    }
-    return NULL;
-}
 
 bool vkt_call_translate(vkt_replay *replay, vkt_record *record)
 {
@@ -63,7 +40,7 @@ bool vkt_call_driver(vkt_replay *replay, vkt_record *record)
 
 void *vkt_call_create_sized(vkt_replay *replay, vkt_record *record, size_t size)
 {
-    const vkt_member *member = created_member(record->command);
+    const vkt_member *member = vkt_command_outputs(record->command);
     uint64_t count;
     uint64_t *handles = vkt_member_elements(member, record->args, &count);
     const uint64_t *ids = vkt_arena_memdup(&replay->arena, handles, count * sizeof *handles);
@@ -92,7 +69,7 @@ bool vkt_call_create(vkt_replay *replay, vkt_record *record)
 /* Gives the ids of a call that is left out an object each, so that later calls can name them. */
 static bool pretend(vkt_replay *replay, vkt_record *record)
 {
-    const vkt_member *member = created_member(record->command);
+    const vkt_member *member = vkt_command_outputs(record->command);
     VkObjectType type = member->type->object_type;
     uint64_t count;
     const uint64_t *ids = vkt_member_elements(member, record->args, &count);
@@ -105,8 +82,7 @@ static bool pretend(vkt_replay *replay, vkt_record *record)
 
 static bool destroy(vkt_replay *replay, vkt_record *record)
 {
-    const vkt_type *args = vkt_args_types[record->command];
-    const vkt_member *member = &args->members[args->count - 1];
+    const vkt_member *member = vkt_command_destroyed(record->command);
     uint64_t id = vkt_value_load(member->type, (char *)record->args + member->offset);
     vkt_live *object = vkt_live_find(replay, member->type->object_type, id);
     if (object)
@@ -116,32 +92,47 @@ static bool destroy(vkt_replay *replay, vkt_record *record)
 
 static vkt_handler leave_out(vkt_command command)
 {
-    return (vkt_handler){command, created_member(command) ? pretend : NULL, true};
+    return (vkt_handler){command, vkt_command_outputs(command) ? pretend : NULL, true};
 }
 
-static vkt_handler default_handler(const vkt_replay *replay, vkt_command command)
+static bool is_needless(vkt_command command, bool has_debug_utils)
 {
     const vkt_command_info *info = &vkt_commands[command];
-    bool is_debug = strstr(info->name, "DebugUtils");
-    if (!(info->flags & VKT_ON_DEVICE) || (info->flags & VKT_IS_NOTE) ||
-        !strncmp(info->name, "vkGet", 5) || (is_debug && !replay->gpus->has_debug_utils))
+    for (size_t i = 0; i < VKT_COUNT(NEEDLESS_COMMANDS); i++)
+        if (command == NEEDLESS_COMMANDS[i])
+            return true;
+    if (!has_debug_utils && strstr(info->origins, VK_EXT_DEBUG_UTILS_EXTENSION_NAME))
+        return true;
+    /* What is inert to the model may still change what a draw computes. */
+    if (info->flags & VKT_IS_RECORDED)
+        return false;
+    return !(info->flags & VKT_ON_DEVICE) || (info->flags & VKT_IS_NOTE) ||
+           vkt_command_means(command, NEEDLESS_MEANINGS);
+}
+
+static vkt_handler default_handler(vkt_command command, bool has_debug_utils)
+{
+    if (is_needless(command, has_debug_utils))
         return leave_out(command);
     if (vkt_destroyed_type(command))
         return (vkt_handler){command, destroy, true};
-    return (vkt_handler){command, created_member(command) ? vkt_call_create : vkt_call_driver};
+    return (vkt_handler){command, vkt_command_outputs(command) ? vkt_call_create : vkt_call_driver};
 }
 
-void vkt_handlers_install(vkt_replay *replay)
+bool vkt_handlers_merge(vkt_handler handlers[VKT_COMMAND_LIMIT], const vkt_handler *table,
+                        vkt_error *error)
 {
-    for (uint32_t command = 0; command < VKT_COMMAND_LIMIT; command++)
-        if (vkt_args_types[command])
-            replay->handlers[command] = default_handler(replay, command);
-    for (size_t i = 0; i < VKT_COUNT(needless); i++) {
-        uint32_t spelling = vkt_command_named(needless[i]);
-        if (spelling != VKT_CMD_UNKNOWN && vkt_commands[spelling].command != VKT_CMD_UNKNOWN)
-            replay->handlers[vkt_commands[spelling].command] =
-                leave_out(vkt_commands[spelling].command);
+    for (const vkt_handler *handler = table; handler && handler->run; handler++) {
+        if (handlers[handler->command].run)
+            return vkt_fail(error, VKT_CANNOT_REPLAY, "this build is faulty: %s has two handlers",
+                            vkt_commands[handler->command].name);
+        handlers[handler->command] = *handler;
     }
+    return true;
+}
+
+bool vkt_handlers_install(vkt_replay *replay)
+{
     const vkt_handler *const tables[] = {
         vkt_address_handlers,
         vkt_barrier_handlers,
@@ -155,7 +146,12 @@ void vkt_handlers_install(vkt_replay *replay)
         vkt_swapchain_handlers,
         replay->params.verify ? vkt_verify_handlers : NULL,
     };
+    memset(replay->handlers, 0, sizeof replay->handlers);
     for (size_t i = 0; i < VKT_COUNT(tables); i++)
-        for (const vkt_handler *handler = tables[i]; handler && handler->run; handler++)
-            replay->handlers[handler->command] = *handler;
+        if (!vkt_handlers_merge(replay->handlers, tables[i], replay->error))
+            return false;
+    for (vkt_command command = 0; command < VKT_COMMAND_LIMIT; command++)
+        if (vkt_args_types[command] && !replay->handlers[command].run)
+            replay->handlers[command] = default_handler(command, replay->gpus->has_debug_utils);
+    return true;
 }

@@ -15,7 +15,11 @@ extern const vkt_handler vkt_barrier_handlers[], vkt_descriptor_handlers[], vkt_
 /* clang-format on */
 
 /* Fills replay->handlers. A command that replay has no use for gets no `run`. */
-void vkt_handlers_install(vkt_replay *replay);
+bool vkt_handlers_install(vkt_replay *replay);
+
+/* Adds a table, or NULL, to `handlers`. Fails where a command has one there already. */
+bool vkt_handlers_merge(vkt_handler handlers[VKT_COMMAND_LIMIT], const vkt_handler *table,
+                        vkt_error *error);
 
 /* Makes the handles of a record with ids live, and sets replay->subject. */
 bool vkt_call_translate(vkt_replay *replay, vkt_record *record);
@@ -62,8 +66,6 @@ void vkt_adapt_buffer(const vkt_device *device, VkBufferCreateInfo *info);
 /* A copy of a captured info in the record's arena, as replay creates it. */
 VkImageCreateInfo *vkt_adapted_image(vkt_replay *replay, const vkt_device *device,
                                      const VkImageCreateInfo *captured, bool is_presentable);
-
-uint64_t vkt_buffer_usage(const VkBufferCreateInfo *info);
 
 /* Create a resource from an adapted info, as the object `id`. */
 vkt_resource_object *vkt_create_buffer(vkt_replay *replay, vkt_live *parent, uint64_t id,

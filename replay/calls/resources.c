@@ -1,4 +1,5 @@
 /* Buffers, images and their views. */
+#include "model/calls/buffer_usage.h"
 #include "replay/adapt/adapters.h"
 #include "replay/calls/calls.h"
 #include "replay/memory/addresses.h"
@@ -27,33 +28,12 @@ static void map_sharing(const vkt_device *device, VkSharingMode *mode, uint32_t 
     *mode = kept_count > 1 ? VK_SHARING_MODE_CONCURRENT : VK_SHARING_MODE_EXCLUSIVE;
 }
 
-/* Where the usage of a buffer really is, if not in its create info. */
-static uint64_t *extended_usage(const VkBufferCreateInfo *info)
-{
-#ifdef VK_KHR_maintenance5
-    VkBufferUsageFlags2CreateInfoKHR *extended =
-        vkt_chain_find(info->pNext, VK_STRUCTURE_TYPE_BUFFER_USAGE_FLAGS_2_CREATE_INFO_KHR);
-    if (extended)
-        return &extended->usage;
-#endif
-    (void)info;
-    return NULL;
-}
-
-uint64_t vkt_buffer_usage(const VkBufferCreateInfo *info)
-{
-    return extended_usage(info) ? *extended_usage(info) : info->usage;
-}
-
 void vkt_adapt_buffer(const vkt_device *device, VkBufferCreateInfo *info)
 {
     vkt_chain_remove(&info->pNext, VK_STRUCTURE_TYPE_EXTERNAL_MEMORY_BUFFER_CREATE_INFO);
     vkt_chain_remove(&info->pNext, VK_STRUCTURE_TYPE_BUFFER_OPAQUE_CAPTURE_ADDRESS_CREATE_INFO);
     info->flags &= ~VK_BUFFER_CREATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT;
-    VkFlags transfers = VK_BUFFER_USAGE_TRANSFER_SRC_BIT | VK_BUFFER_USAGE_TRANSFER_DST_BIT;
-    info->usage |= transfers;
-    if (extended_usage(info))
-        *extended_usage(info) |= transfers;
+    vkt_buffer_usage_add(info, VK_BUFFER_USAGE_TRANSFER_SRC_BIT | VK_BUFFER_USAGE_TRANSFER_DST_BIT);
     map_sharing(device, &info->sharingMode, &info->queueFamilyIndexCount,
                 info->pQueueFamilyIndices);
 }

@@ -1,6 +1,7 @@
 /* Asks the live device what a captured resource needs, by creating it on a device of the survey's
  * own. */
 #include "format/codec/hash.h"
+#include "model/calls/buffer_usage.h"
 #include "replay/adapt/adapters.h"
 #include "replay/calls/calls.h"
 #include "replay/memory/sparse.h"
@@ -57,7 +58,7 @@ static bool measure_buffer(vkt_replay *replay, const vkt_device *probe, const vk
     VkBufferCreateInfo *info = vkt_chain_copy(buffer->buffer_info, &replay->arena);
     if (!info)
         vkt_out_of_memory();
-    uint64_t usage = vkt_buffer_usage(info);
+    uint64_t usage = vkt_buffer_usage_of(info);
     placement->flags |= usage & WRITING_BUFFER_USAGE ? VKT_PLACEMENT_WRITABLE : 0;
     placement->flags |=
         usage & VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT ? VKT_PLACEMENT_ADDRESSED : 0;

@@ -1,5 +1,6 @@
 #include "replay/memory/mirrors.h"
 
+#include "model/calls/buffer_usage.h"
 #include "model/calls/effects.h"
 #include "replay/calls/calls.h"
 #include "replay/memory/offsets.h"
@@ -113,7 +114,7 @@ static void plan_record(void *context, vkt_record *record)
     vkt_replay *replay = context;
     if (record->command == VKT_CMD_vkCreateBuffer) {
         const vkt_args_vkCreateBuffer *args = record->args;
-        uint64_t id = VKT_ID(*args->pBuffer), usage = vkt_buffer_usage(args->pCreateInfo);
+        uint64_t id = VKT_ID(*args->pBuffer), usage = vkt_buffer_usage_of(args->pCreateInfo);
         if (!id || !(usage & DESCRIPTOR_USAGE) || vkt_mirror_of(replay->mirrors, id))
             return;
         vkt_mirror *mirror = VKT_NEW(vkt_mirror);

@@ -1,5 +1,6 @@
 /* Turns the bindings of a trace into the placements of the memory plan, and finds out which of them
  * the host touches, and which take over bytes from before their time. */
+#include "model/calls/buffer_usage.h"
 #include "model/calls/zero_initialized.h"
 #include "replay/calls/calls.h"
 #include "replay/memory/mirrors.h"
@@ -154,7 +155,7 @@ static void on_bound(void *context, vkt_resource *resource, const vkt_binding *b
     if (added->flags & VKT_PLACEMENT_LINEAR) {
         find_inheritance(surveyor, memory, added);
         add_linear(memory, added, number - 1);
-        if (resource->is_image || !(vkt_buffer_usage(resource->buffer_info) & ~TRANSFERS))
+        if (resource->is_image || !(vkt_buffer_usage_of(resource->buffer_info) & ~TRANSFERS))
             VKT_PUSH(memory->for_copying, number - 1);
     } else if (!(memory->properties & VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT)) {
         vkt_intervals_set(&memory->written, added->offset, added->offset + added->size, 0);
