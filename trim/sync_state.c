@@ -121,10 +121,8 @@ void vkt_sync_state_batch(vkt_sync_state *state, const vkt_scheduled_batch *batc
     const VkPresentInfoKHR *info = batch->batch.info;
     for (uint32_t i = 0; i < info->swapchainCount; i++)
         set_members(state, VKT_ID(info->pSwapchains[i]), info->pImageIndices[i], 1, 0);
-    const VkSwapchainPresentFenceInfoEXT *fences =
-        vkt_chain_find(info->pNext, VK_STRUCTURE_TYPE_SWAPCHAIN_PRESENT_FENCE_INFO_EXT);
-    for (uint32_t i = 0; fences && fences->pFences && i < fences->swapchainCount; i++)
-        set_fence(state, VKT_ID(fences->pFences[i]), true);
+    for (uint32_t i = 0; i < info->swapchainCount; i++)
+        set_fence(state, vkt_present_fence(info, i), true);
 }
 
 void vkt_sync_state_step(vkt_sync_state *state, const vkt_queue *queue, const vkt_step *step)

@@ -78,12 +78,8 @@ static void present(vkt_analysis *a, const VkPresentInfoKHR *info)
         vkt_sync_publish(a, image->id);
         vkt_sync_publish(a, VKT_ID(info->pSwapchains[i]));
     }
-#ifdef VK_EXT_swapchain_maintenance1
-    const VkSwapchainPresentFenceInfoEXT *fences =
-        vkt_chain_find(info->pNext, VK_STRUCTURE_TYPE_SWAPCHAIN_PRESENT_FENCE_INFO_EXT);
-    for (uint32_t i = 0; fences && fences->pFences && i < fences->swapchainCount; i++)
-        vkt_sync_publish(a, VKT_ID(fences->pFences[i]));
-#endif
+    for (uint32_t i = 0; i < info->swapchainCount; i++)
+        vkt_sync_publish(a, vkt_present_fence(info, i));
 }
 
 static void run_work(vkt_analysis *a, const vkt_batch *batch)

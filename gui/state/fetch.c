@@ -2,6 +2,7 @@
 
 #include "base/folder.h"
 #include "base/install.h"
+#include "format/codec/reflect.h"
 #include "model/calls/subresource.h"
 
 #include <gio/gio.h>
@@ -29,7 +30,9 @@ vkt_fetch_request vkt_fetch_request_at_cursor(const VktSession *session)
         .mip = range->mip,
         .layer = session->resource->depth > 1 ? 0 : range->layer,
     };
-    if (g_str_has_prefix(vkt_db_command_name(document->db, session->event.command), "vkCmd")) {
+    uint32_t spelling =
+        vkt_command_named(vkt_db_command_name(document->db, session->event.command));
+    if (vkt_commands[spelling].flags & VKT_IS_RECORDED) {
         vkt_event_query query = {1, session->seq, .kinds = 1 << VKT_EVENT_SUBMIT, .limit = 1,
                                  .backwards = true};
         vkt_event_list submits = {0};

@@ -102,6 +102,15 @@ uint64_t vkt_batch_command_buffer(const vkt_batch *batch, uint32_t index)
     return VKT_ID(((const VkSubmitInfo2 *)batch->info)->pCommandBufferInfos[index].commandBuffer);
 }
 
+uint64_t vkt_present_fence(const VkPresentInfoKHR *info, uint32_t index)
+{
+    const VkSwapchainPresentFenceInfoEXT *fences =
+        vkt_chain_find(info->pNext, VK_STRUCTURE_TYPE_SWAPCHAIN_PRESENT_FENCE_INFO_EXT);
+    return fences && fences->pFences && index < fences->swapchainCount
+               ? VKT_ID(fences->pFences[index])
+               : 0;
+}
+
 static bool gave_image(VkResult result)
 {
     return result == VK_SUCCESS || result == VK_SUBOPTIMAL_KHR;

@@ -33,6 +33,10 @@ vkt_semaphore_use vkt_batch_wait(const vkt_batch *batch, uint32_t index);
 vkt_semaphore_use vkt_batch_signal(const vkt_batch *batch, uint32_t index);
 uint64_t vkt_batch_command_buffer(const vkt_batch *batch, uint32_t index);
 
+/* The fence that is signalled once the present to `info->pSwapchains[index]` has let go of what it
+ * was given, or 0. */
+uint64_t vkt_present_fence(const VkPresentInfoKHR *info, uint32_t index);
+
 typedef struct vkt_acquisition {
     uint64_t swapchain, semaphore, fence;
     uint32_t index;

@@ -1,5 +1,7 @@
 /* Swapchains, as ordinary images. An acquire signals, and a present waits, by a submit with no
  * work. The images come in the captured order, and no display is needed. */
+#include "model/calls/host_wait.h"
+#include "model/calls/submission.h"
 #include "replay/calls/calls.h"
 #include "replay/memory/store.h"
 #include "replay/survey.h"
@@ -50,10 +52,12 @@ static bool destroy_swapchain(vkt_replay *replay, vkt_record *record)
 
 static bool wait_for_present(vkt_replay *replay, vkt_record *record)
 {
-    const vkt_args_vkWaitForPresentKHR *args = record->args;
+    vkt_host_wait wait;
+    if (!vkt_host_wait_of(record->command, record->args, &wait) || !wait.count)
+        return true;
     const swapchain_object *swapchain =
-        vkt_live_find(replay, VK_OBJECT_TYPE_SWAPCHAIN_KHR, VKT_ID(args->swapchain));
-    return !swapchain || args->result == VK_TIMEOUT || wait_for_presents(replay, swapchain);
+        vkt_live_find(replay, VK_OBJECT_TYPE_SWAPCHAIN_KHR, vkt_host_wait_object(&wait, 0).handle);
+    return !swapchain || wait_for_presents(replay, swapchain);
 }
 
 static bool add_image(vkt_replay *replay, swapchain_object *swapchain, uint64_t id)
@@ -150,8 +154,6 @@ bool vkt_present(vkt_replay *replay, uint64_t queue, const VkPresentInfoKHR *inf
     if (!presenter || !vkt_submit_stand_in(replay, presenter->live, info->pWaitSemaphores,
                                            info->waitSemaphoreCount, NULL, NULL))
         return false;
-    const VkSwapchainPresentFenceInfoEXT *fences =
-        vkt_chain_find(info->pNext, VK_STRUCTURE_TYPE_SWAPCHAIN_PRESENT_FENCE_INFO_EXT);
     for (uint32_t i = 0; i < info->swapchainCount; i++) {
         vkt_resource_object *image =
             vkt_swapchain_image(replay, VKT_ID(info->pSwapchains[i]), info->pImageIndices[i]);
@@ -164,9 +166,10 @@ bool vkt_present(vkt_replay *replay, uint64_t queue, const VkPresentInfoKHR *inf
                                              .layout = VK_IMAGE_LAYOUT_GENERAL,
                                              .queue = presenter->live}))
             return false;
-        if (!fences || i >= fences->swapchainCount || !fences->pFences[i])
+        uint64_t fence_id = vkt_present_fence(info, i);
+        if (!fence_id)
             continue;
-        vkt_sync_object *fence = VKT_NEED(replay, FENCE, fences->pFences[i]);
+        vkt_sync_object *fence = VKT_NEED(replay, FENCE, fence_id);
         if (!fence || !vkt_submit_stand_in(replay, presenter->live, NULL, 0, NULL, fence))
             return false;
     }
@@ -180,5 +183,8 @@ const vkt_handler vkt_swapchain_handlers[] = {
     VKT_WITH_IDS(vkAcquireNextImageKHR, acquire_next_image),
     VKT_WITH_IDS(vkAcquireNextImage2KHR, acquire_next_image2),
     VKT_WITH_IDS(vkWaitForPresentKHR, wait_for_present),
+#ifdef VK_KHR_present_wait2
+    VKT_WITH_IDS(vkWaitForPresent2KHR, wait_for_present),
+#endif
     {0},
 };
