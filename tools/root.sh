@@ -17,6 +17,17 @@ make_root() {
     cp -a "$base" "$root"
 }
 
+# reuse_root NAME CODENAME: the same, but keeps the one of an earlier run.
+reuse_root() {
+    root=$PWD/build-roots/$1
+    [ ! -e "$root.done" ] || [ ! -d "$root" ] || return 0
+    make_root "$@"
+    touch "$root.done"
+}
+
+# Folders that the root sees at the same path as this machine.
+mounts=()
+
 # in_root COMMAND...: the mounts are private to the command, and end with it.
 in_root() {
     # shellcheck disable=SC2016
@@ -25,7 +36,14 @@ in_root() {
         mount -t proc proc "$0/proc"
         mount --rbind /dev "$0/dev"
         mount --rbind /sys "$0/sys"
-        exec chroot "$0" env -i HOME=/root LANG=C.UTF-8 PATH=/usr/sbin:/usr/bin "$@"' "$root" "$@"
+        while [ "$1" != -- ]; do
+            mkdir -p "$0$1"
+            mount --bind "$1" "$0$1"
+            shift
+        done
+        shift
+        exec chroot "$0" env -i HOME=/root LANG=C.UTF-8 PATH=/usr/sbin:/usr/bin "$@"' \
+        "$root" "${mounts[@]}" -- "$@"
 }
 
 # Copies the working tree, with changes that are not committed, to /src.

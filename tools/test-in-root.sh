@@ -1,6 +1,7 @@
 #!/bin/bash
-# test-in-root.sh CODENAME: the demo and the tests on a machine that has nothing installed. On
-# Debian 13 also the Vulkan 1.4 tests, and traces go between that build and this machine's.
+# test-in-root.sh CODENAME: the demo and the tests on a machine that has nothing installed. Both
+# use the root's own Vulkan headers. Debian 13 also gets this machine's build-vulkan/ for the Vulkan
+# 1.4 tests, and traces go between its build and this machine's build-oldest/.
 set -euo pipefail
 # shellcheck source=tools/common.sh
 . tools/common.sh
@@ -17,13 +18,12 @@ if [ "$1" != trixie ]; then
 fi
 
 exchange() {
-    VKT_EXCHANGE=$root/exchange PYTHONDONTWRITEBYTECODE=1 \
+    VKT_EXCHANGE=$root/exchange VKT_BUILD_DIR=$PWD/build-oldest PYTHONDONTWRITEBYTECODE=1 \
         pytest-3 -q -p no:cacheprovider tests/compatibility/exchange.py -k "$1"
 }
-install_packages build viewer drivers test
-build default
+mounts=("$(realpath "$conda_prefix")")
+ln -s "${mounts[0]}" "$root/src/build-vulkan"
 exchange write
-in_root VKT_TEST_VULKAN14=1 /src/run test
-in_root VKT_TEST_VULKAN14=1 VKT_EXCHANGE=/exchange \
-    pytest-3 -q -p no:cacheprovider /src/tests/compatibility/exchange.py
+in_root VULKAN_SDK=/usr /src/run test
+in_root VKT_EXCHANGE=/exchange pytest-3 -q -p no:cacheprovider /src/tests/compatibility/exchange.py
 exchange read

@@ -13,7 +13,7 @@ install_from_conda() {
     done
     ((${#missing[@]})) || return 0
     if ! command -v micromamba >/dev/null; then
-        echo "run: micromamba is not installed, so going without conda-forge's ${missing[*]}" >&2
+        echo "run: micromamba is not installed; missing from build-vulkan/: ${missing[*]}" >&2
         return 1
     fi
     echo "run: installing conda-forge's ${missing[*]} into build-vulkan/" >&2
@@ -21,7 +21,7 @@ install_from_conda() {
     log=$(timeout 600 micromamba $action --yes --quiet --prefix "$conda_prefix" \
         --override-channels --channel conda-forge "${missing[@]}" 2>&1 </dev/null) && return
     tail -n 3 <<<"$log" >&2
-    echo "run: micromamba failed, so going without conda-forge's ${missing[*]}" >&2
+    echo "run: micromamba failed; missing from build-vulkan/: ${missing[*]}" >&2
     return 1
 }
 

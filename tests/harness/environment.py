@@ -88,12 +88,13 @@ def _validation_layer(which):
 
 
 @functools.cache
-def x_display():
-    """The name of this process's own X server, which starts on first use."""
+def x_display(*options):
+    """The name of this process's own X server with those options, which starts on first use."""
     reader, writer = os.pipe()
     server = subprocess.Popen(
         ["Xvfb", "-displayfd", str(writer), "-screen", "0", "1600x1000x24", "-nolisten", "tcp",
-         "-noreset"], pass_fds=[writer], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+         "-noreset", *options],
+        pass_fds=[writer], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     atexit.register(lambda: (server.terminate(), server.wait()))
     os.close(writer)
     with os.fdopen(reader) as pipe:
