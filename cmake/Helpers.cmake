@@ -6,22 +6,6 @@ function(vkt_add_library name)
   add_library(${name} STATIC ${sources})
 endfunction()
 
-# vkt_generate(TARGET EMITTER FILE...): runs format/codegen/emitters/EMITTER.py, which writes each
-# FILE into the build folder, and adds them to TARGET. Include a header as "generated/FILE".
-function(vkt_generate target emitter)
-  set(generator "${PROJECT_SOURCE_DIR}/format/codegen")
-  file(GLOB inputs CONFIGURE_DEPENDS
-       "${generator}/*.py" "${generator}/*.xml" "${generator}/tables/*.*")
-  list(TRANSFORM ARGN PREPEND "${VKT_GENERATED_DIR}/" OUTPUT_VARIABLE outputs)
-  add_custom_command(
-    OUTPUT ${outputs}
-    COMMAND Python3::Interpreter -B -m codegen "${VKT_REGISTRY}" ${emitter} "${VKT_GENERATED_DIR}"
-    WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}/format"
-    DEPENDS ${inputs} "${generator}/emitters/${emitter}.py" "${VKT_REGISTRY}"
-    COMMENT "Generating ${emitter} from vk.xml" VERBATIM)
-  target_sources(${target} PRIVATE ${outputs})
-endfunction()
-
 # vkt_add_shaders(TARGET FILE...): compiles GLSL for Vulkan 1.0, or 1.2 where the name holds
 # "_vk12". "blur.frag" becomes the header "blur.frag.inc", which defines `uint32_t blur_frag[]`.
 function(vkt_add_shaders target)

@@ -17,7 +17,7 @@ function(vkt_use_vulkan_headers)
     set(prefix "$ENV{VULKAN_SDK}")
   else()
     find_path(system_headers vulkan/vulkan_core.h REQUIRED NO_CACHE)
-    cmake_path(GET system_headers PARENT_PATH prefix)
+    get_filename_component(prefix "${system_headers}/.." ABSOLUTE)
   endif()
 
   set(header "${prefix}/include/vulkan/vulkan_core.h")

@@ -5,6 +5,8 @@ find_program(VKT_PYTEST pytest-3 REQUIRED)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/tests/bin")
 set(CMAKE_LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/tests/lib")
 
+set(VKT_UNIT_TEST_OPTIONS "" CACHE STRING "Compiler options for the unit tests' own code")
+
 # vkt_add_unit_tests(LIBRARY...): each NAME_test.c in the current folder becomes a cmocka program
 # and the test FOLDER.NAME. The folder's other C files are linked into all of them.
 function(vkt_add_unit_tests)
@@ -13,6 +15,7 @@ function(vkt_add_unit_tests)
   file(GLOB helpers CONFIGURE_DEPENDS *.c)
   list(REMOVE_ITEM helpers ${tests})
   set(libraries ${ARGN} PkgConfig::CMOCKA)
+  add_compile_options(${VKT_UNIT_TEST_OPTIONS})
   if(helpers)
     add_library(${folder}_test_helpers STATIC ${helpers})
     target_link_libraries(${folder}_test_helpers PUBLIC ${libraries})
@@ -46,7 +49,9 @@ foreach(part IN LISTS parts)
   add_subdirectory(${folder})
 endforeach()
 
-# Each pytest file is one test. Cases marked "games" or "vulkan14" are left to ./run test's flags.
+# Each pytest file is one test. CTest starts the costliest first, so that no core idles at the end;
+# in a fresh build it has no timings, so these come before unit tests, and the longest are named.
+set(longest "^e2e\\.(matrix|programs|real|trim)|^analyze\\.(real|random|pairs)|^gui\\.")
 file(GLOB scripts CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" */test_*.py)
 foreach(script IN LISTS scripts)
   string(REGEX REPLACE "/test_(.*)\\.py$" ".\\1" name ${script})
@@ -54,4 +59,8 @@ foreach(script IN LISTS scripts)
            WORKING_DIRECTORY "${CMAKE_CURRENT_SOURCE_DIR}")
   set_tests_properties(${name} PROPERTIES LABELS script TIMEOUT 1800
                        ENVIRONMENT "VKT_BUILD_DIR=${PROJECT_BINARY_DIR};PYTHONDONTWRITEBYTECODE=1")
+  set_tests_properties(${name} PROPERTIES COST 100)
+  if(name MATCHES "${longest}")
+    set_tests_properties(${name} PROPERTIES COST 200)
+  endif()
 endforeach()

@@ -17,19 +17,21 @@ check() {
 }
 
 install_packages build viewer test lint
-configure default
+configure lint
 # clang-tidy needs the generated headers, and nothing compiled.
-ninja -C build -t targets rule CUSTOM_COMMAND | grep -E '^[^/].*\.(h|inc)$' |
-    xargs ninja -C build --quiet >/dev/null
+ninja -C build-lint -t targets rule CUSTOM_COMMAND | grep -E '^[^/].*\.(h|inc)$' |
+    xargs ninja -C build-lint --quiet >/dev/null
 
 check '\.[ch]$' clang-format --dry-run -Werror
 check '\.py$' "$python" -m flake8
 check '\.sh$|^run$|^\.ci/run$|^tests/on$' shellcheck -x
 if [ "${paths[*]}" = . ] || [[ ${paths[*]} == *format* ]]; then
-    (cd format && "$python" -m mypy --strict --no-error-summary --cache-dir ../build/mypy codegen) ||
+    (cd format && "$python" -m mypy --strict --no-error-summary --cache-dir ../build-lint/mypy codegen) ||
         status=1
 fi
-check '\.c$' -n 4 -P "$(nproc)" clang-tidy -p build --quiet \
+# The Windows program's headers are only in the root of ./run test --wine.
+paths+=(':!tests/wine')
+check '\.c$' -n 4 -P "$(nproc)" clang-tidy -p build-lint --quiet \
     --extra-arg=-Wno-unknown-warning-option --extra-arg=-fno-caret-diagnostics \
     --extra-arg="-I$PWD/format/library"
 ((status)) || echo "run: lint is clean"

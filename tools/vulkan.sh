@@ -18,9 +18,9 @@ install_from_conda() {
     fi
     echo "run: installing conda-forge's ${missing[*]} into build-vulkan/" >&2
     [ ! -d "$conda_prefix/conda-meta" ] || action=install
-    log=$(timeout 600 micromamba $action --yes --quiet --prefix "$conda_prefix" \
+    log=$(timeout 600 micromamba $action --yes --prefix "$conda_prefix" \
         --override-channels --channel conda-forge "${missing[@]}" 2>&1 </dev/null) && return
-    tail -n 3 <<<"$log" >&2
+    grep . <<<"$log" | tail -n 3 >&2
     echo "run: micromamba failed; missing from build-vulkan/: ${missing[*]}" >&2
     return 1
 }

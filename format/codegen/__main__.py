@@ -1,4 +1,4 @@
-"""python -m codegen VK_XML EMITTER FOLDER"""
+"""python -m codegen VK_XML EMITTER... FOLDER"""
 
 import importlib
 import sys
@@ -8,10 +8,12 @@ from .declarations import GenerationError
 from .fields import load_registry
 
 
-def main(registry_path: str, emitter: str, folder: str) -> int:
-    module = importlib.import_module(f"{__package__}.emitters.{emitter}")
+def main(registry_path: str, emitters: list[str], folder: str) -> int:
+    files: dict[str, str] = {}
     try:
-        files: dict[str, str] = module.emit(load_registry(Path(registry_path)))
+        registry = load_registry(Path(registry_path))
+        for emitter in emitters:
+            files |= importlib.import_module(f"{__package__}.emitters.{emitter}").emit(registry)
     except GenerationError as error:
         print(f"{registry_path}: {error}", file=sys.stderr)
         return 1
@@ -24,4 +26,4 @@ def main(registry_path: str, emitter: str, folder: str) -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main(*sys.argv[1:]) if len(sys.argv) == 4 else __doc__)
+    sys.exit(main(sys.argv[1], sys.argv[2:-1], sys.argv[-1]) if len(sys.argv) >= 4 else __doc__)

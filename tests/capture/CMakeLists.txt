@@ -8,7 +8,7 @@ add_library(VkLayer_quirks MODULE quirks.c)
 target_link_libraries(VkLayer_quirks PRIVATE vkt_test_layer)
 
 # The layer and the recorder once more, for ThreadSanitizer. What they call is linked as it is.
-if(NOT VKT_SANITIZE)
+if(VKT_THREAD_SANITIZER_TESTS AND NOT VKT_SANITIZE)
   file(GLOB shared_by_threads CONFIGURE_DEPENDS
        "${PROJECT_SOURCE_DIR}/capture/*.c" "${PROJECT_SOURCE_DIR}/capture/memory/*.c"
        "${PROJECT_SOURCE_DIR}/capture/work/*.c" "${PROJECT_SOURCE_DIR}/format/recorder/*.c"
@@ -21,7 +21,7 @@ if(NOT VKT_SANITIZE)
   add_executable(subject_tsan ${subject_sources})
   target_link_libraries(subject_tsan PRIVATE vkt_test_kit)
   foreach(target VkLayer_capture_tsan subject_tsan)
-    target_compile_options(${target} PRIVATE -fsanitize=thread -O1)
+    target_compile_options(${target} PRIVATE -fsanitize=thread -O0)
     target_link_options(${target} PRIVATE -fsanitize=thread)
   endforeach()
 endif()
