@@ -61,7 +61,6 @@ typedef struct vkt_resource_object {
     char *name; /* or NULL */
     VkImageUsageFlags captured_usage;
     bool is_borrowed;         /* its handle is a swapchain image's */
-    uint32_t address;         /* a buffer's entry among the device addresses, from 1 */
     vkt_live_queue presenter; /* of a swapchain image: the queue of its last present */
     bool has_checksum;
     uint64_t checksum; /* that its next present must have */

@@ -32,7 +32,7 @@ static void add_code(vkt_shader_writes *writes, const uint32_t *code, size_t siz
     writes->is_any |= writes->addresses != 0;
     for (size_t i = 0; i < VKT_FOLLOWED_SETS; i++)
         writes->is_any |= writes->bindings[i] != 0;
-    VKT_ARRAY_FREE(interface.descriptors);
+    vkt_shader_interface_free(&interface);
 }
 
 static void after_create_module(vkt_call *call)

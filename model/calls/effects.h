@@ -46,6 +46,8 @@ enum {
     VKT_ACCESS_BOUND = 1 << 6,
     /* Only from vkt_effects_of: the command binds the buffer, and later draws access it. */
     VKT_ACCESS_LATER = 1 << 7,
+    /* With an address: the bytes lie at a distance from it that is not known, perhaps before it. */
+    VKT_ACCESS_AROUND = 1 << 8,
 };
 
 typedef struct vkt_access {
@@ -65,6 +67,8 @@ typedef struct vkt_access {
     VkExtent3D box_extent;
     uint64_t view;    /* the image view or buffer view that it goes through, or 0 */
     uint32_t binding; /* with VKT_ACCESS_LATER: the vertex or transform feedback binding */
+    /* It names no resource: `offset` is a device address, and `size` may be VK_WHOLE_SIZE. */
+    bool is_address;
 } vkt_access;
 
 /* An access without flags, with the stage and access of a VERTEX, INDEX, INDIRECT, CONDITION or

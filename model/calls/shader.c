@@ -1,55 +1,15 @@
-/* Follows each descriptor variable from the entry point to the instructions that access it.
- *
- * Reflection libraries list the variables that are used, but go by decorations for the rest. Most
- * shaders leave out `writeonly`, and a read that never happens would be a false finding. They also
- * expect valid code, which a trace need not hold. */
+/* Finds entry points, and keeps the lists of what they use. spirv/scan.h describes the scan. */
 #include "model/calls/shader.h"
 
-#include "model/calls/effects.h"
+#include "base/interval.h"
+#include "model/calls/spirv/scan.h"
 
-#include <spirv/unified1/spirv.h>
 #include <string.h>
 
 enum {
-    HEADER_WORDS = 5,
-    MAX_ID_BOUND = 1 << 22, /* SPIR-V's universal limit */
-    MAX_CALL_DEPTH = 256,
     MAX_USES = 1 << 14,
-    READ = VKT_ACCESS_READ,
-    WRITE = VKT_ACCESS_WRITE,
-    ESCAPES = READ | WRITE | VKT_ACCESS_MAYBE,
-    SEEN = 1 << 30,
+    MAX_ACCESSES = 1 << 16,
 };
-
-typedef enum id_kind {
-    ID_OTHER,
-    ID_ARRAY_TYPE,   /* or a pointer to one */
-    ID_OPAQUE_TYPE,  /* an image or a sampler */
-    ID_ADDRESS_TYPE, /* a pointer by device address */
-    ID_CONSTANT,     /* `value` is its low word */
-    ID_FUNCTION,     /* `flags` has SEEN once it is scanned */
-    ID_PARAMETER,    /* `flags` is what the function does with it */
-    ID_VARIABLE,     /* a descriptor: `value` is its set */
-    ID_DERIVED,      /* a pointer or an image that comes from `root` */
-} id_kind;
-
-typedef struct id_info {
-    id_kind kind;
-    bool is_array; /* it is still the whole array of descriptors */
-    bool is_address;
-    uint32_t value, binding, flags;
-    uint32_t root, element;
-    uint32_t start; /* of a function, in words */
-} id_info;
-
-typedef struct scanner {
-    const uint32_t *code;
-    size_t words;
-    id_info *ids;
-    uint32_t bound;
-    VkPipelineStageFlags2 stage;
-    vkt_shader_interface *interface;
-} scanner;
 
 static const struct {
     VkShaderStageFlagBits shader;
@@ -74,7 +34,7 @@ static const struct {
      SpvExecutionModelMeshEXT},
 };
 
-static void add_use(vkt_shader_interface *interface, vkt_descriptor_use use)
+void vkt_shader_add_use(vkt_shader_interface *interface, vkt_descriptor_use use)
 {
     VKT_EACH (known, interface->descriptors) {
         if (known->set == use.set && known->binding == use.binding &&
@@ -91,274 +51,183 @@ static void add_use(vkt_shader_interface *interface, vkt_descriptor_use use)
         interface->is_unknown = true;
 }
 
-/* Entry 0, which no valid id has, stands in for an operand that is missing or out of bounds. */
-static id_info *operand(const scanner *scan, const uint32_t *instruction, uint32_t index)
+#define COMPARE(member)                                                                            \
+    if (a->member != b->member)                                                                    \
+    return a->member < b->member ? -1 : 1
+
+static int compare_but_for_bytes(const vkt_shader_access *a, const vkt_shader_access *b)
 {
-    uint32_t id = index < instruction[0] >> SpvWordCountShift ? instruction[index] : 0;
-    scan->ids[0] = (id_info){0};
-    return &scan->ids[id < scan->bound ? id : 0];
+    COMPARE(source);
+    COMPARE(set);
+    COMPARE(binding);
+    COMPARE(element);
+    COMPARE(base);
+    COMPARE(flags);
+    COMPARE(guard);
+    COMPARE(stages);
+    return 0;
 }
 
-static uint32_t literal(const uint32_t *instruction, uint32_t index)
+static int compare_accesses(const void *first, const void *second)
 {
-    return index < instruction[0] >> SpvWordCountShift ? instruction[index] : 0;
+    const vkt_shader_access *a = first, *b = second;
+    int order = compare_but_for_bytes(a, b);
+    return order ? order : (a->offset > b->offset) - (a->offset < b->offset);
 }
 
-static void touch(scanner *scan, const id_info *id, uint32_t flags)
+/* Extends `to` over `next`, where they are alike and `next` starts within it or at its end. */
+static bool absorb(vkt_shader_access *to, const vkt_shader_access *next)
 {
-    id_info *root = &scan->ids[id->root];
-    if (id->is_address && (flags & (WRITE | VKT_ACCESS_MAYBE)) == WRITE)
-        scan->interface->writes_addresses = true;
-    if (root->kind == ID_PARAMETER)
-        root->flags |= flags | SEEN;
-    else if (root->kind == ID_VARIABLE)
-        add_use(scan->interface, (vkt_descriptor_use){root->value, root->binding,
-                                                      id->is_array ? VKT_ANY_ELEMENT : id->element,
-                                                      flags, scan->stage});
+    uint64_t end = vkt_end_of(to->offset, to->size), further = vkt_end_of(next->offset, next->size);
+    if (next->offset < to->offset || next->offset > end || compare_but_for_bytes(to, next))
+        return false;
+    if (further > end)
+        to->size = further == UINT64_MAX ? VK_WHOLE_SIZE : further - to->offset;
+    return true;
 }
 
-static void derive(id_info *result, id_info from)
+static void sort_accesses(vkt_shader_interface *interface)
 {
-    if (from.root)
-        *result = (id_info){ID_DERIVED, from.is_array, .root = from.root, .element = from.element};
-}
-
-static void follow_access_chain(scanner *scan, const uint32_t *instruction)
-{
-    id_info base = *operand(scan, instruction, 3), index = *operand(scan, instruction, 4);
-    if (base.is_array && instruction[0] >> SpvWordCountShift > 4) {
-        base.is_array = false;
-        base.element = index.kind == ID_CONSTANT ? index.value : VKT_ANY_ELEMENT;
-    }
-    derive(operand(scan, instruction, 2), base);
-}
-
-static void scan_function(scanner *scan, id_info *function, int depth);
-
-static void follow_call(scanner *scan, const uint32_t *instruction, int depth)
-{
-    id_info *callee = operand(scan, instruction, 3);
-    if (callee->kind != ID_FUNCTION)
+    vkt_shader_access *items = interface->accesses.items;
+    if (!interface->accesses.count)
         return;
-    size_t at = callee->start;
-    scan_function(scan, callee, depth + 1);
-    for (uint32_t argument = 4; argument < instruction[0] >> SpvWordCountShift; argument++) {
-        uint32_t opcode;
-        do {
-            at += scan->code[at] >> SpvWordCountShift;
-            opcode = at < scan->words ? scan->code[at] & SpvOpCodeMask : SpvOpNop;
-        } while (opcode == SpvOpLine || opcode == SpvOpNoLine);
-        if (opcode != SpvOpFunctionParameter)
-            return;
-        uint32_t flags = operand(scan, scan->code + at, 2)->flags;
-        if (flags & SEEN)
-            touch(scan, operand(scan, instruction, argument), flags & ~(uint32_t)SEEN);
+    qsort(items, interface->accesses.count, sizeof *items, compare_accesses);
+    size_t kept = 1;
+    for (size_t i = 1; i < interface->accesses.count; i++)
+        if (!absorb(&items[kept - 1], &items[i]))
+            items[kept++] = items[i];
+    interface->accesses.count = kept;
+}
+
+/* Moves what is constant from `base` to `offset`, so that the members of a block can be joined. */
+static void normalize(vkt_expressions *all, vkt_shader_access *access)
+{
+    if (access->source == VKT_SOURCE_DESCRIPTOR && access->flags & VKT_ACCESS_AROUND)
+        access->base = 0;
+    vkt_term base = *vkt_term_of(all, access->base);
+    const vkt_term *addend = vkt_term_of(all, base.operands[1]);
+    if (!access->base) {
+        access->flags &= ~(uint32_t)VKT_ACCESS_AROUND;
+        access->offset = 0;
+        access->size = VK_WHOLE_SIZE;
+        if (access->source == VKT_SOURCE_ADDRESS)
+            access->source = VKT_SOURCE_ANYWHERE;
+    } else if (base.op == VKT_OP_LITERAL) {
+        access->offset += base.number;
+        access->base = vkt_expression_literal(all, 64, 0);
+    } else if (base.op == VKT_OP_ADD && addend->op == VKT_OP_LITERAL) {
+        access->offset += addend->number;
+        access->base = base.operands[0];
     }
 }
 
-static bool reads_image(uint32_t opcode)
+void vkt_shader_add_access(vkt_shader_interface *interface, vkt_shader_access access)
 {
-    return (opcode >= SpvOpImageSampleImplicitLod && opcode <= SpvOpImageRead) ||
-           (opcode >= SpvOpImageSparseSampleImplicitLod && opcode <= SpvOpImageSparseDrefGather) ||
-           opcode == SpvOpImageSparseRead;
-}
-
-static bool is_atomic_update(uint32_t opcode)
-{
-    return (opcode >= SpvOpAtomicExchange && opcode <= SpvOpAtomicXor) ||
-           opcode == SpvOpAtomicFAddEXT || opcode == SpvOpAtomicFMinEXT ||
-           opcode == SpvOpAtomicFMaxEXT;
-}
-
-static void scan_instruction(scanner *scan, const uint32_t *instruction, int depth)
-{
-    uint32_t opcode = instruction[0] & SpvOpCodeMask;
-    switch (opcode) {
-    case SpvOpAccessChain:
-    case SpvOpInBoundsAccessChain:
-        follow_access_chain(scan, instruction);
-        break;
-    case SpvOpLoad:
-        if (operand(scan, instruction, 1)->kind != ID_OPAQUE_TYPE) {
-            touch(scan, operand(scan, instruction, 3), READ);
-            break;
-        }
-        touch(scan, operand(scan, instruction, 3), 0);
-        /* fall through */
-    case SpvOpCopyObject:
-    case SpvOpPtrAccessChain:
-    case SpvOpSampledImage:
-    case SpvOpImage:
-    case SpvOpImageTexelPointer:
-        derive(operand(scan, instruction, 2), *operand(scan, instruction, 3));
-        break;
-    case SpvOpStore:
-        touch(scan, operand(scan, instruction, 2), ESCAPES);
-        /* fall through */
-    case SpvOpAtomicStore:
-    case SpvOpImageWrite:
-        touch(scan, operand(scan, instruction, 1), WRITE);
-        break;
-    case SpvOpCopyMemory:
-        touch(scan, operand(scan, instruction, 1), WRITE);
-        touch(scan, operand(scan, instruction, 2), READ);
-        break;
-    case SpvOpAtomicLoad:
-        touch(scan, operand(scan, instruction, 3), READ);
-        break;
-    case SpvOpArrayLength:
-        touch(scan, operand(scan, instruction, 3), 0);
-        break;
-    case SpvOpReturnValue:
-        touch(scan, operand(scan, instruction, 1), ESCAPES);
-        break;
-    case SpvOpSelect:
-    case SpvOpPhi:
-        for (uint32_t i = 3; i < instruction[0] >> SpvWordCountShift; i++)
-            touch(scan, operand(scan, instruction, i), ESCAPES);
-        break;
-    case SpvOpFunctionCall:
-        follow_call(scan, instruction, depth);
-        break;
-    default:
-        if (reads_image(opcode))
-            touch(scan, operand(scan, instruction, 3), READ);
-        else if (is_atomic_update(opcode))
-            touch(scan, operand(scan, instruction, 3), READ | WRITE);
-    }
-}
-
-static void scan_function(scanner *scan, id_info *function, int depth)
-{
-    if (function->flags & SEEN)
+    if (interface->is_unknown || vkt_expression_is(&interface->expressions, access.guard, 0))
         return;
-    if (depth > MAX_CALL_DEPTH) {
-        scan->interface->is_unknown = true;
+    normalize(&interface->expressions, &access);
+    size_t count = interface->accesses.count;
+    if (count && absorb(&interface->accesses.items[count - 1], &access))
         return;
+    if (count == MAX_ACCESSES) {
+        sort_accesses(interface);
+        interface->is_unknown = interface->accesses.count > MAX_ACCESSES / 2;
     }
-    function->flags |= SEEN;
-    size_t start = function->start;
-    for (size_t at = start; at < scan->words; at += scan->code[at] >> SpvWordCountShift) {
-        uint32_t opcode = scan->code[at] & SpvOpCodeMask;
-        if (opcode == SpvOpFunctionEnd || (opcode == SpvOpFunction && at != start))
-            return;
-        scan_instruction(scan, scan->code + at, depth);
-        if (operand(scan, scan->code + at, 1)->kind == ID_ADDRESS_TYPE)
-            operand(scan, scan->code + at, 2)->is_address = true;
-    }
+    if (VKT_TRY_RESERVE(interface->accesses, interface->accesses.count + 1))
+        interface->accesses.items[interface->accesses.count++] = access;
+    else
+        interface->is_unknown = true;
 }
 
-static void declare_root(scanner *scan, const uint32_t *instruction, id_kind kind)
+uint64_t vkt_shader_pushed_words(const vkt_shader_interface *interface,
+                                 const vkt_shader_access *access)
 {
-    bool is_array = operand(scan, instruction, 1)->kind == ID_ARRAY_TYPE;
-    id_info *id = operand(scan, instruction, 2);
-    id->kind = kind;
-    id->is_array = is_array;
-    id->root = (uint32_t)(id - scan->ids);
+    const vkt_expressions *all = &interface->expressions;
+    return vkt_term_of(all, access->guard)->pushed_words |
+           vkt_term_of(all, access->element)->pushed_words |
+           vkt_term_of(all, access->base)->pushed_words;
 }
 
-static void declare(scanner *scan, size_t at)
+static void merge(vkt_shader_interface *interface, const vkt_shader_interface *other,
+                  vkt_expression_copier copier)
 {
-    const uint32_t *instruction = scan->code + at;
-    switch (instruction[0] & SpvOpCodeMask) {
-    case SpvOpCapability:
-        if (literal(instruction, 1) == SpvCapabilityPhysicalStorageBufferAddresses)
-            scan->interface->uses_addresses = true;
-        break;
-    case SpvOpDecorate:
-        if (literal(instruction, 2) == SpvDecorationDescriptorSet)
-            operand(scan, instruction, 1)->value = literal(instruction, 3);
-        else if (literal(instruction, 2) == SpvDecorationBinding)
-            operand(scan, instruction, 1)->binding = literal(instruction, 3);
-        break;
-    case SpvOpTypePointer:
-        if (literal(instruction, 2) == SpvStorageClassPhysicalStorageBuffer) {
-            operand(scan, instruction, 1)->kind = ID_ADDRESS_TYPE;
-            break;
-        }
-        if (operand(scan, instruction, 3)->kind != ID_ARRAY_TYPE)
-            break;
-        /* fall through */
-    case SpvOpTypeArray:
-    case SpvOpTypeRuntimeArray:
-        operand(scan, instruction, 1)->kind = ID_ARRAY_TYPE;
-        break;
-    case SpvOpTypeImage:
-    case SpvOpTypeSampler:
-    case SpvOpTypeSampledImage:
-        operand(scan, instruction, 1)->kind = ID_OPAQUE_TYPE;
-        break;
-    case SpvOpConstant:
-        *operand(scan, instruction, 2) = (id_info){ID_CONSTANT, .value = literal(instruction, 3)};
-        break;
-    case SpvOpFunction:
-        *operand(scan, instruction, 2) = (id_info){ID_FUNCTION, .start = (uint32_t)at};
-        break;
-    case SpvOpFunctionParameter:
-        declare_root(scan, instruction, ID_PARAMETER);
-        break;
-    case SpvOpVariable:
-        if (literal(instruction, 3) == SpvStorageClassUniformConstant ||
-            literal(instruction, 3) == SpvStorageClassUniform ||
-            literal(instruction, 3) == SpvStorageClassStorageBuffer)
-            declare_root(scan, instruction, ID_VARIABLE);
-        break;
-    default:
-        break;
+    vkt_expressions *all = copier.to = &interface->expressions;
+    copier.from = &other->expressions;
+    copier.copies = calloc(other->expressions.terms.count + 1, sizeof *copier.copies);
+    VKT_EACH (use, other->descriptors)
+        vkt_shader_add_use(interface, *use);
+    for (size_t i = 0; copier.copies && i < other->accesses.count; i++) {
+        vkt_shader_access access = other->accesses.items[i];
+        access.guard = vkt_expression_copy(&copier, access.guard);
+        access.element = vkt_expression_copy(&copier, access.element);
+        access.base = vkt_expression_copy(&copier, access.base);
+        vkt_shader_add_access(interface, access);
     }
+    sort_accesses(interface);
+    VKT_EACH (access, interface->accesses)
+        interface->pushed_words |= vkt_shader_pushed_words(interface, access);
+    interface->uses_addresses |= other->uses_addresses;
+    interface->writes_addresses |= other->writes_addresses;
+    interface->is_unknown |= other->is_unknown || !copier.copies || all->is_out_of_memory;
+    free(copier.copies);
+}
+
+void vkt_shader_interface_merge(vkt_shader_interface *interface, const vkt_shader_interface *other)
+{
+    merge(interface, other, (vkt_expression_copier){0});
+}
+
+void vkt_shader_interface_specialize(vkt_shader_interface *interface,
+                                     const vkt_shader_interface *other,
+                                     const VkSpecializationInfo *info)
+{
+    merge(interface, other, (vkt_expression_copier){.specializes = true, .specialization = info});
+}
+
+void vkt_shader_interface_free(vkt_shader_interface *interface)
+{
+    free(interface->descriptors.items);
+    free(interface->accesses.items);
+    vkt_expressions_free(&interface->expressions);
+    *interface = (vkt_shader_interface){0};
 }
 
 static bool is_entry_point(const uint32_t *instruction, SpvExecutionModel model, const char *name)
 {
-    size_t words = instruction[0] >> SpvWordCountShift, length = strlen(name) + 1;
-    return (instruction[0] & SpvOpCodeMask) == SpvOpEntryPoint && words > 3 &&
-           instruction[1] == model && length <= (words - 3) * sizeof *instruction &&
-           memcmp(instruction + 3, name, length) == 0;
+    if (vkt_spirv_opcode(instruction) != SpvOpEntryPoint)
+        return false;
+    const char *own = vkt_spirv_string(instruction, 3);
+    return !name || (own && instruction[1] == model && strcmp(own, name) == 0);
 }
 
-/* Also proves that every instruction lies inside the code. */
-static bool declare_all(scanner *scan)
+/* All entry points where `name` is NULL. */
+static void scan_code(vkt_shader_interface *interface, const uint32_t *code, size_t size,
+                      VkPipelineStageFlags2 stage, SpvExecutionModel model, const char *name)
 {
-    for (size_t at = HEADER_WORDS, words; at < scan->words; at += words) {
-        words = scan->code[at] >> SpvWordCountShift;
-        if (!words || words > scan->words - at)
-            return false;
-        declare(scan, at);
-    }
-    return true;
-}
-
-/* All of them where `name` is NULL. Returns whether there was one. */
-static bool scan_entry_points(scanner *scan, SpvExecutionModel model, const char *name)
-{
-    bool found = false;
-    for (size_t at = HEADER_WORDS; at < scan->words; at += scan->code[at] >> SpvWordCountShift) {
-        const uint32_t *instruction = scan->code + at;
-        uint32_t opcode = instruction[0] & SpvOpCodeMask;
-        if (opcode == SpvOpFunction)
+    vkt_spirv_module module;
+    VKT_ARRAY(uint32_t) entry_points = {0};
+    bool is_known = vkt_spirv_open(&module, code, size);
+    VKT_SPIRV_EACH (at, &module) {
+        if (vkt_spirv_opcode(at) == SpvOpFunction || vkt_spirv_opcode(at) == SpvOpDecorate)
             break;
-        if (name ? !is_entry_point(instruction, model, name) : opcode != SpvOpEntryPoint)
+        if (vkt_spirv_opcode(at) == SpvOpCapability &&
+            vkt_spirv_word(at, 1) == SpvCapabilityPhysicalStorageBufferAddresses)
+            interface->uses_addresses = true;
+        if (!is_entry_point(at, model, name))
             continue;
-        id_info *entry = operand(scan, instruction, 2);
-        if (entry->kind == ID_FUNCTION) {
-            scan_function(scan, entry, 0);
-            found = true;
-        }
+        is_known = is_known && VKT_TRY_RESERVE(entry_points, entry_points.count + 1);
+        if (is_known)
+            entry_points.items[entry_points.count++] = vkt_spirv_word(at, 2);
     }
-    return found;
-}
-
-static void scan_code(scanner scan, SpvExecutionModel model, const char *name)
-{
-    const uint32_t *code = scan.code;
-    if (code && scan.words >= HEADER_WORDS && scan.words <= UINT32_MAX / sizeof *code &&
-        code[0] == SpvMagicNumber && code[3] && code[3] <= MAX_ID_BOUND) {
-        scan.bound = code[3];
-        scan.ids = calloc(scan.bound, sizeof *scan.ids);
-    }
-    if (!scan.ids || !declare_all(&scan) || !scan_entry_points(&scan, model, name))
-        scan.interface->is_unknown = true;
-    free(scan.ids);
+    vkt_scan scan = {&module, .stage = stage};
+    if (is_known && entry_points.count &&
+        vkt_scan_run(&scan, entry_points.items, entry_points.count))
+        vkt_shader_interface_merge(interface, &scan.found);
+    else
+        interface->is_unknown = true;
+    vkt_shader_interface_free(&scan.found);
+    VKT_ARRAY_FREE(entry_points);
+    vkt_spirv_close(&module);
 }
 
 void vkt_shader_scan(vkt_shader_interface *interface, const uint32_t *code, size_t size,
@@ -370,22 +239,32 @@ void vkt_shader_scan(vkt_shader_interface *interface, const uint32_t *code, size
     if (row == VKT_COUNT(STAGES) || !name)
         interface->is_unknown = true;
     else
-        scan_code((scanner){code, size / sizeof *code, .stage = STAGES[row].pipeline,
-                            .interface = interface},
-                  STAGES[row].model, name);
+        scan_code(interface, code, size, STAGES[row].pipeline, STAGES[row].model, name);
 }
 
 void vkt_shader_scan_module(vkt_shader_interface *interface, const uint32_t *code, size_t size)
 {
-    scan_code((scanner){code, size / sizeof *code, .interface = interface}, SpvExecutionModelMax,
-              NULL);
+    scan_code(interface, code, size, 0, SpvExecutionModelMax, NULL);
 }
 
-void vkt_shader_interface_merge(vkt_shader_interface *interface, const vkt_shader_interface *other)
+bool vkt_shader_evaluate(const vkt_shader_interface *interface, const vkt_shader_access *access,
+                         const vkt_shader_constants *constants, vkt_shader_reach *reach)
 {
-    VKT_EACH (use, other->descriptors)
-        add_use(interface, *use);
-    interface->uses_addresses |= other->uses_addresses;
-    interface->writes_addresses |= other->writes_addresses;
-    interface->is_unknown |= other->is_unknown;
+    const vkt_expressions *all = &interface->expressions;
+    uint64_t is_taken, element, base;
+    bool is_certain = vkt_expression_evaluate(all, access->guard, constants, &is_taken);
+    if (is_certain && !is_taken)
+        return false;
+    *reach = (vkt_shader_reach){access->source, VKT_ANY_ELEMENT, access->flags, is_certain,
+                                .size = VK_WHOLE_SIZE};
+    if (vkt_expression_evaluate(all, access->element, constants, &element))
+        reach->element = (uint32_t)VKT_MIN(element, VKT_ANY_ELEMENT);
+    if (vkt_expression_evaluate(all, access->base, constants, &base)) {
+        reach->offset = base + access->offset;
+        reach->size = access->size;
+    } else if (access->source == VKT_SOURCE_ADDRESS) {
+        reach->source = VKT_SOURCE_ANYWHERE;
+        reach->flags &= ~(uint32_t)VKT_ACCESS_AROUND;
+    }
+    return true;
 }

@@ -128,24 +128,53 @@ typedef struct expansion {
     void *context;
 } expansion;
 
-static void expand_binding(const expansion *to, const vkt_set_binding *binding,
-                           const vkt_descriptor_use *use)
+vkt_access vkt_access_of_reach(const vkt_shader_reach *reach, VkPipelineStageFlags2 stages)
 {
-    bool is_dynamic = vkt_descriptor_is_dynamic(binding->type);
-    if (to->set->only_dynamic && !is_dynamic)
+    vkt_access access = {.flags = reach->flags | VKT_ACCESS_BOUND,
+                         .stages = stages,
+                         .offset = reach->offset,
+                         .size = reach->size,
+                         .is_address = true};
+    if (reach->source == VKT_SOURCE_ANYWHERE) {
+        access.flags |= VKT_ACCESS_AROUND;
+        access.size = VK_WHOLE_SIZE;
+    }
+    describe_use(&access, VK_DESCRIPTOR_TYPE_STORAGE_BUFFER);
+    return access;
+}
+
+/* Returns false where the shader reaches none of the descriptor's bytes. */
+static bool narrow(vkt_access *access, const vkt_shader_reach *reach)
+{
+    if (reach->offset >= access->size)
+        return false;
+    access->offset = vkt_end_of(access->offset, reach->offset);
+    access->size = VKT_MIN(reach->size, access->size - reach->offset);
+    return true;
+}
+
+static void expand_binding(const expansion *to, const vkt_set_binding *binding,
+                           const vkt_shader_reach *reach, VkPipelineStageFlags2 stages)
+{
+    bool is_dynamic = binding && vkt_descriptor_is_dynamic(binding->type);
+    if (!binding || (to->set->only_dynamic && !is_dynamic))
         return;
-    uint32_t flags = use->flags | VKT_ACCESS_BOUND;
-    size_t first = use->element, end = first + 1;
-    if (use->element == VKT_ANY_ELEMENT) {
+    uint32_t flags = reach->flags | VKT_ACCESS_BOUND;
+    size_t first = reach->element, end = first + 1;
+    if (reach->element == VKT_ANY_ELEMENT) {
         first = 0;
         end = binding->count;
     }
-    if (end - first > 1 || binding->flags & VK_DESCRIPTOR_BINDING_PARTIALLY_BOUND_BIT)
+    if (end - first > 1 ||
+        (binding->flags & VK_DESCRIPTOR_BINDING_PARTIALLY_BOUND_BIT && !reach->is_certain))
         flags |= VKT_ACCESS_MAYBE;
     for (size_t i = first; i < end && i < binding->descriptors.count; i++) {
         const vkt_descriptor *descriptor = &binding->descriptors.items[i];
-        vkt_access access = {.flags = flags, .stages = use->stages};
+        vkt_access access = {.flags = flags, .stages = stages};
         if (!descriptor->object || !locate(to->objects, descriptor, &access))
+            continue;
+        if (vkt_descriptor_class_of(descriptor->type) == VKT_DESCRIPTOR_BUFFER &&
+            !narrow(&access, reach))
             continue;
         describe_use(&access, descriptor->type);
         if (is_dynamic && binding->first_dynamic + i < to->set->offset_count)
@@ -159,26 +188,32 @@ void vkt_set_use_expand(const vkt_objects *objects, const vkt_set_use *use,
                         const vkt_set_bindings *bindings,
                         void (*report)(void *context, const vkt_access *access), void *context)
 {
-    static const vkt_descriptor_use anything = {
-        .element = VKT_ANY_ELEMENT,
-        .flags = VKT_ACCESS_READ | VKT_ACCESS_WRITE | VKT_ACCESS_MAYBE,
-        .stages = VK_PIPELINE_STAGE_2_ALL_COMMANDS_BIT,
-    };
     const vkt_program *program = vkt_objects_program(objects, use->program);
-    expansion to = {objects, use, report, context};
     if (!program)
         return;
-    if (program->interface.is_unknown) {
+    const vkt_shader_interface *interface = &program->interface;
+    expansion to = {objects, use, report, context};
+    vkt_shader_reach reach = {.element = VKT_ANY_ELEMENT,
+                              .flags = VKT_ACCESS_READ | VKT_ACCESS_WRITE | VKT_ACCESS_MAYBE,
+                              .size = VK_WHOLE_SIZE};
+    if (interface->is_unknown) {
         VKT_EACH (binding, *bindings)
-            expand_binding(&to, binding, &anything);
-        return;
-    }
-    VKT_EACH (descriptor, program->interface.descriptors) {
-        const vkt_set_binding *binding = descriptor->set == use->index
-                                             ? vkt_set_bindings_find(bindings, descriptor->binding)
-                                             : NULL;
-        if (binding)
-            expand_binding(&to, binding, descriptor);
+            expand_binding(&to, binding, &reach, VK_PIPELINE_STAGE_2_ALL_COMMANDS_BIT);
+    } else if (objects->options.evaluates_shaders) {
+        VKT_EACH (access, interface->accesses)
+            if (access->source == VKT_SOURCE_DESCRIPTOR && access->set == use->index &&
+                vkt_shader_evaluate(interface, access,
+                                    &(vkt_shader_constants){.push = use->constants}, &reach))
+                expand_binding(&to, vkt_set_bindings_find(bindings, access->binding), &reach,
+                               access->stages);
+    } else {
+        VKT_EACH (descriptor, interface->descriptors) {
+            reach.element = descriptor->element;
+            reach.flags = descriptor->flags;
+            if (descriptor->set == use->index)
+                expand_binding(&to, vkt_set_bindings_find(bindings, descriptor->binding), &reach,
+                               descriptor->stages);
+        }
     }
 }
 

@@ -30,6 +30,10 @@ typedef enum vkt_step_kind {
     VKT_STEP_QUERY_READ,
     /* The secondary command buffer `object` is about to run. */
     VKT_STEP_REFERENCE,
+    /* Only with `evaluates_shaders`: an `access` by an address that lies in no live buffer. With
+     * VKT_ACCESS_AROUND it may reach any buffer that has an address, as a pointer that a shader
+     * loads from memory does, whose `offset` is 0. */
+    VKT_STEP_UNRESOLVED_ACCESS,
 } vkt_step_kind;
 
 typedef struct vkt_step {
@@ -64,6 +68,10 @@ typedef void vkt_step_visitor(void *context, const vkt_step *step);
 /* Does nothing for an unknown command buffer. Steps on destroyed objects are left out. */
 void vkt_execute(vkt_objects *objects, uint64_t command_buffer, vkt_step_visitor *visit,
                  void *context);
+
+/* Makes an access that `is_address` name a buffer of `device` and bytes of it; all of them for
+ * VKT_ACCESS_AROUND. Returns false, and changes nothing, where no live buffer has the address. */
+bool vkt_access_resolve_address(const vkt_objects *objects, uint64_t device, vkt_access *access);
 
 /* The steps of a command that the host runs at once: host image copies and transitions. */
 void vkt_execute_on_host(vkt_objects *objects, const vkt_record *record, vkt_step_visitor *visit,

@@ -275,6 +275,7 @@ void vkt_objects_feed(vkt_objects *objects, const vkt_record *record)
         feed_lifetimes(objects, record);
         vkt_resources_feed(objects, record);
         vkt_bindings_feed(objects, record);
+        vkt_buffer_addresses_feed(objects, record);
         if (!objects->options.resources_only)
             vkt_descriptors_feed(objects, record);
     }
@@ -302,5 +303,6 @@ void vkt_objects_destroy(vkt_objects *objects)
         destroy_node(objects, *root);
     VKT_ARRAY_FREE(roots);
     vkt_map_free(&objects->by_id);
+    vkt_map_free(&objects->address_maps);
     free(objects);
 }

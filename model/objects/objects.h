@@ -63,7 +63,9 @@ typedef struct vkt_resource {
     VkMemoryRequirements requirements[3]; /* on the capture device; [1] and [2] where disjoint */
     VKT_ARRAY(vkt_binding) bindings;      /* in force now */
     VKT_ARRAY(vkt_linear_layout) linear_layouts;
-    size_t place_in_memory; /* private */
+    uint64_t address;       /* of a buffer, once the program has asked for it; else 0 */
+    size_t place_in_memory; /* private, as is the next */
+    struct vkt_address_entry *address_entry;
 } vkt_resource;
 
 typedef struct vkt_image_view {
@@ -111,6 +113,10 @@ typedef struct vkt_objects_options {
      * quicker, and leaves nothing for vkt_execute to run. */
     bool resources_only;
     bool every_dispatch; /* gives the steps of a dispatch even where they repeat earlier ones */
+    /* Steps follow what shaders do with the push and specialization constants of each draw: only
+     * the elements and bytes that they reach, nothing that a branch on those constants rules out,
+     * and accesses through device addresses too. */
+    bool evaluates_shaders;
     void *context;
     void (*created)(void *context, vkt_object *object);
     /* Also for what goes with its pool, swapchain or device, and from vkt_objects_destroy. */
@@ -138,6 +144,11 @@ void vkt_objects_bind_sparse(vkt_objects *objects, const VkBindSparseInfo *batch
 /* NULL where there is no such live object of that type; VK_OBJECT_TYPE_UNKNOWN takes any. */
 void *vkt_objects_find(const vkt_objects *objects, VkObjectType type, uint64_t id);
 vkt_resource *vkt_objects_resource(const vkt_objects *objects, uint64_t id);
+
+/* The live buffer of a device that vkt_address_map_find chooses for a range of addresses, or NULL.
+ */
+vkt_resource *vkt_objects_buffer_at(const vkt_objects *objects, uint64_t device, uint64_t address,
+                                    uint64_t size);
 
 /* Visits the live objects in no useful order. `visit` must not feed. */
 void vkt_objects_each(const vkt_objects *objects, void (*visit)(void *context, vkt_object *object),

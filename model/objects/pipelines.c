@@ -29,6 +29,16 @@ static void initialize_module(vkt_objects *objects, vkt_object *object, const vk
     module->code = vkt_arena_memdup(vkt_object_arena(object), info->pCode, module->size);
 }
 
+static void add_code(vkt_program *program, const uint32_t *code, size_t size,
+                     VkShaderStageFlagBits stage, const char *name,
+                     const VkSpecializationInfo *specialization)
+{
+    vkt_shader_interface scanned = {0};
+    vkt_shader_scan(&scanned, code, size, stage, name);
+    vkt_shader_interface_specialize(&program->interface, &scanned, specialization);
+    vkt_shader_interface_free(&scanned);
+}
+
 static void add_stage(const vkt_objects *objects, vkt_program *program,
                       const VkPipelineShaderStageCreateInfo *stage)
 {
@@ -37,11 +47,11 @@ static void add_stage(const vkt_objects *objects, vkt_program *program,
     const VkShaderModuleCreateInfo *inline_code =
         vkt_chain_find(stage->pNext, VK_STRUCTURE_TYPE_SHADER_MODULE_CREATE_INFO);
     if (module)
-        vkt_shader_scan(&program->interface, module->code, module->size, stage->stage,
-                        stage->pName);
+        add_code(program, module->code, module->size, stage->stage, stage->pName,
+                 stage->pSpecializationInfo);
     else if (inline_code)
-        vkt_shader_scan(&program->interface, inline_code->pCode, inline_code->codeSize,
-                        stage->stage, stage->pName);
+        add_code(program, inline_code->pCode, inline_code->codeSize, stage->stage, stage->pName,
+                 stage->pSpecializationInfo);
     else
         program->interface.is_unknown = true;
 }
@@ -78,7 +88,35 @@ static void describe_graphics(const vkt_objects *objects, vkt_program *program,
     link_libraries(objects, program, info->pNext);
 }
 
-static void sign_sets(vkt_program *program)
+uint64_t vkt_program_sign_reach(const vkt_program *program, uint32_t set,
+                                const vkt_push_constants *constants)
+{
+    uint64_t signature = 0;
+    VKT_EACH (access, program->interface.accesses) {
+        vkt_shader_reach reach;
+        if (access->source != VKT_SOURCE_DESCRIPTOR || access->set != set ||
+            !vkt_shader_evaluate(&program->interface, access,
+                                 &(vkt_shader_constants){.push = constants}, &reach))
+            continue;
+        uint64_t hash = vkt_mix(1, (uint64_t)access->binding << 32 | reach.element);
+        hash = vkt_mix(vkt_mix(hash, reach.flags << 1 | reach.is_certain), access->stages);
+        signature += vkt_mix(vkt_mix(hash, reach.offset), reach.size);
+    }
+    return signature;
+}
+
+static void sign_reaches(vkt_program *program)
+{
+    VKT_EACH (access, program->interface.accesses)
+        if (access->source == VKT_SOURCE_DESCRIPTOR && access->set < VKT_MAX_SETS &&
+            vkt_shader_pushed_words(&program->interface, access))
+            program->varying_sets |= 1u << access->set;
+    for (uint32_t set = 0; set < VKT_MAX_SETS; set++)
+        if (program->used_sets >> set & 1)
+            program->set_signatures[set] = vkt_program_sign_reach(program, set, NULL);
+}
+
+static void sign_sets(const vkt_objects *objects, vkt_program *program)
 {
     VKT_EACH (use, program->interface.descriptors) {
         if (use->set >= VKT_MAX_SETS)
@@ -92,6 +130,8 @@ static void sign_sets(vkt_program *program)
         program->used_sets = UINT32_MAX;
         for (size_t i = 0; i < VKT_MAX_SETS; i++)
             program->set_signatures[i] = program->object.id;
+    } else if (objects->options.evaluates_shaders) {
+        sign_reaches(program);
     }
 }
 
@@ -105,28 +145,27 @@ static void initialize_pipeline(vkt_objects *objects, vkt_object *object, const 
     else if (record->command == VKT_CMD_vkCreateComputePipelines)
         add_stage(objects, program,
                   &VKT_ARGS(record, vkCreateComputePipelines)->pCreateInfos[index].stage);
-    sign_sets(program);
+    sign_sets(objects, program);
 }
 
 static void release_program(vkt_objects *objects, vkt_object *object)
 {
     (void)objects;
-    VKT_ARRAY_FREE(((vkt_program *)object)->interface.descriptors);
+    vkt_shader_interface_free(&((vkt_program *)object)->interface);
 }
 
 #ifdef VK_EXT_shader_object
 static void initialize_shader_object(vkt_objects *objects, vkt_object *object,
                                      const vkt_record *record, uint32_t index)
 {
-    (void)objects;
     vkt_program *program = (vkt_program *)object;
     const VkShaderCreateInfoEXT *info = &VKT_ARGS(record, vkCreateShadersEXT)->pCreateInfos[index];
     /* The copy aligns it. Binary code is the driver's own, and fails the scan. */
     uint32_t *code = vkt_memdup(info->pCode, info->codeSize);
-    vkt_shader_scan(&program->interface, code, info->codeSize, info->stage, info->pName);
+    add_code(program, code, info->codeSize, info->stage, info->pName, info->pSpecializationInfo);
     free(code);
     program->has_dynamic_vertex_input = info->stage == VK_SHADER_STAGE_VERTEX_BIT;
-    sign_sets(program);
+    sign_sets(objects, program);
 }
 #else
 #define initialize_shader_object NULL

@@ -69,8 +69,10 @@ void vkt_recording_new_epoch(vkt_recording *recording)
 {
     recording->epoch++;
     recording->has_changed_buffers = recording->has_changed_index = true;
-    for (size_t point = 0; point < VKT_BIND_POINT_COUNT; point++)
+    for (size_t point = 0; point < VKT_BIND_POINT_COUNT; point++) {
         recording->points[point].changed_sets = UINT32_MAX;
+        recording->points[point].has_changed_programs = true;
+    }
 }
 
 vkt_step *vkt_recording_add(vkt_recording *recording, vkt_step_kind kind)
@@ -90,7 +92,11 @@ void vkt_recording_add_access(vkt_recording *recording, const vkt_access *access
 {
     vkt_step *step = vkt_recording_add(recording, VKT_STEP_ACCESS);
     step->access = *access;
-    if (!vkt_access_resolve(recording->objects, &step->access))
+    if (access->is_address &&
+        !vkt_access_resolve_address(recording->objects, recording->buffer->object.device,
+                                    &step->access))
+        step->kind = VKT_STEP_UNRESOLVED_ACCESS;
+    else if (!vkt_access_resolve(recording->objects, &step->access))
         recording->buffer->summary.count--;
 }
 

@@ -20,6 +20,7 @@ typedef struct vkt_set_use {
     bool only_dynamic; /* an earlier use differed in nothing but its dynamic offsets */
     uint32_t offset_count;
     const uint32_t *offsets;
+    const vkt_push_constants *constants; /* NULL where they do not matter */
 } vkt_set_use;
 
 typedef struct vkt_summary_entry {
@@ -39,6 +40,11 @@ typedef struct vkt_bound_state {
     uint64_t programs[VKT_SHADER_SLOTS]; /* a pipeline first, or a shader object for each stage */
     vkt_bound_set sets[VKT_MAX_SETS];
     uint32_t changed_sets; /* since the last draw that was summarized */
+    /* The rest is only for `evaluates_shaders`. */
+    bool has_changed_programs;
+    uint64_t changed_words; /* of `constants` */
+    vkt_push_constants constants;
+    const vkt_push_constants *kept_constants; /* a copy that the summary points to, or NULL */
 } vkt_bound_state;
 
 typedef struct vkt_bound_buffer {
@@ -114,6 +120,9 @@ vkt_resource *vkt_barrier_resolve(const vkt_objects *objects, vkt_barrier *barri
 
 /* The image_shape of a vkt_effect_sink. */
 const vkt_image_shape *vkt_objects_image_shape(const vkt_objects *objects, uint64_t image);
+
+/* The access that a shader makes through an address, or anywhere. */
+vkt_access vkt_access_of_reach(const vkt_shader_reach *reach, VkPipelineStageFlags2 stages);
 
 /* Reports the unresolved accesses that `use` makes to `bindings`. */
 void vkt_set_use_expand(const vkt_objects *objects, const vkt_set_use *use,

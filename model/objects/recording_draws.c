@@ -7,6 +7,7 @@ static void bind_pipeline(vkt_recording *recording, vkt_bound_state *point, uint
 {
     memset(point->programs, 0, sizeof point->programs);
     point->programs[0] = pipeline;
+    point->has_changed_programs = true;
     point->changed_sets = UINT32_MAX;
     recording->has_changed_buffers = true;
 }
@@ -22,6 +23,7 @@ static void bind_shaders(vkt_recording *recording, vkt_bind_point at,
         if (vkt_objects_find(recording->objects, VK_OBJECT_TYPE_PIPELINE, point->programs[0]))
             point->programs[0] = 0;
         point->programs[slot] = vkt_shaders_bind_handle(shaders, i);
+        point->has_changed_programs = true;
         point->changed_sets = UINT32_MAX;
     }
     recording->has_changed_buffers = true;
@@ -76,6 +78,15 @@ static void push_set(vkt_recording *recording, vkt_bound_state *point, const vkt
     point->changed_sets |= 1u << push->set;
 }
 
+static void push_constants(vkt_bound_state *point, const vkt_constants_push *push)
+{
+    uint64_t changed =
+        vkt_push_constants_write(&point->constants, push->offset, push->size, push->values);
+    point->changed_words |= changed;
+    if (changed)
+        point->kept_constants = NULL;
+}
+
 static void follow_bind(vkt_recording *recording, const vkt_bind *bind)
 {
     for (uint32_t points = bind->points; points;) {
@@ -88,6 +99,9 @@ static void follow_bind(vkt_recording *recording, const vkt_bind *bind)
             bind_sets(recording, &recording->points[at], &bind->sets);
         else if (bind->kind == VKT_BIND_PUSH_DESCRIPTORS)
             push_set(recording, &recording->points[at], bind);
+        else if (bind->kind == VKT_BIND_PUSH_CONSTANTS &&
+                 recording->objects->options.evaluates_shaders)
+            push_constants(&recording->points[at], &bind->constants);
     }
 }
 
@@ -205,40 +219,94 @@ static void use_buffers(vkt_recording *recording, vkt_work work)
         use_buffer(recording, VKT_USE_TRANSFORM_FEEDBACK, &recording->feedback[i]);
 }
 
-static void use_set(vkt_recording *recording, const vkt_program *program, uint32_t index,
-                    const vkt_bound_set *bound)
+static const vkt_push_constants *keep_constants(vkt_recording *recording, vkt_bound_state *point)
 {
-    vkt_set_use use = {program->object.id, bound->id, index, .offset_count = bound->offset_count,
-                       .offsets = bound->offsets};
+    if (!point->kept_constants)
+        point->kept_constants =
+            vkt_arena_memdup(&recording->buffer->arena, &point->constants, sizeof point->constants);
+    return point->kept_constants;
+}
+
+static void use_set(vkt_recording *recording, vkt_bound_state *point, const vkt_program *program,
+                    uint32_t index)
+{
+    const vkt_bound_set *bound = &point->sets[index];
+    bool varies = program->varying_sets >> index & 1;
+    vkt_set_use use = {program->object.id,
+                       bound->id,
+                       index,
+                       .offset_count = bound->offset_count,
+                       .offsets = bound->offsets,
+                       .constants = varies ? &point->constants : NULL};
     if (!bound->id) {
         vkt_set_use_expand(recording->objects, &use, &bound->pushed, add_once, recording);
         return;
     }
-    uint64_t hash = vkt_mix(program->set_signatures[index], bound->id);
+    uint64_t hash = vkt_mix(varies ? vkt_program_sign_reach(program, index, use.constants)
+                                   : program->set_signatures[index],
+                            bound->id);
     use.only_dynamic = !is_new(recording, hash);
     for (uint32_t i = 0; i < use.offset_count; i++)
         hash = vkt_mix(hash, use.offsets[i]);
     if (use.offset_count ? !is_new(recording, hash) : use.only_dynamic)
         return;
+    if (varies)
+        use.constants = keep_constants(recording, point);
     vkt_command_buffer *buffer = recording->buffer;
     vkt_recording_add(recording, VKT_STEP_ACCESS);
     buffer->summary.items[buffer->summary.count - 1].set_use =
         vkt_arena_memdup(&buffer->arena, &use, sizeof use);
 }
 
-static void use_sets(vkt_recording *recording, vkt_bound_state *point)
+static void use_addresses(vkt_recording *recording, const vkt_bound_state *point,
+                          const vkt_shader_interface *interface)
 {
-    for (size_t slot = 0; point->changed_sets && slot < VKT_SHADER_SLOTS; slot++) {
+    vkt_shader_reach reach = {VKT_SOURCE_ANYWHERE,
+                              .flags = VKT_ACCESS_READ | VKT_ACCESS_WRITE | VKT_ACCESS_MAYBE};
+    if (interface->is_unknown) {
+        vkt_access access = vkt_access_of_reach(&reach, VK_PIPELINE_STAGE_2_ALL_COMMANDS_BIT);
+        add_once(recording, &access);
+        return;
+    }
+    const vkt_shader_access *items = interface->accesses.items;
+    size_t first = interface->accesses.count;
+    while (first && items[first - 1].source != VKT_SOURCE_DESCRIPTOR)
+        first--;
+    for (size_t i = first; i < interface->accesses.count; i++) {
+        if (!vkt_shader_evaluate(interface, &items[i],
+                                 &(vkt_shader_constants){.push = &point->constants}, &reach))
+            continue;
+        vkt_access access = vkt_access_of_reach(&reach, items[i].stages);
+        add_once(recording, &access);
+    }
+}
+
+static void use_program(vkt_recording *recording, vkt_bound_state *point,
+                        const vkt_program *program)
+{
+    bool has_changed_constants = point->changed_words & program->interface.pushed_words;
+    uint32_t changed = point->changed_sets | (has_changed_constants ? program->varying_sets : 0);
+    for (uint32_t sets = program->used_sets & changed; sets; sets &= sets - 1)
+        use_set(recording, point, program, (uint32_t)__builtin_ctz(sets));
+    if (recording->objects->options.evaluates_shaders &&
+        (point->has_changed_programs || has_changed_constants))
+        use_addresses(recording, point, &program->interface);
+}
+
+static void use_programs(vkt_recording *recording, vkt_bound_state *point)
+{
+    if (!point->changed_sets && !point->changed_words)
+        return;
+    for (size_t slot = 0; slot < VKT_SHADER_SLOTS; slot++) {
         const vkt_program *program =
             point->programs[slot] ? vkt_objects_program(recording->objects, point->programs[slot])
                                   : NULL;
-        for (uint32_t sets = program ? program->used_sets & point->changed_sets : 0; sets;
-             sets &= sets - 1) {
-            uint32_t index = (uint32_t)__builtin_ctz(sets);
-            use_set(recording, program, index, &point->sets[index]);
-        }
+        if (program)
+            use_program(recording, point, program);
     }
     point->changed_sets = 0;
+    point->changed_words = 0;
+    point->has_changed_programs = false;
 }
 
 void vkt_recording_work(vkt_recording *recording, vkt_work work)
@@ -246,11 +314,11 @@ void vkt_recording_work(vkt_recording *recording, vkt_work work)
     if (work == VKT_WORK_DISPATCH) {
         if (recording->objects->options.every_dispatch)
             vkt_recording_new_epoch(recording);
-        use_sets(recording, &recording->points[VKT_BIND_POINT_COMPUTE]);
+        use_programs(recording, &recording->points[VKT_BIND_POINT_COMPUTE]);
         return;
     }
     if (work != VKT_WORK_DRAW_MESH)
         use_buffers(recording, work);
-    use_sets(recording, &recording->points[VKT_BIND_POINT_GRAPHICS]);
+    use_programs(recording, &recording->points[VKT_BIND_POINT_GRAPHICS]);
     vkt_recording_draw_attachments(recording);
 }

@@ -98,8 +98,8 @@ static void initialize_image(vkt_objects *objects, vkt_object *object, const vkt
 
 static void release_resource(vkt_objects *objects, vkt_object *object)
 {
-    (void)objects;
     vkt_resource *resource = (vkt_resource *)object;
+    vkt_buffer_address_end(objects, resource);
     VKT_ARRAY_FREE(resource->bindings);
     VKT_ARRAY_FREE(resource->linear_layouts);
 }

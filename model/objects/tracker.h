@@ -7,6 +7,7 @@
 struct vkt_objects {
     vkt_objects_options options;
     vkt_map by_id;
+    vkt_map address_maps; /* by device; none is empty */
 };
 
 /* Fills in a new, zeroed object from the call that made it, where it is output number `index`. */
@@ -37,11 +38,14 @@ void vkt_object_each_child(vkt_object *object, void (*visit)(vkt_object *child))
 /* Each takes the calls and notes about its own objects, and ignores the rest. */
 void vkt_resources_feed(vkt_objects *objects, const vkt_record *record);
 void vkt_bindings_feed(vkt_objects *objects, const vkt_record *record);
+void vkt_buffer_addresses_feed(vkt_objects *objects, const vkt_record *record);
 void vkt_descriptors_feed(vkt_objects *objects, const vkt_record *record);
 void vkt_recording_feed(vkt_objects *objects, const vkt_record *record);
 
 /* Ends every binding of a resource or of an allocation. */
 void vkt_bindings_end(vkt_objects *objects, vkt_object *object);
+
+void vkt_buffer_address_end(vkt_objects *objects, vkt_resource *buffer);
 
 /* Adds a value to a running hash. */
 static inline uint64_t vkt_mix(uint64_t hash, uint64_t value)

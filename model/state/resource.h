@@ -2,8 +2,8 @@
  * object and goes with it. Only this folder writes them, but for their own `user`. */
 #pragma once
 
+#include "base/range_tree.h"
 #include "model/objects/execution.h"
-#include "model/state/range_tree.h"
 #include "model/state/terms.h"
 
 #define VKT_LAYOUT_UNKNOWN UINT32_MAX

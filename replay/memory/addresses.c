@@ -1,19 +1,19 @@
 #include "replay/memory/addresses.h"
 
+#include "model/objects/address_map.h"
 #include "replay/calls/calls.h"
 
 #include <string.h>
 
 #define WORD sizeof(uint64_t)
 
-typedef struct address {
-    uint64_t captured, live;
-} address;
+typedef struct buffer_addresses {
+    vkt_address_entry captured, live;
+} buffer_addresses;
 
 struct vkt_addresses {
-    VKT_ARRAY(address) buffers;
-    /* Of the live buffers, each with its end, since a pointer may be one past it. */
-    vkt_ranges captured, live;
+    vkt_map buffers; /* the live ones whose address was asked for, by id */
+    vkt_address_map captured, live;
     vkt_intervals retired; /* the captured addresses of destroyed buffers */
 };
 
@@ -26,9 +26,9 @@ void vkt_addresses_destroy(vkt_addresses *addresses)
 {
     if (!addresses)
         return;
-    VKT_ARRAY_FREE(addresses->buffers);
-    VKT_ARRAY_FREE(addresses->captured);
-    VKT_ARRAY_FREE(addresses->live);
+    VKT_MAP_EACH (entry, &addresses->buffers)
+        free(entry->value);
+    vkt_map_free(&addresses->buffers);
     VKT_ARRAY_FREE(addresses->retired);
     free(addresses);
 }
@@ -36,17 +36,17 @@ void vkt_addresses_destroy(vkt_addresses *addresses)
 /* Returns false, and leaves the word, where it is no address. */
 static bool translate(const vkt_addresses *addresses, uint64_t *word, bool to_captured)
 {
-    const vkt_ranges *from = to_captured ? &addresses->live : &addresses->captured;
-    if (!from->count || *word < from->items[0].begin || *word >= from->items[from->count - 1].reach)
+    const vkt_address_map *from = to_captured ? &addresses->live : &addresses->captured;
+    if (!vkt_address_map_may_hold(from, *word))
         return false;
-    const vkt_range *found = NULL;
-    VKT_EACH_OVERLAP (range, from, *word, *word + 1)
-        if (!found || *word + 1 < range->end)
-            found = range;
+    const vkt_address_entry *found = vkt_address_map_find(from, *word, 1);
+    if (!found) /* a pointer may be one past the end */
+        found = vkt_address_map_find(from, *word - 1, 1);
     if (!found)
         return false;
-    const address *buffer = &addresses->buffers.items[found->value];
-    *word += (to_captured ? buffer->captured : buffer->live) - found->begin;
+    const buffer_addresses *buffer = found->buffer;
+    *word +=
+        (to_captured ? buffer->captured : buffer->live).addresses.begin - found->addresses.begin;
     return true;
 }
 
@@ -113,36 +113,37 @@ static bool get_address(vkt_replay *replay, vkt_record *record)
     vkt_args_vkGetBufferDeviceAddress *args = record->args;
     vkt_resource_object *buffer = VKT_NEED(replay, BUFFER, args->pInfo->buffer);
     uint64_t captured = args->result;
-    if (!buffer || buffer->address || !captured)
+    vkt_addresses *addresses = replay->addresses;
+    if (!buffer || !addresses || !captured || vkt_map_get(&addresses->buffers, buffer->object.id))
         return buffer;
     if (!vkt_call_translate(replay, record) || !vkt_call_driver(replay, record))
         return false;
-    vkt_addresses *addresses = replay->addresses;
-    uint64_t size = vkt_end_of(buffer->buffer.size, 1), end = vkt_end_of(captured, size);
-    VKT_PUSH(addresses->buffers, (address){captured, args->result});
-    buffer->address = (uint32_t)addresses->buffers.count;
-    vkt_ranges_add(&addresses->captured, captured, end, buffer->address - 1);
-    vkt_ranges_add(&addresses->live, args->result, vkt_end_of(args->result, size),
-                   buffer->address - 1);
-    if (!vkt_intervals_any(&addresses->retired, captured, end - 1))
+    uint64_t size = buffer->buffer.size, end = vkt_end_of(captured, size);
+    buffer_addresses *both = VKT_NEW(buffer_addresses);
+    vkt_map_put(&addresses->buffers, buffer->object.id, both);
+    vkt_address_map_insert(&addresses->captured, &both->captured, captured, size, both);
+    vkt_address_map_insert(&addresses->live, &both->live, args->result, size, both);
+    if (!vkt_intervals_any(&addresses->retired, captured, end))
         return true;
     for (vkt_live *child = buffer->object.device->object.first_child; child; child = child->next)
         if (child->type == VK_OBJECT_TYPE_DEVICE_MEMORY &&
-            !refresh_words(replay, (vkt_captured_allocation *)child, captured, end - 1))
+            !refresh_words(replay, (vkt_captured_allocation *)child, captured, end))
             return false;
     return true;
 }
 
 void vkt_addresses_forget(vkt_replay *replay, const vkt_resource_object *buffer)
 {
-    if (!buffer->address)
-        return;
     vkt_addresses *addresses = replay->addresses;
-    const address *known = &addresses->buffers.items[buffer->address - 1];
-    vkt_ranges_remove(&addresses->captured, known->captured, buffer->address - 1);
-    vkt_ranges_remove(&addresses->live, known->live, buffer->address - 1);
-    vkt_intervals_set(&addresses->retired, known->captured,
-                      vkt_end_of(known->captured, buffer->buffer.size), 1);
+    buffer_addresses *both =
+        addresses ? vkt_map_remove(&addresses->buffers, buffer->object.id) : NULL;
+    if (!both)
+        return;
+    vkt_address_map_remove(&addresses->captured, &both->captured);
+    vkt_address_map_remove(&addresses->live, &both->live);
+    vkt_intervals_set(&addresses->retired, both->captured.addresses.begin,
+                      both->captured.addresses.end, 1);
+    free(both);
 }
 
 static bool relocate_constant(void *context, const vkt_visit *visit)

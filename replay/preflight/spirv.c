@@ -1,44 +1,15 @@
 #include "replay/preflight/spirv.h"
 
-#include "base/map.h"
-
-#include <spirv/unified1/spirv.h>
-#include <string.h>
-
-enum {
-    HEADER_WORDS = 5
-};
+#include "model/calls/spirv/expression.h"
+#include "model/calls/spirv/module.h"
 
 typedef struct reading {
+    vkt_spirv_module module;
     vkt_spirv_needs needs;
-    vkt_map definitions;             /* id to its instruction: types, constants and variables */
-    vkt_map spec_ids, buffer_blocks; /* id to its decoration */
-    vkt_map sizes;                   /* id of a type to its least size, as a number */
     uint32_t entry_points, workgroup_id;
     bool computes;
     const uint32_t *local_size_ids;
 } reading;
-
-static uint32_t length_of(const uint32_t *instruction)
-{
-    return *instruction >> SpvWordCountShift;
-}
-
-/* Both take NULL, and give 0 for what is not there. */
-static SpvOp opcode(const uint32_t *instruction)
-{
-    return instruction ? *instruction & SpvOpCodeMask : SpvOpNop;
-}
-
-static uint32_t word(const uint32_t *instruction, uint32_t index)
-{
-    return instruction && index < length_of(instruction) ? instruction[index] : 0;
-}
-
-static const uint32_t *definition(const reading *module, uint32_t id)
-{
-    return vkt_map_get(&module->definitions, id);
-}
 
 static void add_once(vkt_spirv_names *names, const char *name)
 {
@@ -50,7 +21,7 @@ static void add_once(vkt_spirv_names *names, const char *name)
 }
 
 /* A capability may have several names, of which vk.xml uses one. */
-static void add_capability(reading *module, uint32_t number)
+static void add_capability(vkt_spirv_needs *needs, uint32_t number)
 {
     static const struct {
         uint32_t number;
@@ -60,64 +31,33 @@ static void add_capability(reading *module, uint32_t number)
     };
     for (size_t i = 0; i < VKT_COUNT(capabilities); i++)
         if (capabilities[i].number == number)
-            add_once(&module->needs.names, capabilities[i].name);
+            add_once(&needs->names, capabilities[i].name);
 }
 
-static vkt_spirv_number number_of(const reading *module, uint32_t id)
+static vkt_spirv_number number_of(const vkt_spirv_module *module, uint32_t id)
 {
-    const uint32_t *constant = definition(module, id),
-                   *special = vkt_map_get(&module->spec_ids, id);
-    if (opcode(constant) != SpvOpConstant && opcode(constant) != SpvOpSpecConstant)
+    const uint32_t *constant = vkt_spirv_definition(module, id);
+    const vkt_spirv_id *about = vkt_spirv_about(module, id);
+    if (vkt_spirv_opcode(constant) != SpvOpConstant &&
+        vkt_spirv_opcode(constant) != SpvOpSpecConstant)
         return (vkt_spirv_number){1};
-    return (vkt_spirv_number){word(constant, 3), special != NULL, word(special, 3)};
+    return (vkt_spirv_number){vkt_spirv_word(constant, 3), about->has_spec_id, about->spec_id};
 }
 
-static uint64_t size_of(const reading *module, uint32_t type)
+static const char *indexing_feature(const vkt_spirv_module *module, const uint32_t *variable)
 {
-    return (uintptr_t)vkt_map_get(&module->sizes, type);
-}
-
-/* Without padding, and with one element where an array's length may be specialized. */
-static uint64_t measure(const reading *module, const uint32_t *type)
-{
-    uint64_t size = 0;
-    vkt_spirv_number length = number_of(module, word(type, 3));
-    switch (opcode(type)) {
-    case SpvOpTypeInt:
-    case SpvOpTypeFloat:
-        return word(type, 2) / 8;
-    case SpvOpTypeVector:
-    case SpvOpTypeMatrix:
-        return size_of(module, word(type, 2)) * word(type, 3);
-    case SpvOpTypeArray:
-        return size_of(module, word(type, 2)) * (length.is_special ? 1 : length.value);
-    case SpvOpTypeStruct:
-        for (uint32_t i = 2; i < length_of(type); i++)
-            size += size_of(module, type[i]);
-        return size;
-    default:
-        return 0;
-    }
-}
-
-static uint32_t pointee_of(const reading *module, const uint32_t *variable)
-{
-    return word(definition(module, word(variable, 1)), 3);
-}
-
-static const char *indexing_feature(const reading *module, const uint32_t *variable)
-{
-    const uint32_t *array = definition(module, pointee_of(module, variable));
-    if (opcode(array) != SpvOpTypeArray && opcode(array) != SpvOpTypeRuntimeArray)
+    const uint32_t *array = vkt_spirv_definition(module, vkt_spirv_pointee(module, variable[2]));
+    if (!vkt_spirv_is_array(array))
         return NULL;
-    const uint32_t *element = definition(module, word(array, 2));
-    switch (word(variable, 3)) {
+    const uint32_t *element = vkt_spirv_definition(module, vkt_spirv_word(array, 2));
+    switch (vkt_spirv_word(variable, 3)) {
     case SpvStorageClassUniformConstant:
-        return opcode(element) == SpvOpTypeImage && word(element, 7) == 2 /* not sampled */
+        return vkt_spirv_opcode(element) == SpvOpTypeImage &&
+                       vkt_spirv_word(element, 7) == 2 /* not sampled */
                    ? "shaderStorageImageArrayDynamicIndexing"
                    : "shaderSampledImageArrayDynamicIndexing";
     case SpvStorageClassUniform:
-        return vkt_map_get(&module->buffer_blocks, word(array, 2))
+        return vkt_spirv_about(module, vkt_spirv_word(array, 2))->is_buffer_block
                    ? "shaderStorageBufferArrayDynamicIndexing"
                    : "shaderUniformBufferArrayDynamicIndexing";
     case SpvStorageClassStorageBuffer:
@@ -127,84 +67,67 @@ static const char *indexing_feature(const reading *module, const uint32_t *varia
     }
 }
 
-static void read_access(reading *module, const uint32_t *chain)
+static void read_access(reading *self, const uint32_t *chain)
 {
-    const uint32_t *variable = definition(module, word(chain, 3));
-    /* Of all values, only constants have a definition here. */
-    if (opcode(variable) != SpvOpVariable || length_of(chain) < 5 || definition(module, chain[4]))
+    const uint32_t *variable = vkt_spirv_definition(&self->module, vkt_spirv_word(chain, 3));
+    uint32_t index =
+        vkt_spirv_opcode(vkt_spirv_definition(&self->module, vkt_spirv_word(chain, 4)));
+    if (vkt_spirv_opcode(variable) != SpvOpVariable || vkt_spirv_length(chain) < 5 ||
+        (index >= SpvOpConstantTrue && index <= SpvOpSpecConstantOp))
         return;
-    const char *feature = indexing_feature(module, variable);
+    const char *feature = indexing_feature(&self->module, variable);
     if (feature)
-        add_once(&module->needs.indexings, feature);
+        add_once(&self->needs.indexings, feature);
 }
 
-static void read_decoration(reading *module, const uint32_t *at)
+static void read_instruction(reading *self, const uint32_t *at)
 {
-    if (word(at, 2) == SpvDecorationSpecId)
-        vkt_map_put(&module->spec_ids, word(at, 1), (void *)at);
-    else if (word(at, 2) == SpvDecorationBufferBlock)
-        vkt_map_put(&module->buffer_blocks, word(at, 1), (void *)at);
-    else if (word(at, 2) == SpvDecorationBuiltIn && word(at, 3) == SpvBuiltInWorkgroupSize)
-        module->workgroup_id = word(at, 1);
-}
-
-static void read_instruction(reading *module, const uint32_t *at)
-{
-    SpvOp op = opcode(at);
+    uint32_t op = vkt_spirv_opcode(at), second = vkt_spirv_word(at, 2);
     if (op == SpvOpCapability) {
-        add_capability(module, word(at, 1));
-    } else if (op == SpvOpExtension && memchr(at + 1, 0, (length_of(at) - 1) * sizeof *at)) {
-        add_once(&module->needs.names, (const char *)(at + 1));
+        add_capability(&self->needs, vkt_spirv_word(at, 1));
+    } else if (op == SpvOpExtension && vkt_spirv_string(at, 1)) {
+        add_once(&self->needs.names, vkt_spirv_string(at, 1));
     } else if (op == SpvOpEntryPoint) {
-        module->entry_points++;
-        module->computes = word(at, 1) == SpvExecutionModelGLCompute;
-    } else if (op == SpvOpExecutionMode && word(at, 2) == SpvExecutionModeLocalSize) {
+        self->entry_points++;
+        self->computes = vkt_spirv_word(at, 1) == SpvExecutionModelGLCompute;
+    } else if (op == SpvOpExecutionMode && second == SpvExecutionModeLocalSize) {
         for (uint32_t i = 0; i < 3; i++)
-            module->needs.workgroup.size[i].value = word(at, 3 + i);
-    } else if (op == SpvOpExecutionModeId && word(at, 2) == SpvExecutionModeLocalSizeId) {
-        module->local_size_ids = at;
-    } else if (op == SpvOpDecorate) {
-        read_decoration(module, at);
-    } else if (op >= SpvOpTypeVoid && op <= SpvOpTypePointer) {
-        vkt_map_put(&module->sizes, word(at, 1),
-                    (void *)(uintptr_t)VKT_MIN(measure(module, at), UINT32_MAX));
-        vkt_map_put(&module->definitions, word(at, 1), (void *)at);
-    } else if ((op >= SpvOpConstantTrue && op <= SpvOpSpecConstantOp) || op == SpvOpVariable) {
-        vkt_map_put(&module->definitions, word(at, 2), (void *)at);
-        if (op == SpvOpVariable && word(at, 3) == SpvStorageClassWorkgroup)
-            module->needs.workgroup.shared_bytes += size_of(module, pointee_of(module, at));
+            self->needs.workgroup.size[i].value = vkt_spirv_word(at, 3 + i);
+    } else if (op == SpvOpExecutionModeId && second == SpvExecutionModeLocalSizeId) {
+        self->local_size_ids = at;
+    } else if (op == SpvOpDecorate && second == SpvDecorationBuiltIn &&
+               vkt_spirv_word(at, 3) == SpvBuiltInWorkgroupSize) {
+        self->workgroup_id = at[1];
+    } else if (op == SpvOpVariable && vkt_spirv_word(at, 3) == SpvStorageClassWorkgroup) {
+        self->needs.workgroup.shared_bytes +=
+            vkt_spirv_about(&self->module, vkt_spirv_pointee(&self->module, second))->packed_size;
     } else if (op == SpvOpAccessChain || op == SpvOpInBoundsAccessChain) {
-        read_access(module, at);
+        read_access(self, at);
     }
 }
 
-static void settle_workgroup(reading *module)
+static void settle_workgroup(reading *self)
 {
     /* The built-in overrides the execution mode. Both list their ids from the fourth word. */
-    const uint32_t *ids = definition(module, module->workgroup_id);
+    const uint32_t *ids = vkt_spirv_definition(&self->module, self->workgroup_id);
     if (!ids)
-        ids = module->local_size_ids;
+        ids = self->local_size_ids;
     for (uint32_t i = 0; ids && i < 3; i++)
-        module->needs.workgroup.size[i] = number_of(module, word(ids, 3 + i));
-    if (module->entry_points != 1 || !module->computes)
-        module->needs.workgroup = (vkt_workgroup){0};
+        self->needs.workgroup.size[i] = number_of(&self->module, vkt_spirv_word(ids, 3 + i));
+    if (self->entry_points != 1 || !self->computes)
+        self->needs.workgroup = (vkt_workgroup){0};
 }
 
 vkt_spirv_needs vkt_spirv_read(const uint32_t *code, size_t word_count)
 {
-    if (word_count < HEADER_WORDS || code[0] != SpvMagicNumber)
-        return (vkt_spirv_needs){0};
-    reading module = {.needs.version = code[1]};
-    for (size_t at = HEADER_WORDS;
-         at < word_count && length_of(code + at) && length_of(code + at) <= word_count - at;
-         at += length_of(code + at))
-        read_instruction(&module, code + at);
-    settle_workgroup(&module);
-    vkt_map_free(&module.definitions);
-    vkt_map_free(&module.spec_ids);
-    vkt_map_free(&module.buffer_blocks);
-    vkt_map_free(&module.sizes);
-    return module.needs;
+    reading self = {0};
+    vkt_spirv_open(&self.module, code, word_count * sizeof *code);
+    self.needs.version = self.module.version;
+    VKT_SPIRV_EACH (at, &self.module)
+        read_instruction(&self, at);
+    settle_workgroup(&self);
+    vkt_spirv_close(&self.module);
+    return self.needs;
 }
 
 void vkt_spirv_needs_free(vkt_spirv_needs *needs)
@@ -215,11 +138,6 @@ void vkt_spirv_needs_free(vkt_spirv_needs *needs)
 
 uint32_t vkt_spirv_specialize(vkt_spirv_number number, const VkSpecializationInfo *info)
 {
-    for (uint32_t i = 0; number.is_special && info && i < info->mapEntryCount; i++) {
-        const VkSpecializationMapEntry *entry = &info->pMapEntries[i];
-        if (entry->constantID == number.constant_id && entry->size == sizeof number.value &&
-            (uint64_t)entry->offset + entry->size <= info->dataSize)
-            memcpy(&number.value, (const char *)info->pData + entry->offset, entry->size);
-    }
-    return number.value;
+    return (uint32_t)vkt_specialization_value(number.is_special ? info : NULL, number.constant_id,
+                                              32, number.value);
 }

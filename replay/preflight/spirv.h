@@ -1,4 +1,4 @@
-/* What a SPIR-V module asks of a device. The code is untrusted: reading stops at the first
+/* What a SPIR-V module asks of a device. The code is untrusted: it is read up to the first
  * malformed instruction. Private to replay/preflight. */
 #pragma once
 

@@ -49,7 +49,7 @@ static void assert_accesses(vkt_shader_interface interface, const vkt_descriptor
         found++;
     }
     assert_int_equal(found, count);
-    VKT_ARRAY_FREE(interface.descriptors);
+    vkt_shader_interface_free(&interface);
 }
 
 static void tells_reads_from_writes_without_decorations(void **state)
@@ -126,7 +126,7 @@ static void agrees_with_spirv_cross_on_what_is_used(void **state)
         VKT_EACH (use, interface.descriptors)
             bits |= 1ull << (8 * use->set + use->binding);
         assert_int_equal(bits, reflect(shader));
-        VKT_ARRAY_FREE(interface.descriptors);
+        vkt_shader_interface_free(&interface);
     }
 }
 
@@ -159,7 +159,7 @@ static void survives_damaged_code(void **state)
         vkt_shader_interface interface = {0};
         vkt_shader_scan(&interface, code, size, SHADERS[shader].stage, "main");
         refused += interface.is_unknown;
-        VKT_ARRAY_FREE(interface.descriptors);
+        vkt_shader_interface_free(&interface);
         free(code);
     }
     assert_in_range(refused, 1, rounds - 1);

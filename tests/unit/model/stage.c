@@ -146,6 +146,12 @@ static void print_access(stage *on, const vkt_step *step)
         print_layout(on, ' ', access->layout);
 }
 
+static void print_unresolved(stage *on, const vkt_access *access)
+{
+    stage_print(on, "unresolved %" PRIu64, access->offset);
+    print_letters(on, access->flags, "RWEDKMBLA");
+}
+
 static void print_barrier(stage *on, const vkt_step *step)
 {
     const vkt_barrier *barrier = &step->barrier;
@@ -172,6 +178,8 @@ static void print_step(void *context, const vkt_step *step)
         print_access(on, step);
     else if (step->kind == VKT_STEP_BARRIER || step->kind == VKT_STEP_PASS_TRANSITION)
         print_barrier(on, step);
+    else if (step->kind == VKT_STEP_UNRESOLVED_ACCESS)
+        print_unresolved(on, &step->access);
     else if (step->kind == VKT_STEP_LABEL_BEGIN)
         stage_print(on, "label %s", step->label);
     else if (words[step->kind])

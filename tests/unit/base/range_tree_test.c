@@ -1,4 +1,4 @@
-#include "model/state/range_tree.h"
+#include "base/range_tree.h"
 #include "tests/unit/unit.h"
 
 #include <stdbool.h>

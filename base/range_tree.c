@@ -1,14 +1,15 @@
 /* A treap whose nodes also know the highest end beneath them. */
-#include "model/state/range_tree.h"
+#include "base/range_tree.h"
 
 #include "base/memory.h"
-#include "format/codec/hash.h"
 
 /* The address takes part so that no trace can choose offsets that unbalance the tree. The shape
  * has no effect on any result. */
 static uint64_t priority(const vkt_range_node *node)
 {
-    return vkt_xxh3(&node->serial, sizeof node->serial, (uintptr_t)node);
+    uint64_t bits = (node->serial ^ (uint64_t)(uintptr_t)node << 16) * 0x9E3779B97F4A7C15u;
+    bits = (bits ^ bits >> 32) * 0xD6E8FEB86659FD93u;
+    return bits ^ bits >> 32;
 }
 
 static bool is_before(const vkt_range_node *a, const vkt_range_node *b)
