@@ -11,6 +11,13 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+bool vkt_is_same_file(const char *a, const char *b)
+{
+    struct stat first, second;
+    return a && b && stat(a, &first) == 0 && stat(b, &second) == 0 && S_ISREG(first.st_mode) &&
+           first.st_dev == second.st_dev && first.st_ino == second.st_ino;
+}
+
 bool vkt_is_folder(const char *path)
 {
     struct stat status;

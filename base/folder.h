@@ -7,6 +7,9 @@
 
 bool vkt_is_folder(const char *path);
 
+/* Whether both lead to one regular file, by whatever links. Either may be NULL. */
+bool vkt_is_same_file(const char *a, const char *b);
+
 /* Makes the folder and its parents, where they are missing. */
 bool vkt_folder_make(const char *path, vkt_error *error);
 

@@ -1,14 +1,11 @@
-#include "analyze/database.h"
 #include "base/folder.h"
 #include "base/output.h"
 #include "cli/command.h"
-#include "cli/diff_case.h"
 #include "cli/terminal.h"
+#include "cli/trace_file.h"
+#include "diff/suite.h"
 
-#include <pthread.h>
-#include <stdatomic.h>
 #include <string.h>
-#include <sys/stat.h>
 
 enum {
     MOST_JOBS = 256
@@ -18,12 +15,8 @@ typedef struct diff_run {
     const vkt_arguments *arguments;
     vkt_error *error;
     vkt_diff_config config;
-    vkt_diff_job template; /* what all jobs share */
-    bool is_of_folders;
-    uint64_t threads;
-    vkt_diff_entries entries;
-    vkt_report_case *results;
-    atomic_size_t next;
+    vkt_diff_suite_params params;
+    vkt_diff_suite *suite;
     vkt_arena arena;
 } diff_run;
 
@@ -36,82 +29,55 @@ static const struct {
     {"html", vkt_report_write_html},
 };
 
-static char *without_ending(vkt_arena *arena, const char *path)
-{
-    char *stem = vkt_arena_strdup(arena, path), *dot = strrchr(stem, '.');
-    if (dot && dot != stem && dot[-1] != '/' && !strchr(dot, '/'))
-        *dot = '\0';
-    return stem;
-}
-
 static bool read_pixel_options(diff_run *self)
 {
     static const char *const options[] = {"device", "images", "pixel-tolerance", "pixel-share",
                                           "pixel-frames"};
-    vkt_diff_job *job = &self->template;
-    job->pixels = vkt_arguments_flag(self->arguments, "pixels");
+    vkt_diff_suite_params *params = &self->params;
+    params->pixels = vkt_arguments_flag(self->arguments, "pixels");
     for (size_t i = 0; i < VKT_COUNT(options); i++) {
         const char *value = vkt_arguments_text(self->arguments, options[i]);
-        if (value && !job->pixels)
+        if (value && !params->pixels)
             return vkt_fail(self->error, VKT_BAD_INPUT, "--%s needs --pixels", options[i]);
         if (value && strncmp(options[i], "pixel-", strlen("pixel-")) == 0 &&
             !vkt_diff_config_set(&self->config, "command line", options[i], value, self->error))
             return false;
     }
     char *devices = vkt_arena_strdup(&self->arena, vkt_arguments_text(self->arguments, "device"));
-    job->devices[VKT_BASELINE] = strsep(&devices, ",");
-    job->devices[VKT_CANDIDATE] = devices ? devices : job->devices[VKT_BASELINE];
+    params->devices[VKT_BASELINE] = strsep(&devices, ",");
+    params->devices[VKT_CANDIDATE] = devices ? devices : params->devices[VKT_BASELINE];
     if (self->arguments->operand_count == 1 && !devices)
         return vkt_fail(self->error, VKT_BAD_INPUT,
                         "diff takes two inputs, or one trace with --pixels --device A,B");
-    job->images = vkt_arguments_text(self->arguments, "images");
-    if (!job->images)
-        job->images = "vktrail-diff";
+    params->images = vkt_arguments_text(self->arguments, "images");
+    if (!params->images)
+        params->images = "vktrail-diff";
     return true;
+}
+
+/* Gives the usual warning for an incomplete trace, and refuses a damaged one. */
+static bool check_trace(const char *path, vkt_error *error)
+{
+    vkt_trace_close(vkt_cli_open_trace(path, error));
+    return !error->status;
 }
 
 static bool read_options(diff_run *self)
 {
     const char *config = vkt_arguments_text(self->arguments, "config");
-    self->template.config = &self->config;
+    char **operands = self->arguments->operands;
+    self->params = (vkt_diff_suite_params){
+        .paths = {operands[0], operands[1] ? operands[1] : operands[0]},
+        .config = &self->config,
+        .progress = vkt_terminal_progress(),
+        .check_trace = check_trace,
+    };
     return (!config || vkt_diff_config_load(&self->config, config, self->error)) &&
-           vkt_arguments_number(self->arguments, "jobs", 1, MOST_JOBS, &self->threads,
+           vkt_arguments_number(self->arguments, "jobs", 1, MOST_JOBS, &self->params.threads,
                                 self->error) &&
            read_pixel_options(self);
 }
 
-static vkt_diff_input input_at(diff_run *self, const char *path)
-{
-    if (vkt_is_folder(path))
-        return (vkt_diff_input){.pictures = path};
-    if (!vkt_db_sniff(path))
-        return (vkt_diff_input){.trace = path};
-    const char *beside = without_ending(&self->arena, path);
-    return (vkt_diff_input){.database = path, .pictures = vkt_is_folder(beside) ? beside : NULL};
-}
-
-static bool find_entries(diff_run *self)
-{
-    char **operands = self->arguments->operands;
-    char *paths[VKT_SIDES] = {operands[0], operands[1] ? operands[1] : operands[0]};
-    int folders = vkt_is_folder(paths[0]) + vkt_is_folder(paths[1]);
-    self->is_of_folders = self->template.is_isolated = folders == 2;
-    if (self->is_of_folders)
-        return vkt_diff_find_entries(&self->entries, paths, self->template.pixels, &self->arena,
-                                     self->error);
-    if (folders && !self->template.pixels)
-        return vkt_fail(self->error, VKT_BAD_INPUT,
-                        "%s is a folder and %s is not; to compare a trace with reference pictures, "
-                        "add --pixels",
-                        paths[vkt_is_folder(paths[1])], paths[!vkt_is_folder(paths[1])]);
-    const char *named = paths[!vkt_is_folder(paths[1])], *slash = strrchr(named, '/');
-    VKT_PUSH(self->entries,
-             (vkt_diff_entry){without_ending(&self->arena, slash ? slash + 1 : named),
-                              {input_at(self, paths[0]), input_at(self, paths[1])}});
-    return true;
-}
-
-/* Cases are dealt out in order of name, so that N runs of one command cover each exactly once. */
 static bool keep_shard(diff_run *self)
 {
     const char *text = vkt_arguments_text(self->arguments, "shard");
@@ -123,86 +89,17 @@ static bool keep_shard(diff_run *self)
     if (*end || text[strspn(text, "0123456789/")] || index < 1 || index > count)
         return vkt_fail(self->error, VKT_BAD_INPUT,
                         "--shard takes I/N, with I from 1 to N, not '%s'", text);
-    if (!self->is_of_folders)
+    if (!vkt_diff_suite_is_of_folders(self->suite))
         return vkt_fail(self->error, VKT_BAD_INPUT, "--shard needs two folders");
-    size_t kept = 0;
-    for (size_t i = 0; i < self->entries.count; i++)
-        if (i % count == index - 1)
-            self->entries.items[kept++] = self->entries.items[i];
-    self->entries.count = kept;
+    vkt_diff_suite_keep_shard(self->suite, index, count);
     return true;
-}
-
-static void run_entry(diff_run *self, size_t index)
-{
-    const vkt_diff_entry *entry = &self->entries.items[index];
-    vkt_diff_job job = self->template;
-    job.result = &self->results[index];
-    job.result->name = entry->name;
-    for (int side = 0; side < VKT_SIDES; side++) {
-        const vkt_diff_input *input = &entry->inputs[side];
-        job.inputs[side] = *input;
-        job.result->inputs[side] = input->trace      ? input->trace
-                                   : input->database ? input->database
-                                                     : input->pictures;
-    }
-    char *scratch = vkt_sprintf("%s/%zu", job.scratch, index);
-    char *images = vkt_sprintf("%s/%s", job.images, entry->name);
-    job.scratch = scratch;
-    job.images = self->is_of_folders ? images : job.images;
-    if (vkt_folder_make(scratch, &job.result->error))
-        vkt_diff_job_run(&job);
-    vkt_folder_remove(scratch);
-    free(scratch);
-    free(images);
-}
-
-static void *work(void *context)
-{
-    diff_run *self = context;
-    for (size_t index; (index = atomic_fetch_add(&self->next, 1)) < self->entries.count;)
-        run_entry(self, index);
-    return NULL;
-}
-
-static bool run_entries(diff_run *self)
-{
-    vkt_temporary_folder scratch;
-    if (!vkt_temporary_folder_open(&scratch, self->error))
-        return false;
-    self->template.scratch = scratch.path;
-    self->results = vkt_alloc(self->entries.count + 1, sizeof *self->results);
-    pthread_t helpers[MOST_JOBS];
-    size_t started = 0;
-    while (started + 1 < VKT_MIN(self->threads, self->entries.count) &&
-           pthread_create(&helpers[started], NULL, work, self) == 0)
-        started++;
-    work(self);
-    while (started)
-        pthread_join(helpers[--started], NULL);
-    vkt_temporary_folder_close(&scratch);
-    vkt_terminal_erase_progress();
-    const vkt_error *failure = &self->results->error;
-    return self->is_of_folders || !failure->status ||
-           vkt_fail(self->error, failure->status, "%s", failure->message);
-}
-
-static bool is_same_file(const char *a, const char *b)
-{
-    struct stat first, second;
-    return a && b && stat(a, &first) == 0 && stat(b, &second) == 0 && S_ISREG(first.st_mode) &&
-           first.st_dev == second.st_dev && first.st_ino == second.st_ino;
 }
 
 static bool open_output(diff_run *self, vkt_output *output)
 {
     const char *path = vkt_arguments_text(self->arguments, "output");
-    bool is_input = is_same_file(path, vkt_arguments_text(self->arguments, "config"));
-    VKT_EACH (entry, self->entries)
-        for (int side = 0; side < VKT_SIDES; side++)
-            is_input |= is_same_file(path, entry->inputs[side].trace) ||
-                        is_same_file(path, entry->inputs[side].database);
-    if (is_input)
+    if (vkt_is_same_file(path, vkt_arguments_text(self->arguments, "config")) ||
+        vkt_diff_suite_reads(self->suite, path))
         return vkt_fail(self->error, VKT_BAD_INPUT, "the report would replace the input %s", path);
     return !path || vkt_output_open(output, path, self->error);
 }
@@ -225,34 +122,34 @@ static bool write_all_formats(diff_run *self, const char *folder, const vkt_repo
     return written;
 }
 
-static vkt_status write_report(diff_run *self, vkt_output *output)
+static vkt_status compare_and_report(diff_run *self, vkt_output *output)
 {
-    vkt_report report = {self->results, self->entries.count, self->is_of_folders};
+    const vkt_report *report = vkt_diff_suite_run(self->suite, self->error);
+    vkt_terminal_erase_progress();
+    if (!report)
+        return VKT_BAD_INPUT;
     const char *format = vkt_arguments_text(self->arguments, "format");
     const char *folder = vkt_arguments_text(self->arguments, "reports");
     for (size_t i = 0; i < VKT_COUNT(formats); i++)
         if (strcmp(formats[i].name, format ? format : "text") == 0)
-            formats[i].write(output->stream ? output->stream : stdout, &report);
+            formats[i].write(output->stream ? output->stream : stdout, report);
     if (output->stream)
         vkt_output_commit(output, self->error);
     if (folder)
-        write_all_formats(self, folder, &report);
-    return vkt_report_status(&report);
+        write_all_formats(self, folder, report);
+    return vkt_report_status(report);
 }
 
 static int run(const vkt_arguments *arguments, vkt_error *error)
 {
-    diff_run self = {arguments, error, vkt_diff_default_config, .threads = 1};
+    diff_run self = {arguments, error, vkt_diff_default_config};
     vkt_output output = {0};
     vkt_status status = VKT_BAD_INPUT;
-    if (read_options(&self) && find_entries(&self) && open_output(&self, &output) &&
-        keep_shard(&self) && run_entries(&self))
-        status = write_report(&self, &output);
+    if (read_options(&self) && (self.suite = vkt_diff_suite_create(&self.params, error)) &&
+        open_output(&self, &output) && keep_shard(&self))
+        status = compare_and_report(&self, &output);
     vkt_output_abandon(&output);
-    for (size_t i = 0; self.results && i < self.entries.count; i++)
-        vkt_diff_free(&self.results[i].diff);
-    free(self.results);
-    VKT_ARRAY_FREE(self.entries);
+    vkt_diff_suite_destroy(self.suite);
     vkt_diff_config_free(&self.config);
     vkt_arena_free(&self.arena);
     return status;

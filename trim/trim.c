@@ -1,22 +1,14 @@
 #include "trim/trim.h"
 
+#include "base/folder.h"
 #include "format/container/reader.h"
 #include "replay/supervisor.h"
 #include "trim/save.h"
-
-#include <sys/stat.h>
 
 typedef struct job {
     const vkt_trace *trace;
     vkt_trim_params params;
 } job;
-
-static bool is_same_file(const char *a, const char *b)
-{
-    struct stat first, second;
-    return stat(a, &first) == 0 && stat(b, &second) == 0 && first.st_dev == second.st_dev &&
-           first.st_ino == second.st_ino;
-}
 
 static bool check(const vkt_trace_summary *summary, const vkt_trim_params *params, vkt_error *error)
 {
@@ -25,7 +17,7 @@ static bool check(const vkt_trace_summary *summary, const vkt_trim_params *param
         frames.last = VKT_MAX(summary->frames.last, frames.first);
     if (!vkt_frame_range_check(frames, summary->frames, error))
         return false;
-    if (is_same_file(summary->path, params->output))
+    if (vkt_is_same_file(summary->path, params->output))
         return vkt_fail(error, VKT_BAD_INPUT,
                         "%s is the trace itself: give the output another name", params->output);
     return true;

@@ -1,4 +1,4 @@
-#include "cli/diff_pixels.h"
+#include "diff/pixels.h"
 
 #include "base/folder.h"
 #include "format/container/trace.h"
@@ -26,9 +26,9 @@ bool vkt_pixel_diff_replay(const vkt_pixel_diff *self, int side, const char *opt
 {
     const char *words[12] = {"vktrail", "replay", option, frames, "--output", folder};
     size_t count = 6;
-    if (self->job->devices[side]) {
+    if (self->job->params->devices[side]) {
         words[count++] = "--device";
-        words[count++] = self->job->devices[side];
+        words[count++] = self->job->params->devices[side];
     }
     words[count++] = "--";
     words[count] = self->job->inputs[side].trace;
@@ -106,7 +106,7 @@ static bool choose_frames(vkt_pixel_diff *self, vkt_frame_list *frames, vkt_fram
     }
     if (shared->last < shared->first)
         vkt_fail(self->error, VKT_BAD_INPUT, "the two sides have no frame in common");
-    const char *wanted = self->job->config->pixel_frames;
+    const char *wanted = self->job->params->config->pixel_frames;
     return !self->error->status &&
            vkt_frame_list_parse(frames, wanted ? wanted : "all", *shared, self->error);
 }
@@ -119,7 +119,7 @@ static bool choose_references(vkt_pixel_diff *self, const char *folder, frame_fi
         return false;
     size_t kept = 0;
     VKT_EACH (file, *files)
-        if (!self->job->config->pixel_frames || vkt_frame_list_has(frames, file->frame))
+        if (!self->job->params->config->pixel_frames || vkt_frame_list_has(frames, file->frame))
             files->items[kept++] = *file;
     files->count = kept;
     frames->count = 0;
@@ -245,8 +245,8 @@ static void compare_frames(vkt_pixel_diff *self, const frame_files files[VKT_SID
 
 static void choose_tolerance(vkt_pixel_diff *self)
 {
-    const vkt_diff_config *config = self->job->config;
-    const char *const *devices = self->job->devices;
+    const vkt_diff_config *config = self->job->params->config;
+    const char *const *devices = self->job->params->devices;
     bool two_devices = devices[0] && strcmp(devices[0], devices[1]) != 0;
     for (int channel = 0; channel < 4; channel++) {
         double set = config->pixel_tolerance[channel];
@@ -271,7 +271,7 @@ bool vkt_diff_job_compare_pixels(const vkt_diff_job *job)
         difference->picture_count = self.pictures.count;
         difference->pictures = vkt_arena_memdup(&self.diff->arena, self.pictures.items,
                                                 self.pictures.count * sizeof *self.pictures.items);
-        vkt_diff_add(self.diff, job->config, difference);
+        vkt_diff_add(self.diff, job->params->config, difference);
     }
     for (int side = 0; side < VKT_SIDES; side++)
         VKT_ARRAY_FREE(files[side]);

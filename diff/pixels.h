@@ -1,8 +1,8 @@
-/* What the two halves of `diff --pixels` share: frames (diff_pixels.c) and passes (diff_passes.c).
+/* What the two halves of `diff --pixels` share: frames (pixels.c) and passes (passes.c).
  */
 #pragma once
 
-#include "cli/diff_case.h"
+#include "diff/job.h"
 #include "replay/readback/mismatch.h"
 
 typedef struct vkt_pixel_diff {

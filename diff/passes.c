@@ -1,5 +1,5 @@
 /* Finds the first pass of a frame whose output differs, from what `replay --dump-passes` writes. */
-#include "cli/diff_pixels.h"
+#include "diff/pixels.h"
 #include "replay/readback/outputs.h"
 
 #include <errno.h>

@@ -1,5 +1,5 @@
 #include "base/folder.h"
-#include "cli/diff_case.h"
+#include "diff/job.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -82,8 +82,8 @@ static void merge(vkt_diff_entry *into, const vkt_diff_entry *from)
     }
 }
 
-bool vkt_diff_find_entries(vkt_diff_entries *entries, char *const folders[VKT_SIDES], bool pixels,
-                           vkt_arena *arena, vkt_error *error)
+bool vkt_diff_find_entries(vkt_diff_entries *entries, const char *const folders[VKT_SIDES],
+                           bool pixels, vkt_arena *arena, vkt_error *error)
 {
     for (int side = 0; side < VKT_SIDES; side++) {
         char *root = vkt_arena_strdup(arena, folders[side]);

@@ -1,10 +1,8 @@
-#include "cli/diff_case.h"
+#include "diff/job.h"
 
 #include "analyze/analyze.h"
 #include "analyze/database.h"
 #include "base/install.h"
-#include "cli/terminal.h"
-#include "cli/trace_file.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -69,7 +67,7 @@ static char *find_database(const vkt_diff_job *job, int side)
         vkt_diff_job_spawn(
             job, (const char *[]){"vktrail", "analyze", "-o", path, "--", input->trace, NULL});
     else
-        vkt_analyze(&(vkt_analyze_params){input->trace, path, vkt_terminal_progress()},
+        vkt_analyze(&(vkt_analyze_params){input->trace, path, job->params->progress},
                     &job->result->error);
     return path;
 }
@@ -80,9 +78,9 @@ static bool compare_states(const vkt_diff_job *job)
     char *databases[VKT_SIDES] = {0};
     for (int side = 0; side < VKT_SIDES && !error->status; side++)
         databases[side] = find_database(job, side);
-    vkt_diff_params params = {{databases[0], databases[1]}, job->config};
+    vkt_diff_params params = {{databases[0], databases[1]}, job->params->config};
     if (!job->is_isolated)
-        params.progress = vkt_terminal_progress();
+        params.progress = job->params->progress;
     bool compared = !error->status && vkt_diff_databases(&job->result->diff, &params, error);
     for (int side = 0; side < VKT_SIDES; side++)
         free(databases[side]);
@@ -107,14 +105,13 @@ static bool find_pixels(vkt_diff_job *job, vkt_diff_input *input)
                     input->database);
 }
 
-/* Gives the usual warning for an incomplete trace, and refuses a damaged one. */
 static bool check_traces(const vkt_diff_job *job)
 {
     const char *checked = "";
     for (int side = 0; side < VKT_SIDES && !job->result->error.status; side++) {
         const char *path = job->inputs[side].trace;
         if (path && strcmp(path, checked) != 0) {
-            vkt_trace_close(vkt_cli_open_trace(path, &job->result->error));
+            job->params->check_trace(path, &job->result->error);
             checked = path;
         }
     }
@@ -132,14 +129,14 @@ void vkt_diff_job_run(vkt_diff_job *job)
             return;
         }
     }
-    if (!job->is_isolated && !check_traces(job))
+    if (!job->is_isolated && job->params->check_trace && !check_traces(job))
         return;
     bool have_states =
         (inputs[0].trace || inputs[0].database) && (inputs[1].trace || inputs[1].database);
-    bool are_one = job->pixels && strcmp(result->inputs[0], result->inputs[1]) == 0;
+    bool are_one = job->params->pixels && strcmp(result->inputs[0], result->inputs[1]) == 0;
     if (have_states && !are_one && !compare_states(job))
         return;
-    if (job->pixels && find_pixels(job, &inputs[0]) && find_pixels(job, &inputs[1]) &&
+    if (job->params->pixels && find_pixels(job, &inputs[0]) && find_pixels(job, &inputs[1]) &&
         vkt_diff_job_compare_pixels(job))
         vkt_diff_sort(&result->diff);
 }

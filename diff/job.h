@@ -1,8 +1,7 @@
-/* The parts of `vktrail diff`: finding cases, and comparing one. */
+/* The parts of a suite: finding cases, and comparing one. */
 #pragma once
 
-#include "diff/config.h"
-#include "diff/report.h"
+#include "diff/suite.h"
 
 /* What one side of a case has; any may be NULL. */
 typedef struct vkt_diff_input {
@@ -11,13 +10,11 @@ typedef struct vkt_diff_input {
 } vkt_diff_input;
 
 typedef struct vkt_diff_job {
+    const vkt_diff_suite_params *params;
     vkt_report_case *result;
     vkt_diff_input inputs[VKT_SIDES];
-    const vkt_diff_config *config;
-    bool pixels;
-    const char *devices[VKT_SIDES]; /* for replay's --device, or NULL */
-    const char *scratch;            /* an empty folder of its own */
-    const char *images;             /* the folder for difference images, made when there are any */
+    const char *scratch; /* an empty folder of its own */
+    const char *images;  /* the folder for difference images, made when there are any */
     /* One of many: it analyzes in a child process, so that whatever happens fails it alone. */
     bool is_isolated;
 } vkt_diff_job;
@@ -25,7 +22,7 @@ typedef struct vkt_diff_job {
 /* Fills job->result. Jobs may run on several threads. */
 void vkt_diff_job_run(vkt_diff_job *job);
 
-/* Adds the difference between the sides' frames, if there is one (diff_pixels.c). */
+/* Adds the difference between the sides' frames, if there is one (pixels.c). */
 bool vkt_diff_job_compare_pixels(const vkt_diff_job *job);
 
 /* Runs this program with `words`, which end with NULL. Fails with its status and last message. */
@@ -41,6 +38,6 @@ typedef struct vkt_diff_entry {
 typedef VKT_ARRAY(vkt_diff_entry) vkt_diff_entries;
 
 /* Appends the traces, databases and, where `pixels`, picture folders below the two folders, sorted
- * by name (diff_folders.c). The text lives in `arena`. */
-bool vkt_diff_find_entries(vkt_diff_entries *entries, char *const folders[VKT_SIDES], bool pixels,
-                           vkt_arena *arena, vkt_error *error);
+ * by name (folders.c). The text lives in `arena`. */
+bool vkt_diff_find_entries(vkt_diff_entries *entries, const char *const folders[VKT_SIDES],
+                           bool pixels, vkt_arena *arena, vkt_error *error);
