@@ -18,7 +18,7 @@ static bool rewrite(vkt_adapter *self, vkt_record *call)
 {
     if (call->command != VKT_CMD_vkCreateSwapchainKHR)
         vkt_adapt_layouts(call);
-    else if (self->replay && is_shared(VKT_ARGS(call, vkCreateSwapchainKHR)->pCreateInfo))
+    else if (is_shared(VKT_ARGS(call, vkCreateSwapchainKHR)->pCreateInfo))
         for (uint32_t command = 0; command < VKT_COMMAND_LIMIT; command++)
             if (vkt_args_types[command])
                 vkt_adapter_want(self, command);

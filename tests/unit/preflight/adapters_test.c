@@ -208,11 +208,28 @@ static void a_newer_way_to_set_an_old_state_is_not_skipped(void **state)
 }
 #endif
 
+static void a_shared_presentable_image_loses_its_layout_in_any_call(void **state)
+{
+    (void)state;
+    trial *t = trial_begin("", "");
+    CALL(t, vkCreateSwapchainKHR, DEVICE,
+         INFO(VkSwapchainCreateInfoKHR, SWAPCHAIN_CREATE_INFO_KHR,
+              .presentMode = VK_PRESENT_MODE_SHARED_DEMAND_REFRESH_KHR),
+         .pSwapchain = MADE(VkSwapchainKHR, 9));
+    uint64_t copy =
+        CALL(t, vkCmdCopyImage, COMMANDS, .dstImageLayout = VK_IMAGE_LAYOUT_SHARED_PRESENT_KHR);
+    trial_run(t);
+    assert_int_equal(((vkt_args_vkCmdCopyImage *)trial_adapted(t, copy))->dstImageLayout,
+                     VK_IMAGE_LAYOUT_GENERAL);
+    trial_end(t);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(emitted_calls_meet_later_adapters_and_the_preflight),
         cmocka_unit_test(a_measured_creation_is_the_replayed_one),
+        cmocka_unit_test(a_shared_presentable_image_loses_its_layout_in_any_call),
         cmocka_unit_test(pushes_become_sets_that_go_with_their_command_pool),
         cmocka_unit_test(a_push_that_fits_no_set_is_an_obstacle),
 #ifdef VK_KHR_maintenance6
