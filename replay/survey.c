@@ -116,6 +116,30 @@ static void note_imports(vkt_replay *replay, const vkt_record *record)
                    "the trace");
 }
 
+/* These are adapted on every device, the capture device too. */
+static void note_stand_ins(vkt_replay *replay, const vkt_record *record)
+{
+    if (record->command == VKT_CMD_vkCreateQueryPool &&
+        VKT_ARGS(record, vkCreateQueryPool)->pCreateInfo->queryType ==
+            VK_QUERY_TYPE_PERFORMANCE_QUERY_KHR)
+        VKT_REPORT(replay, CAUTION, "extension", "performance queries",
+                   "performance queries are left out, so a buffer that their results are copied to "
+                   "keeps its old contents");
+    const VkImageCreateInfo *image = record->command == VKT_CMD_vkCreateImage
+                                         ? VKT_ARGS(record, vkCreateImage)->pCreateInfo
+                                         : NULL;
+    if (!image || image->tiling != VK_IMAGE_TILING_DRM_FORMAT_MODIFIER_EXT)
+        return;
+    if (image->flags & VK_IMAGE_CREATE_DISJOINT_BIT)
+        VKT_REPORT(replay, OBSTACLE, "format", "disjoint memory planes",
+                   "an image with a DRM format modifier is bound by memory planes, which optimal "
+                   "tiling does not have");
+    else
+        VKT_REPORT(replay, CAUTION, "format", "DRM format modifiers",
+                   "images with DRM format modifiers get optimal tiling; what the host or another "
+                   "process wrote to their memory is missing");
+}
+
 static bool is_capture_device(const vkt_replay *replay)
 {
     const VkPhysicalDeviceProperties *live = &replay->target->properties;
@@ -172,6 +196,7 @@ static void visit(void *context, vkt_record *record)
     vkt_placements_feed(surveyor, record);
     vkt_sparse_feed(surveyor, record);
     note_imports(surveyor->replay, record);
+    note_stand_ins(surveyor->replay, record);
     note_adaptations(surveyor->replay, record);
     note_opaque_data(surveyor->replay, record);
     if (record->command == VKT_CMD_vkQueueBindSparse)
@@ -357,6 +382,7 @@ static bool is_wanted(vkt_command command)
 {
     const vkt_type *args = vkt_args_types[command];
     if (!args || vkt_commands[command].flags & VKT_IS_NOTE ||
+        command == VKT_CMD_vkCreateQueryPool ||
         vkt_command_means(command, VKT_MEANING_QUEUES | VKT_MEANING_ACQUIRES))
         return true;
     for (uint32_t i = 0; i < args->count; i++)

@@ -372,8 +372,14 @@ static void feed_unmap(vkt_journal *journal, VkDeviceMemory memory)
 static void feed_binds(vkt_journal *journal, const vkt_record *record)
 {
     vkt_memory_bind bind;
-    for (uint32_t i = 0; vkt_memory_bind_of(record->command, record->args, i, &bind); i++)
+    vkt_map bound = {0}; /* the entry for a first plane has the others too */
+    for (uint32_t i = 0; vkt_memory_bind_of(record->command, record->args, i, &bind); i++) {
+        if (!bind.resource || vkt_map_get(&bound, bind.resource))
+            continue;
+        vkt_map_put(&bound, bind.resource, journal);
         attach_to(journal, bind.resource, record, i);
+    }
+    vkt_map_free(&bound);
 }
 
 /* The one object that a call or note gives a lasting property, or 0. */

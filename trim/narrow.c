@@ -78,23 +78,39 @@ static void *narrow_shared_swapchains(const vkt_record *record, uint32_t index, 
         return vkt_args_keep(record->command, &args, arena);                                       \
     }
 
-#define NARROW_BINDS(name)                                                                         \
-    case VKT_CMD_##name: {                                                                         \
-        vkt_args_##name args = *VKT_ARGS(record, name);                                            \
-        if (args.bindInfoCount == 1)                                                               \
-            return NULL;                                                                           \
-        args.bindInfoCount = 1;                                                                    \
-        args.pBindInfos += index;                                                                  \
-        return vkt_args_keep(record->command, &args, arena);                                       \
-    }
+static void *narrow_buffer_binds(const vkt_record *record, uint32_t index, vkt_arena *arena)
+{
+    vkt_args_vkBindBufferMemory2 args = *VKT_ARGS(record, vkBindBufferMemory2);
+    if (args.bindInfoCount == 1)
+        return NULL;
+    args.bindInfoCount = 1;
+    args.pBindInfos += index;
+    return vkt_args_keep(record->command, &args, arena);
+}
+
+/* The planes of a disjoint image must be bound in one call (VUID 02858 of this command). */
+static void *narrow_image_binds(const vkt_record *record, uint32_t index, vkt_arena *arena)
+{
+    const vkt_args_vkBindImageMemory2 *all = record->args;
+    if (all->bindInfoCount == 1)
+        return NULL;
+    VkBindImageMemoryInfo planes[4];
+    vkt_args_vkBindImageMemory2 args = {all->device, 0, planes, all->result};
+    for (uint32_t i = index; i < all->bindInfoCount && args.bindInfoCount < VKT_COUNT(planes); i++)
+        if (all->pBindInfos[i].image == all->pBindInfos[index].image)
+            planes[args.bindInfoCount++] = all->pBindInfos[i];
+    return vkt_args_keep(record->command, &args, arena);
+}
 
 void *vkt_narrow(const vkt_record *record, uint32_t index, vkt_arena *arena)
 {
     switch (record->command) {
         NARROW_PIPELINES(vkCreateGraphicsPipelines, VkGraphicsPipelineCreateInfo)
         NARROW_PIPELINES(vkCreateComputePipelines, VkComputePipelineCreateInfo)
-        NARROW_BINDS(vkBindBufferMemory2)
-        NARROW_BINDS(vkBindImageMemory2)
+    case VKT_CMD_vkBindBufferMemory2:
+        return narrow_buffer_binds(record, index, arena);
+    case VKT_CMD_vkBindImageMemory2:
+        return narrow_image_binds(record, index, arena);
     case VKT_CMD_vkAllocateDescriptorSets:
         return narrow_sets(record, index, arena);
     case VKT_CMD_vkAllocateCommandBuffers:

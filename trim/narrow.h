@@ -4,8 +4,8 @@
 #include "format/codec/record.h"
 
 /* The arguments, in `arena`, of a call that does only what `record` does for its object number
- * `index`, and that names no old swapchain. NULL where the record
- * serves as it is. Ends the process when memory runs out. */
+ * `index`, and that names no old swapchain. An image's later planes go with it. NULL where the
+ * record serves as it is. Ends the process when memory runs out. */
 void *vkt_narrow(const vkt_record *record, uint32_t index, vkt_arena *arena);
 
 /* vkt_args_copy, which ends the process when memory runs out. */

@@ -4,6 +4,7 @@
 #pragma once
 
 #include "base/map.h"
+#include "model/calls/zero_initialized.h"
 #include "model/state/state.h"
 #include "trim/journal.h"
 
@@ -58,5 +59,5 @@ static inline uint32_t vkt_cut_resource_owner(const vkt_cut_resource *resource, 
  */
 static inline bool vkt_layout_can_be_restored(uint64_t layout)
 {
-    return layout != VK_IMAGE_LAYOUT_UNDEFINED && layout != VK_IMAGE_LAYOUT_PREINITIALIZED;
+    return layout != VK_IMAGE_LAYOUT_UNDEFINED && !vkt_layout_is_initialized(layout);
 }

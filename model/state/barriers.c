@@ -1,5 +1,6 @@
 #include "model/state/barriers.h"
 
+#include "model/calls/zero_initialized.h"
 #include "model/state/alias_writes.h"
 #include "model/state/contents.h"
 #include "model/state/layouts.h"
@@ -80,6 +81,11 @@ static void check_old_layout(vkt_state *state, const vkt_region *region, const v
     if (barrier->old_layout == VK_IMAGE_LAYOUT_PREINITIALIZED &&
         vkt_resource_is_linear(step->resource) && region->resource->was_overwritten) {
         vkt_contents_renew_layout(state, region);
+        return;
+    }
+    /* Or from ZERO_INITIALIZED, by which the program says that the alias wrote zeroes. */
+    if (barrier->old_layout == VKT_LAYOUT_ZERO_INITIALIZED && region->resource->was_overwritten) {
+        vkt_contents_set(region, VKT_CONTENTS_DEFINED, 0);
         return;
     }
     vkt_layout_claim claim = {barrier->old_layout, vkt_barrier_cause(state, step), barrier};

@@ -1,5 +1,7 @@
 #include "model/state/layouts.h"
 
+#include "model/calls/zero_initialized.h"
+
 /* A value of the map is the stamp that set it, two flags, and a code: the layout's place in
  * layout_codes plus 1, or 0 where there was no room. */
 enum {
@@ -40,7 +42,7 @@ static uint32_t layout_of(const vkt_state *state, uint64_t value)
 
 bool vkt_layout_is_host_accessible(uint32_t layout)
 {
-    return layout == VK_IMAGE_LAYOUT_GENERAL || layout == VK_IMAGE_LAYOUT_PREINITIALIZED ||
+    return layout == VK_IMAGE_LAYOUT_GENERAL || vkt_layout_is_initialized(layout) ||
            layout == VKT_LAYOUT_UNKNOWN;
 }
 

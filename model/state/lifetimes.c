@@ -1,6 +1,7 @@
 #include "model/state/lifetimes.h"
 
 #include "model/calls/buffer_usage.h"
+#include "model/calls/zero_initialized.h"
 #include "model/state/contents.h"
 #include "model/state/layouts.h"
 
@@ -82,6 +83,8 @@ static void add_resource(vkt_state *state, vkt_resource *model)
     change.contents = resource->is_external ? VKT_CONTENTS_UNKNOWN : VKT_CONTENTS_UNWRITTEN;
     if (model->is_image)
         change.layout = model->image_info->initialLayout;
+    if (model->is_image && change.layout == VKT_LAYOUT_ZERO_INITIALIZED)
+        change.contents = VKT_CONTENTS_DEFINED;
     uint64_t stamp = resource->created_stamp = vkt_state_tell(state, &change);
     if (model->is_image) {
         vkt_layouts_set(

@@ -54,6 +54,25 @@ void vkt_ownership_assume_owner(const vkt_region *region, uint32_t family, uint6
     vkt_region_set(region, &region->resource->owners, (uint64_t)family + 1);
 }
 
+/* Under maintenance9, buffers and linear images keep their contents between a device's families. */
+static bool needs_transfer(const vkt_resource_state *resource, uint64_t owner)
+{
+    return !resource->device->has_maintenance9 || !vkt_resource_is_linear(resource->model) ||
+           vkt_family_is_external(vkt_ownership_family_of(resource, owner));
+}
+
+/* So do images that are no attachments, between the families that the device chooses. */
+static bool may_need_no_transfer(const vkt_resource_state *resource)
+{
+    const VkImageUsageFlags attachment =
+        VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT | VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT |
+        VK_IMAGE_USAGE_TRANSIENT_ATTACHMENT_BIT | VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT |
+        VK_IMAGE_USAGE_ATTACHMENT_FEEDBACK_LOOP_BIT_EXT |
+        VK_IMAGE_USAGE_FRAGMENT_SHADING_RATE_ATTACHMENT_BIT_KHR;
+    return resource->device->has_maintenance9 && resource->is_image &&
+           !(resource->model->image_info->usage & attachment);
+}
+
 static void take_piece(vkt_state *state, const vkt_piece *piece, bool needs_contents)
 {
     vkt_resource_state *resource = piece->region.resource;
@@ -68,9 +87,10 @@ static void take_piece(vkt_state *state, const vkt_piece *piece, bool needs_cont
     vkt_ownership_assume_owner(&piece->region, state->queue->family,
                                vkt_state_tell(state, &change));
     /* The host's writes belong to no family, and may have replaced what the last owner had. */
-    if (piece->value && needs_contents)
+    if (piece->value && needs_contents && needs_transfer(resource, piece->value))
         vkt_contents_lose(state, &piece->region, last_held(resource, piece->value),
-                          resource->host_wrote_since_use || resource->has_coarse_owners);
+                          resource->host_wrote_since_use || resource->has_coarse_owners ||
+                              may_need_no_transfer(resource));
 }
 
 static bool is_exclusive(const vkt_state *state, const vkt_resource_state *resource)
@@ -117,7 +137,8 @@ static void use_loosely(vkt_state *state, const vkt_resource_use *use, const vkt
         if (!piece->value && !(use->flags & VKT_ACCESS_MAYBE))
             take_piece(state, piece, false);
         if (!piece->value || piece->value == (uint64_t)state->queue->family + 1 ||
-            !(use->flags & VKT_ACCESS_READ) || !vkt_contents_any_defined(state, &piece->region))
+            !(use->flags & VKT_ACCESS_READ) || !needs_transfer(resource, piece->value) ||
+            !vkt_contents_any_defined(state, &piece->region))
             continue;
         vkt_state_fault fault = {VKT_FAULT_UNOWNED_READ, piece->region, use->cause,
                                  .is_unproven = true,
@@ -135,7 +156,7 @@ static void lose_unowned(vkt_state *state, const vkt_resource_use *use, const vk
         vkt_was_mapped(resource))
         return;
     VKT_EACH (piece, *before)
-        if (piece->value)
+        if (piece->value && needs_transfer(resource, piece->value))
             vkt_contents_lose(state, &use->region, last_held(resource, piece->value), false);
 }
 

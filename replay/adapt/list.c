@@ -3,12 +3,16 @@
 /* A call goes through these from the top, so one that emits a command comes before the one that
  * adapts that command. Each is vkt_NAME_adapter, of NAME.c. */
 #define ADAPTERS(X)                                                                                \
+    X(displays)                                                                                    \
+    X(performance_queries)                                                                         \
+    X(drm_modifiers)                                                                               \
     X(push_descriptors)                                                                            \
     X(skipped_calls)                                                                               \
     X(shared_present)                                                                              \
     X(depth_formats)                                                                               \
     X(enumerants)                                                                                  \
     X(chained_structs)                                                                             \
+    X(dynamic_rendering)                                                                           \
     X(member_values)
 
 #define DECLARE(name) extern const vkt_adapter_ops vkt_##name##_adapter;

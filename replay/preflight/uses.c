@@ -108,7 +108,10 @@ const vkt_feature_use vkt_feature_uses[] = {
     {"VK_IMAGE_LAYOUT_STENCIL_ATTACHMENT_OPTIMAL", "separateDepthStencilLayouts"},
     {"VK_IMAGE_LAYOUT_STENCIL_READ_ONLY_OPTIMAL", "separateDepthStencilLayouts"},
     {"VK_IMAGE_LAYOUT_ATTACHMENT_FEEDBACK_LOOP_OPTIMAL", "attachmentFeedbackLoopLayout"},
+    {"VK_IMAGE_LAYOUT_ZERO_INITIALIZED", "zeroInitializeDeviceMemory"},
+    {"VK_MEMORY_ALLOCATE_ZERO_INITIALIZE_BIT", "zeroInitializeDeviceMemory"},
     {"vkCmdBeginRendering", "dynamicRendering"},
+    {"vkCmdBeginCustomResolve", "customResolve"},
     {"VkPipelineFragmentShadingRateStateCreateInfo", "pipelineFragmentShadingRate"},
     {"VkFragmentShadingRateAttachmentInfo", "attachmentFragmentShadingRate"},
     {"VkRenderingFragmentShadingRateAttachmentInfo", "attachmentFragmentShadingRate"},
@@ -151,6 +154,7 @@ const vkt_member_use vkt_member_uses[] = {
     {"", "scissorCount", VKT_IF_ABOVE_ONE, "multiViewport"},
     {"", "firstViewport", VKT_IF_SET, "multiViewport"},
     {"", "firstScissor", VKT_IF_SET, "multiViewport"},
+    {"", "feedbackLoopEnable", VKT_IF_SET, "unifiedImageLayouts"},
     {"", "viewMask", VKT_IF_SET, "multiview"},
     {"", "pViewMasks", VKT_IF_SET, "multiview"},
     {"", "rasterizationStream", VKT_IF_SET, "geometryStreams"},
@@ -214,9 +218,11 @@ const char *const vkt_judged_features[] = {
     /* No result depends on these. */
     "bufferDeviceAddress",
     "descriptorIndexing",
+    "performanceCounter",
     "pipelineCreationCacheControl",
     "privateData",
     "texelBufferAlignment",
+    "unifiedImageLayoutsVideo",
     NULL,
 };
 

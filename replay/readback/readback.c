@@ -93,6 +93,9 @@ static void record_copy(void *context, const vkt_live_commands *commands)
     const vkt_readback_source *source = job->source;
     VkImageSubresourceRange range = {moving_aspects(source), source->subresource.mipLevel, 1,
                                      source->subresource.arrayLayer, 1};
+    /* Under maintenance9, one layer of a 3D image may mean only its first slice. */
+    if (source->image->info.imageType == VK_IMAGE_TYPE_3D)
+        range.layerCount = VK_REMAINING_ARRAY_LAYERS;
     VkImageLayout after =
         vkt_layout_is_initialized(source->layout) ? VK_IMAGE_LAYOUT_GENERAL : source->layout;
     VkImageLayout during =

@@ -132,6 +132,9 @@ static void add_transition(vkt_restore *self, const vkt_live_image *image,
                            VkImageSubresourceRange range, VkImageLayout from, VkImageLayout to)
 {
     range.aspectMask = barrier_aspects(image, range.aspectMask);
+    /* Under maintenance9, one layer of a 3D image may mean only its first slice. */
+    if (image->info.imageType == VK_IMAGE_TYPE_3D)
+        range.layerCount = VK_REMAINING_ARRAY_LAYERS;
     VKT_PUSH(self->batch,
              (operation){TRANSITION, .transition = {
                                          .sType = VK_STRUCTURE_TYPE_IMAGE_MEMORY_BARRIER,

@@ -29,8 +29,8 @@ ON_NEW_LAVAPIPE = ["sparse-buffer", "sparse-opaque-image", "sparse-tiled-image",
 WITH_NEW_HEADERS = ["host-image-copy", "maintenance5", "maintenance6", "local-read",
                     "shader-objects"]
 IN_TEST_EXTENSIONS = """
-    zero-initialized maintenance9 slice-layouts implicit-acquire maintenance10 no-queues
-    swapchain-maintenance driver-reports displays drm-modifier internally-synchronized
+    zero-initialized maintenance9 slice-layouts implicit-acquire maintenance10 end-rendering2
+    no-queues swapchain-maintenance driver-reports displays drm-modifier internally-synchronized
 """.split()
 
 # Later editions of the specification forbid what was legal when this was written, and what

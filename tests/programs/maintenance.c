@@ -112,20 +112,23 @@ static void slice_layouts(void)
     vkCmdCopyBufferToImage(
         cmd, patterned_buffer(k, 128, 1)->handle, image->handle, GENERAL, 1,
         &(VkBufferImageCopy){.imageSubresource = {COLOR, 0, 0, 1}, .imageExtent = image->extent});
+    kit_run(k, k->graphics, cmd);
+
+    cmd = kit_begin(k, k->graphics);
     VkImageMemoryBarrier second = {.oldLayout = GENERAL,
                                    .newLayout = VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL,
                                    .image = image->handle,
                                    .subresourceRange = {COLOR, 0, 1, 1, 1}};
     kit_image_barrier(cmd, second);
-    kit_run(k, k->graphics, cmd);
-
     kit_buffer *texels = kit_buffer_create(k, &(kit_buffer_params){"texels", 128});
-    cmd = kit_begin(k, k->graphics);
     for (int slice = 0; slice < 2; slice++)
         vkCmdCopyImageToBuffer(
             cmd, image->handle, slice ? second.newLayout : GENERAL, texels->handle, 1,
             &(VkBufferImageCopy){UINT64_C(64) * slice, .imageSubresource = {COLOR, 0, 0, 1},
                                  .imageOffset.z = slice, .imageExtent = {4, 4, 1}});
+    second.oldLayout = second.newLayout;
+    second.newLayout = GENERAL;
+    kit_image_barrier(cmd, second);
     kit_run(k, k->graphics, cmd);
     kit_report_buffer(k, texels);
     kit_close(k);
@@ -144,8 +147,7 @@ static void implicit_acquire(void)
     kit_close(k);
 }
 
-/* Renders with GENERAL for everything, ends with vkCmdEndRendering2KHR, and resolves depth. */
-static void maintenance10(void)
+static kit *open_maintenance10(void)
 {
     VkPhysicalDeviceRobustness2FeaturesKHR robustness = {
         VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_ROBUSTNESS_2_FEATURES_KHR, .nullDescriptor = VK_TRUE};
@@ -153,11 +155,45 @@ static void maintenance10(void)
         VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_UNIFIED_IMAGE_LAYOUTS_FEATURES_KHR, &robustness, VK_TRUE};
     VkPhysicalDeviceMaintenance10FeaturesKHR feature = {
         VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MAINTENANCE_10_FEATURES_KHR, &unified, VK_TRUE};
-    kit *k =
-        kit_open(&(kit_params){.extensions = {"VK_KHR_maintenance10",
-                                              "VK_KHR_unified_image_layouts", "VK_KHR_robustness2"},
-                               .features13.dynamicRendering = VK_TRUE,
-                               .next = &feature});
+    return kit_open(
+        &(kit_params){.extensions = {"VK_KHR_maintenance10", "VK_KHR_unified_image_layouts",
+                                     "VK_KHR_robustness2"},
+                      .features13.dynamicRendering = VK_TRUE,
+                      .next = &feature});
+}
+
+/* As DXVK renders: in GENERAL, with structs that hold their defaults. */
+static void end_rendering2(void)
+{
+    kit *k = open_maintenance10();
+    kit_image *image = kit_image_create(
+        k, &(kit_image_params){"color", .usage = VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT});
+    VkRenderingAttachmentFlagsInfoKHR flags = {
+        VK_STRUCTURE_TYPE_RENDERING_ATTACHMENT_FLAGS_INFO_KHR};
+    VkAttachmentFeedbackLoopInfoEXT loop = {VK_STRUCTURE_TYPE_ATTACHMENT_FEEDBACK_LOOP_INFO_EXT,
+                                            &flags};
+    VkRenderingAttachmentInfo color = {VK_STRUCTURE_TYPE_RENDERING_ATTACHMENT_INFO,
+                                       &loop,
+                                       kit_view(k, image, NULL),
+                                       GENERAL,
+                                       .loadOp = VK_ATTACHMENT_LOAD_OP_CLEAR,
+                                       .clearValue.color.float32 = {1, 0, 1, 1}};
+    VkCommandBuffer cmd = kit_begin(k, k->graphics);
+    kit_transition(cmd, image, UNDEFINED, GENERAL);
+    vkCmdBeginRendering(cmd,
+                        &(VkRenderingInfo){VK_STRUCTURE_TYPE_RENDERING_INFO,
+                                           .renderArea.extent = {16, 16}, .layerCount = 1,
+                                           .colorAttachmentCount = 1, .pColorAttachments = &color});
+    KIT_FN(k, vkCmdEndRendering2KHR)(cmd, NULL);
+    kit_run(k, k->graphics, cmd);
+    kit_report_image(k, image, GENERAL);
+    kit_close(k);
+}
+
+/* Resolves depth with vkCmdResolveImage2. */
+static void maintenance10(void)
+{
+    kit *k = open_maintenance10();
     kit_image_params params = {"depth", .format = VK_FORMAT_D32_SFLOAT,
                                .usage = VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT};
     kit_image *resolved = kit_image_create(k, &params);
@@ -167,12 +203,8 @@ static void maintenance10(void)
     VkCommandBuffer cmd = kit_begin(k, k->graphics);
     kit_transition(cmd, samples, UNDEFINED, GENERAL);
     kit_transition(cmd, resolved, UNDEFINED, GENERAL);
-    VkRenderingAttachmentFlagsInfoKHR flags = {
-        VK_STRUCTURE_TYPE_RENDERING_ATTACHMENT_FLAGS_INFO_KHR};
-    VkAttachmentFeedbackLoopInfoEXT loop = {VK_STRUCTURE_TYPE_ATTACHMENT_FEEDBACK_LOOP_INFO_EXT,
-                                            &flags};
     VkRenderingAttachmentInfo depth = {VK_STRUCTURE_TYPE_RENDERING_ATTACHMENT_INFO,
-                                       &loop,
+                                       NULL,
                                        kit_view(k, samples, NULL),
                                        GENERAL,
                                        .loadOp = VK_ATTACHMENT_LOAD_OP_CLEAR,
@@ -270,6 +302,7 @@ const test_case maintenance_cases[] = {
     {"slice-layouts", slice_layouts},
     {"implicit-acquire", implicit_acquire},
     {"maintenance10", maintenance10},
+    {"end-rendering2", end_rendering2},
     {"no-queues", no_queues},
     {"swapchain-maintenance", swapchain_maintenance},
 #endif

@@ -137,8 +137,8 @@ static void displays(void)
         /* The mock driver gives images only to an ordinary swapchain. */
         infos[i].oldSwapchain = swapchains[i];
         KIT_CHECK(vkCreateSwapchainKHR(k->device, &infos[i], NULL, &swapchains[i]));
-        vkDestroySwapchainKHR(k->device, infos[i].oldSwapchain, NULL);
         present_timed(k, swapchains[i], i + 1);
+        vkDestroySwapchainKHR(k->device, infos[i].oldSwapchain, NULL);
         vkDestroySwapchainKHR(k->device, swapchains[i], NULL);
         vkDestroySurfaceKHR(k->instance, infos[i].surface, NULL);
     }

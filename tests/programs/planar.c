@@ -126,7 +126,8 @@ static void disjoint(void)
     KIT_CHECK(vkBindImageMemory2(k->device, PLANES, binds));
     VkCommandBuffer cmd = kit_begin(k, k->graphics);
     upload_planes(k, cmd, image);
-    report_planes(k, cmd, image);
+    kit_run(k, k->graphics, cmd);
+    report_planes(k, kit_begin(k, k->graphics), image);
     kit_close(k);
 }
 

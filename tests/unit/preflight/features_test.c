@@ -154,15 +154,17 @@ static void a_promoted_value_needs_no_extension(void **state)
     (void)state;
     trial *t = trial_begin("VK_KHR_buffer_device_address bufferDeviceAddress VK_KHR_maintenance2",
                            "bufferDeviceAddress");
-    CALL(t, vkCreateBuffer, DEVICE,
-         INFO(VkBufferCreateInfo, BUFFER_CREATE_INFO, .size = 4,
-              VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT),
-         .pBuffer = MADE(VkBuffer, 9));
+    uint64_t creation = CALL(t, vkCreateBuffer, DEVICE,
+                             INFO(VkBufferCreateInfo, BUFFER_CREATE_INFO, .size = 4,
+                                  VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT),
+                             .pBuffer = MADE(VkBuffer, 9));
     CALL(t, vkCmdCopyImage, COMMANDS,
          .srcImageLayout = VK_IMAGE_LAYOUT_DEPTH_READ_ONLY_STENCIL_ATTACHMENT_OPTIMAL);
     trial_run(t);
     trial_expect_counts(t, 0, 0);
-    assert_int_equal(trial_replay(t), 0);
+    assert_false(vkt_adapters_commands(t->adapters)[VKT_CMD_vkCmdCopyImage]);
+    const vkt_args_vkCreateBuffer *made = trial_adapted(t, creation);
+    assert_int_equal(made->pCreateInfo->usage, VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT);
     trial_end(t);
 }
 
