@@ -125,7 +125,6 @@ typedef struct vkt_analysis {
     vkt_map signals;
     uint64_t batch;
     vkt_moment awaits_host; /* the last batch that waits for the host to set an event */
-    bool has_outside_waits; /* the program may learn of completion where the trace cannot see */
 
     /* memory.c and resources.c */
     vkt_gauge memory;

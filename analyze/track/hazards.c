@@ -68,7 +68,7 @@ static bool is_proven(const vkt_analysis *a, const vkt_pending *earlier, const v
 {
     if (earlier->is_unproven || later->is_unproven)
         return false;
-    if (earlier->queue != a->queue && (a->has_outside_waits || vkt_sync_awaits_host(a)))
+    if (earlier->queue != a->queue && (a->state->has_outside_waits || vkt_sync_awaits_host(a)))
         return false;
     return (!earlier->is_loose || covers(later, earlier)) &&
            (!later->is_loose || covers(earlier, later));

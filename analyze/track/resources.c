@@ -23,7 +23,7 @@ static void check_idle(vkt_analysis *a, vkt_resource_state *resource, const vkt_
         return;
     vkt_problem problem = {.kind = VKT_INVALID_USAGE,
                            .vuid = vuid,
-                           .is_unproven = a->has_outside_waits,
+                           .is_unproven = a->state->has_outside_waits,
                            .region = {resource},
                            .cause_seq = last_use->seq};
     VKT_REPORT(a, &problem, "{command} destroys %s, but the host has not waited for {cause}",

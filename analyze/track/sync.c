@@ -1,7 +1,6 @@
 #include "analyze/track/sync.h"
 
 #include "model/calls/host_wait.h"
-#include "model/calls/meaning.h"
 
 #include <string.h>
 
@@ -133,27 +132,16 @@ static void see_complete(vkt_analysis *a, const vkt_host_wait *wait)
     }
 }
 
-static void observe_success(vkt_analysis *a, const vkt_record *record)
-{
-    if (record->command == VKT_CMD_vkSignalSemaphore) {
-        const VkSemaphoreSignalInfo *info = VKT_ARGS(record, vkSignalSemaphore)->pSignalInfo;
-        add_signal(a, VKT_ID(info->semaphore), info->value, a->host_clock);
-    } else if (vkt_command_means(record->command, VKT_MEANING_SHARES) &&
-               record->command != VKT_CMD_vkGetMemoryFdKHR) {
-        a->has_outside_waits = true;
-    }
-}
-
 void vkt_sync_observe(vkt_analysis *a, const vkt_record *record)
 {
-    VkResult result = vkt_record_result(record);
     vkt_host_wait wait;
-    if (result == VK_ERROR_DEVICE_LOST)
-        a->has_outside_waits = true;
-    else if (vkt_host_wait_of(record->command, record->args, &wait))
+    if (vkt_host_wait_of(record->command, record->args, &wait)) {
         see_complete(a, &wait);
-    else if (result == VK_SUCCESS)
-        observe_success(a, record);
+    } else if (record->command == VKT_CMD_vkSignalSemaphore &&
+               vkt_record_result(record) == VK_SUCCESS) {
+        const VkSemaphoreSignalInfo *info = VKT_ARGS(record, vkSignalSemaphore)->pSignalInfo;
+        add_signal(a, VKT_ID(info->semaphore), info->value, a->host_clock);
+    }
 }
 
 void vkt_sync_release(vkt_analysis *a)

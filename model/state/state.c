@@ -1,5 +1,6 @@
 #include "model/state/state.h"
 
+#include "model/calls/meaning.h"
 #include "model/state/barriers.h"
 #include "model/state/host_writes.h"
 #include "model/state/lifetimes.h"
@@ -68,12 +69,22 @@ uint64_t vkt_state_tell_use(vkt_state *state, const vkt_resource_use *use, bool 
     return vkt_state_tell(state, &change);
 }
 
+static bool opens_outside_waits(const vkt_record *record)
+{
+    VkResult result = vkt_record_result(record);
+    return result == VK_ERROR_DEVICE_LOST ||
+           (result == VK_SUCCESS && vkt_command_means(record->command, VKT_MEANING_SHARES) &&
+            record->command != VKT_CMD_vkGetMemoryFdKHR);
+}
+
 void vkt_state_feed(vkt_state *state, const vkt_record *record)
 {
     state->record = record;
     state->is_restoring = record->is_state;
-    if (!(record->flags & VKT_IS_RECORDED))
+    if (record->args && !(record->flags & VKT_IS_RECORDED)) {
         vkt_arena_reset(&state->scratch);
+        state->has_outside_waits |= opens_outside_waits(record);
+    }
     vkt_objects_feed(state->objects, record);
 }
 

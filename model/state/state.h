@@ -19,6 +19,9 @@ typedef struct vkt_state {
     const vkt_queue *queue;   /* NULL on the host */
     vkt_arena scratch;        /* reset with each step and each record */
 
+    /* The program may learn of completion where the trace cannot see. */
+    bool has_outside_waits;
+
     /* Private to this folder. */
     vkt_state_listener listener;
     bool is_restoring;                  /* the record is part of a trimmed trace's state */

@@ -38,5 +38,7 @@ enum {
     VKT_STATE_COARSE_OWNERS = 1 << 16,
     VKT_STATE_MAY_BE_RESTATED = 1 << 17,
 
+    VKT_STATE_OUTSIDE_WAITS = 1 << 18, /* for the whole trace: vkt_state.has_outside_waits */
+
     VKT_STATE_FAMILY_SHIFT = 24,
 };

@@ -130,6 +130,7 @@ void vkt_trimmed_apply_note(vkt_state *state, const vkt_args_vktResourceState *n
     if (flags & VKT_STATE_RELEASED)
         vkt_region_set(&region, &resource->noted_releases, flags & RELEASE_FLAGS);
     apply_to_resource(resource, flags);
+    state->has_outside_waits |= (flags & VKT_STATE_OUTSIDE_WAITS) != 0;
     vkt_alias_share(state, &region);
 }
 
@@ -249,13 +250,15 @@ void vkt_trimmed_describe(vkt_state *state, vkt_resource_state *resource,
                           void (*visit)(void *context, const vkt_args_vktResourceState *note),
                           void *context)
 {
-    uint32_t shared_flags = flags_of_resource(resource);
+    uint32_t shared_flags =
+        flags_of_resource(resource) | (state->has_outside_waits ? VKT_STATE_OUTSIDE_WAITS : 0);
     vkt_ownership_sweep_releases(resource);
     for (vkt_interval run = {0}; run.end < resource->positions;) {
         run.begin = run.end;
         vkt_args_vktResourceState note = describe_run(state, resource, &run);
         bool is_as_created = !note.flags && note.ownerFamily == VK_QUEUE_FAMILY_IGNORED &&
-                             !(shared_flags & VKT_STATE_WAS_MAPPED);
+                             !resource->host_wrote_since_use &&
+                             !(shared_flags & (VKT_STATE_WAS_MAPPED | VKT_STATE_OUTSIDE_WAITS));
         note.flags |= shared_flags;
         if (resource->is_image) {
             note.image = VKT_HANDLE(VkImage, resource->id);

@@ -4,6 +4,8 @@
  * outputs are copied just before whatever ends it, while they are still in the layout that it
  * used. */
 #include "format/container/reader.h"
+#include "model/state/barriers.h"
+#include "model/state/layouts.h"
 #include "replay/readback/probes.h"
 
 #include <string.h>
@@ -16,7 +18,7 @@ enum {
 typedef struct output {
     vkt_resource *image;
     VkImageSubresource subresource;
-    VkImageLayout layout;
+    VkImageLayout claimed_layout; /* by the write, for where the state has none */
 } output;
 
 typedef VKT_ARRAY(const char *) label_stack;
@@ -24,7 +26,7 @@ typedef VKT_ARRAY(const char *) label_stack;
 typedef struct walker {
     vkt_probe_plan *plan;
     const vkt_frame_list *passes, *screenshots;
-    vkt_objects *objects;
+    vkt_state *state;
     vkt_map end_calls; /* of command buffers: uint64_t */
     vkt_map labels;    /* of queues: label_stack */
     uint64_t moment;
@@ -55,6 +57,14 @@ static void add_result(walker *self, vkt_probe_result result, const vkt_probe *p
     VKT_PUSH(self->plan->results, result);
 }
 
+static VkImageLayout layout_now(walker *self, const output *each)
+{
+    vkt_barriers_flush(self->state);
+    vkt_region region = vkt_region_of_subresource(vkt_state_of(each->image), each->subresource);
+    vkt_layout_state found = vkt_layouts_get(self->state, &region);
+    return found.is_unknown || !found.layout ? each->claimed_layout : (VkImageLayout)found.layout;
+}
+
 /* Ends the pass next to `call`. */
 static void end_pass(walker *self, uint64_t call, bool is_before)
 {
@@ -64,7 +74,8 @@ static void end_pass(walker *self, uint64_t call, bool is_before)
         const vkt_object *image = &each->image->object;
         if (!call || image->created_call > call)
             continue;
-        vkt_probe probe = {call, is_before, image->id, 0, each->subresource, each->layout};
+        vkt_probe probe = {call, is_before,         image->id,
+                           0,    each->subresource, layout_now(self, each)};
         vkt_probe_result result = {VKT_RESULT_PASS,   NULL,
                                    self->moment,      self->frame,
                                    self->pass_count,  self->first_call,
@@ -128,14 +139,6 @@ static void note_write(walker *self, const vkt_step *step)
                      (output){step->resource, vkt_subresource_at(shape, at), access->layout});
 }
 
-/* An attachment keeps its place in the list of outputs as it changes layout. */
-static void note_layout(walker *self, const vkt_step *step)
-{
-    VKT_EACH (each, self->outputs)
-        if (is_within(each, step, &step->barrier.range))
-            each->layout = step->barrier.new_layout;
-}
-
 static bool parts_passes(const vkt_step *step)
 {
     return step->kind == VKT_STEP_BARRIER || step->kind == VKT_STEP_PASS_BEGIN ||
@@ -156,8 +159,6 @@ static void follow_pass(walker *self, const vkt_step *step)
     } else if (step->kind == VKT_STEP_PASS_END && !step->pass.is_continued) {
         self->is_in_render_pass = false;
         self->end_call = step->call;
-    } else if (step->kind == VKT_STEP_PASS_TRANSITION) {
-        note_layout(self, step);
     } else if (step->kind == VKT_STEP_ACCESS && step->access.is_image) {
         uint32_t flags = step->access.flags;
         if (flags & VKT_ACCESS_WRITE && !(flags & (VKT_ACCESS_MAYBE | VKT_ACCESS_KEEPS)))
@@ -176,6 +177,7 @@ static void on_step(void *context, const vkt_step *step)
     walker *self = context;
     if (is_wanted(self))
         follow_pass(self, step);
+    vkt_state_step(self->state, step);
     note_run(self, step->call);
     if (step->kind == VKT_STEP_LABEL_BEGIN)
         VKT_PUSH(*self->open_labels, vkt_strdup(step->label ? step->label : ""));
@@ -187,6 +189,8 @@ static void on_batch(void *context, const vkt_scheduled_batch *batch)
 {
     walker *self = context;
     self->batch = batch;
+    vkt_state_enter_queue(
+        self->state, vkt_objects_find(self->state->objects, VK_OBJECT_TYPE_QUEUE, batch->queue));
     self->open_labels = vkt_map_get(&self->labels, batch->queue | UINT64_C(1) << 63);
     if (!self->open_labels) {
         self->open_labels = VKT_NEW(label_stack);
@@ -194,7 +198,8 @@ static void on_batch(void *context, const vkt_scheduled_batch *batch)
     }
     for (uint32_t i = 0; i < batch->batch.command_buffer_count; i++) {
         uint64_t command_buffer = vkt_batch_command_buffer(&batch->batch, i);
-        vkt_execute(self->objects, command_buffer, on_step, self);
+        vkt_execute(self->state->objects, command_buffer, on_step, self);
+        vkt_state_end_steps(self->state);
         const uint64_t *last_call = vkt_map_get(&self->end_calls, command_buffer);
         if (self->end_call)
             end_pass(self, self->end_call, false);
@@ -205,6 +210,7 @@ static void on_batch(void *context, const vkt_scheduled_batch *batch)
     /* A suspended render pass must be resumed within its batch. */
     self->is_in_render_pass = false;
     end_pass(self, 0, false);
+    vkt_state_enter_queue(self->state, NULL);
 }
 
 static void feed(walker *self, const vkt_record *record)
@@ -221,7 +227,8 @@ static void feed(walker *self, const vkt_record *record)
         *call = record->call;
         vkt_map_put(&self->end_calls, command_buffer, call);
     }
-    vkt_objects_feed(self->objects, record);
+    vkt_state_feed(self->state, record);
+    vkt_state_run_on_host(self->state);
 }
 
 static void end_frame(walker *self)
@@ -237,8 +244,9 @@ bool vkt_probe_plan_passes(vkt_probe_plan *plan, const vkt_trace *trace,
                            const vkt_frame_list *passes, const vkt_frame_list *screenshots,
                            const vkt_progress *progress, vkt_error *error)
 {
-    walker self = {plan, passes, screenshots, vkt_objects_create(NULL)};
-    vkt_schedule *schedule = vkt_schedule_create(self.objects, on_batch, &self);
+    walker self = {plan, passes, screenshots,
+                   vkt_state_create(vkt_trace_summarize(trace), &(vkt_state_listener){0})};
+    vkt_schedule *schedule = vkt_schedule_create(self.state->objects, on_batch, &self);
     vkt_reader_params reading = {.skip_data = true, .progress = *progress, .stage = "seeking"};
     vkt_reader *reader = vkt_reader_open(trace, &reading, error);
     for (vkt_record *record; (record = vkt_reader_next(reader));) {
@@ -248,7 +256,7 @@ bool vkt_probe_plan_passes(vkt_probe_plan *plan, const vkt_trace *trace,
             end_frame(&self);
     }
     vkt_schedule_destroy(schedule);
-    vkt_objects_destroy(self.objects);
+    vkt_state_destroy(self.state);
     VKT_MAP_EACH (entry, &self.labels) {
         label_stack *labels = entry->value;
         VKT_EACH (label, *labels)
