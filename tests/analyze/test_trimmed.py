@@ -1,6 +1,7 @@
 """A trimmed trace starts from the state that the analysis of the whole trace had there."""
 
 import random
+import re
 
 import pytest
 
@@ -166,6 +167,8 @@ def test_work_between_an_earlier_cut_and_the_first_frame_counts(tmp_path):
 
 def test_an_alias_of_one_plane(tmp_path):
     assert not check_cuts(tmp_path, PLANE_ALIAS)
+    calls = run([VKTRAIL, "dump", "--notes", tmp_path / "script-2.vkt"], gpu="none").stdout
+    assert re.findall(r'"bindInfoCount": (\d+)', calls) == ["2"], "both planes in one call"
     for trace, frame in ((tmp_path / "script.vkt", 1), (tmp_path / "script-2.vkt", 2)):
         picture = tmp_path / f"luma-{frame}.png"
         run([VKTRAIL, "replay", trace, "--dump-image", "luma", "--at-frame", frame,
