@@ -48,7 +48,7 @@ static void store_info(vkt_store *store, const vkt_trace_summary *summary, uint6
         {"events", vkt_cell_number(events)},
         {"complete", vkt_cell_number(summary->complete)},
         {"trimmed", vkt_cell_number(summary->is_trimmed)},
-        {"presents", vkt_cell_number(!summary->frames_are_submits)},
+        {"presents", vkt_cell_number(summary->frame_end == VKT_FRAME_END_PRESENT)},
     };
     for (size_t i = 0; i < VKT_COUNT(rows); i++)
         VKT_INSERT(store, "info", vkt_cell_text(rows[i].key), rows[i].value);

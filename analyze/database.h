@@ -36,7 +36,7 @@ typedef struct vkt_db_info {
     uint64_t first_frame, last_frame; /* complete frames; last < first where there is none */
     uint64_t calls, events;           /* seq runs from 1 to `events` */
     bool complete, trimmed;
-    bool presents; /* false where each submit is a frame */
+    bool presents; /* false where submits or frame boundaries end the frames */
 } vkt_db_info;
 const vkt_db_info *vkt_db_get_info(const vkt_db *db);
 

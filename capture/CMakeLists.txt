@@ -10,6 +10,7 @@ if(VKT_LAYER_ONLY AND layer_bits EQUAL 32)
   string(APPEND layer_name _32)
   string(APPEND layer_file _32)
 endif()
+target_compile_definitions(vkt_capture PUBLIC VKT_LAYER_NAME="${layer_name}")
 
 add_library(vkt_layer MODULE loader.c)
 set_target_properties(vkt_layer PROPERTIES OUTPUT_NAME ${layer_file})

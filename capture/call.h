@@ -13,6 +13,9 @@ typedef struct vkt_call {
     vkt_scope *scope;
     vkt_layer_device *device; /* NULL for a call on an instance */
     vkt_layer_object *parent; /* a `before` hook sets it, for what the call creates */
+    /* How a submission ends a frame: see work/boundaries.h. */
+    const struct VkFrameBoundaryEXT *frame_boundary;
+    bool runs_frame_end_label;
 } vkt_call;
 
 /* Records the call around the driver's. `args` starts with a dispatchable handle. */

@@ -157,7 +157,7 @@ static int claim_file(const char *path, int64_t replaces, vkt_error *error)
     return -1;
 }
 
-static void add_to_roll(const char *entry)
+void vkt_roll_add(const char *entry)
 {
     /* The launcher may be gone, and its pid another program's. */
     static const char expected[] = "/memfd:" VKT_ROLL_NAME;
@@ -203,6 +203,6 @@ int vkt_trace_claim(const char *path, char **claimed, vkt_error *error)
     }
     if (fd == TAKEN)
         vkt_fail(error, VKT_BAD_INPUT, "cannot find a free name beside %s", path);
-    add_to_roll(fd >= 0 ? *claimed : "");
+    vkt_roll_add(fd >= 0 ? *claimed : "");
     return fd >= 0 ? fd : -1;
 }

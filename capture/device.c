@@ -1,4 +1,5 @@
 #include "capture/entry.h"
+#include "capture/hidden_report.h"
 #include "capture/hiding.h"
 #include "capture/hooks.h"
 #include "capture/work/in_flight.h"
@@ -44,22 +45,24 @@ static vkt_layer_device *prepare_device(vkt_layer_instance *instance, VkPhysical
     return NULL;
 }
 
-static void note_facts(vkt_call *call, const vkt_layer_device *device)
+static void note_facts(vkt_call *call, VkPhysicalDevice physical)
 {
+    vkt_device_source source = vkt_instance_source(call->scope->instance, physical);
     vkt_facts facts = {0};
     vkt_args_vktDeviceFacts note = {0};
-    if (vkt_session_check_memory(vkt_facts_gather(&facts, &device->source) &&
+    if (vkt_session_check_memory(vkt_facts_gather(&facts, &source) &&
                                  vkt_facts_to_note(&facts, &note, &call->caller->scratch))) {
-        note.physicalDevice = device->source.physical_device;
+        note.physicalDevice = physical;
         vkt_session_note(call->caller, VKT_CMD_vktDeviceFacts, &note);
     }
     vkt_facts_free(&facts);
 }
 
-static void note_hidden_extensions(vkt_call *call, const vkt_scope *scope)
+/* The loader lets through an instance extension of the driver's, and any of a layer's. */
+static void note_hidden_in_use(vkt_call *call, const vkt_scope *scope)
 {
     VKT_EACH (extension, scope->extensions)
-        if (vkt_is_hidden_extension(extension->name))
+        if (vkt_hidden_because(extension->name))
             vkt_session_lose(call->caller, "the commands of %s", extension->name);
 }
 
@@ -92,26 +95,39 @@ VkResult vkt_entry_create_device(uint32_t spelling, VkPhysicalDevice physical,
                                  const VkAllocationCallbacks *allocator, VkDevice *handle)
 {
     vkt_scope *outer = vkt_scope_of(physical);
-    vkt_layer_device *device = outer ? prepare_device(outer->instance, physical, info) : NULL;
-    if (!device)
+    if (!outer)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-    vkt_args_vkCreateDevice args = {physical, info, allocator, handle};
+    VkDeviceCreateInfo passed = *info;
+    vkt_args_vkCreateDevice args = {physical, &passed, allocator, handle};
     vkt_call call;
+    bool is_allowed = true;
     if (vkt_call_open(&call, outer, spelling, &args, &args.result)) {
         /* Already, so that a driver that dies in this call leaves a trace. */
         vkt_session_open_file();
-        note_facts(&call, device);
-        note_hidden_extensions(&call, outer);
-        note_hidden_extensions(&call, &device->scope);
-        device->scope.generation = vkt_session_generation();
+        note_facts(&call, physical);
+        is_allowed = vkt_hiding_prepare_device(&call, physical, &passed);
     }
-    args.result = create_below(device, &args);
-    if (call.caller) {
+    vkt_layer_device *device =
+        is_allowed ? prepare_device(outer->instance, physical, &passed) : NULL;
+    if (device && call.caller) {
+        note_hidden_in_use(&call, outer);
+        note_hidden_in_use(&call, &device->scope);
+        device->scope.generation = vkt_session_generation();
         /* The device is the first object of its own scope. */
         call.scope = &device->scope;
-        vkt_call_close(&call);
     }
-    if (args.result != VK_SUCCESS)
+    if (device)
+        args.result = create_below(device, &args);
+    else
+        args.result = is_allowed ? VK_ERROR_OUT_OF_HOST_MEMORY : VK_ERROR_EXTENSION_NOT_PRESENT;
+    if (call.caller)
+        vkt_call_close(&call);
+    if (args.result == VK_SUCCESS) {
+        vkt_hidden_note_device_created();
+        return VK_SUCCESS;
+    }
+    vkt_hidden_report("could not create its device: %s", VKT_ENUM_NAME(VkResult, args.result));
+    if (device)
         free_device(device);
     return args.result;
 }

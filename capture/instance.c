@@ -1,4 +1,5 @@
 #include "capture/entry.h"
+#include "capture/hidden_report.h"
 #include "capture/hiding.h"
 #include "capture/hooks.h"
 
@@ -45,6 +46,23 @@ static VkResult create_below(vkt_layer_instance *instance, const VkInstanceCreat
     return VK_ERROR_OUT_OF_HOST_MEMORY;
 }
 
+/* The loader checks instance extensions against the drivers alone, so a hidden one is enabled. */
+static void report_hidden(const VkInstanceCreateInfo *info, VkResult result)
+{
+    if (result != VK_SUCCESS) {
+        vkt_hidden_report("could not create its instance: %s", VKT_ENUM_NAME(VkResult, result));
+        return;
+    }
+    for (uint32_t i = 0; i < info->enabledExtensionCount; i++) {
+        const char *name = info->ppEnabledExtensionNames[i], *reason = vkt_hidden_because(name);
+        if (reason) {
+            vkt_hidden_add(name, reason, false);
+            vkt_hidden_report("enabled the hidden extension %s (%s), which is not recorded", name,
+                              reason);
+        }
+    }
+}
+
 VkResult vkt_entry_create_instance(uint32_t spelling, const VkInstanceCreateInfo *info,
                                    const VkAllocationCallbacks *allocator, VkInstance *handle)
 {
@@ -83,6 +101,7 @@ VkResult vkt_entry_create_instance(uint32_t spelling, const VkInstanceCreateInfo
     args.result = create_below(instance, &shown, allocator, handle);
     if (call.caller) {
         keep_creation(instance, &shown);
+        report_hidden(&shown, args.result);
         vkt_call_close(&call);
     }
     if (args.result != VK_SUCCESS)

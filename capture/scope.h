@@ -43,6 +43,7 @@ struct vkt_layer_device {
     VkDeviceSize atom_size;
     _Atomic bool has_synchronized_queues; /* some are internally synchronized */
     _Atomic bool has_linear_images; /* or has had: only then do barriers matter to the layer */
+    _Atomic bool has_swapchains;    /* or has had */
     /* Guards all that is kept about mapped memory and about submitted work. */
     pthread_mutex_t lock;
     struct vkt_layer_allocation *mixed;   /* a list: see memory/allocation.h */

@@ -4,6 +4,7 @@
 #include "capture/hooks.h"
 #include "capture/memory/dirty_pages.h"
 #include "capture/settings.h"
+#include "format/container/frames.h"
 
 #include <errno.h>
 #include <stdarg.h>
@@ -27,7 +28,7 @@ static struct session {
     vkt_names losses;
     _Atomic bool is_out_of_memory;
     _Atomic uint32_t threads, last_mark_check;
-    _Atomic uint64_t presents, submits;
+    _Atomic uint64_t presents, boundaries, submits;
 } session = {.lock = PTHREAD_MUTEX_INITIALIZER};
 
 static _Atomic uint32_t generation = 1;
@@ -175,6 +176,12 @@ bool vkt_session_has_threads(void)
     return session.threads > 1;
 }
 
+static uint64_t frames_so_far(void)
+{
+    vkt_frame_tally tally = {session.presents, session.boundaries, session.submits};
+    return vkt_frame_end_count(vkt_frame_end_choose(tally), tally);
+}
+
 static void note_what_is_due(vkt_caller *caller)
 {
     if (session.is_out_of_memory)
@@ -182,7 +189,7 @@ static void note_what_is_due(vkt_caller *caller)
     /* Unlike unlink, access does not lock the folder. */
     const char *path = session.mark_path;
     if (path && !access(path, F_OK) && !unlink(path))
-        VKT_NOTE(caller, vktMark, .frame = session.presents ? session.presents : session.submits);
+        VKT_NOTE(caller, vktMark, .frame = frames_so_far());
 }
 
 void vkt_session_before_frame_end(vkt_caller *caller, bool is_present)
@@ -201,6 +208,16 @@ void vkt_session_before_frame_end(vkt_caller *caller, bool is_present)
 void vkt_session_after_present(void)
 {
     if (++session.presents == vkt_settings_get()->last_frame)
+        vkt_recorder_finish(session.recorder);
+}
+
+void vkt_session_note_boundary(vkt_caller *caller, const vkt_args_vktFrameBoundary *note,
+                               bool may_present)
+{
+    note_what_is_due(caller);
+    vkt_session_note(caller, VKT_CMD_vktFrameBoundary, note);
+    session.boundaries++;
+    if (!may_present && frames_so_far() == vkt_settings_get()->last_frame)
         vkt_recorder_finish(session.recorder);
 }
 

@@ -47,6 +47,10 @@ bool vkt_session_has_threads(void);
 void vkt_session_before_frame_end(vkt_caller *caller, bool is_present);
 void vkt_session_after_present(void);
 
+/* Commits the note, and counts it. `may_present`: presents may yet take over as the frames. */
+void vkt_session_note_boundary(vkt_caller *caller, const vkt_args_vktFrameBoundary *note,
+                               bool may_present);
+
 /* Commits a note, as in VKT_NOTE(caller, vktMark, .frame = 3). */
 #define VKT_NOTE(caller, name, ...)                                                                \
     vkt_session_note(caller, VKT_CMD_##name, &(vkt_args_##name){__VA_ARGS__})

@@ -207,6 +207,9 @@ static int run(const vkt_arguments *arguments, vkt_error *error)
     vkt_launch_result result = {0};
     bool has_run = vkt_launch(&params, &result, error);
     vkt_hotkey_close(params.hotkey);
+    if (result.hidden_report)
+        vkt_say("%s", result.hidden_report);
+    free(result.hidden_report);
     if (has_run && !result.traces.count && !result.has_failures)
         vkt_warn("no trace was written: %s created no Vulkan device", params.command[0]);
     VKT_EACH (trace, result.traces)

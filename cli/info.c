@@ -2,6 +2,7 @@
 #include "cli/command.h"
 #include "cli/terminal.h"
 #include "cli/trace_file.h"
+#include "format/codec/wire.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -14,6 +15,14 @@ static const struct {
     {"buffers", VKT_CMD_vkCreateBuffer},
     {"allocations", VKT_CMD_vkAllocateMemory},
     {"swapchains", VKT_CMD_vkCreateSwapchainKHR},
+};
+
+static const struct {
+    const char *name, *remark;
+} frame_ends[] = {
+    [VKT_FRAME_END_PRESENT] = {"present", ""},
+    [VKT_FRAME_END_BOUNDARY] = {"boundary", " (as the program marks them: it never presents)"},
+    [VKT_FRAME_END_SUBMIT] = {"submit", " (one for each submit: it never presents)"},
 };
 
 static uint64_t count_successes(const vkt_trace *trace, vkt_command command)
@@ -74,13 +83,84 @@ static const char *next_undecodable(const vkt_trace_summary *summary, size_t *at
     static vkt_name name;
     while (*at < summary->use_count) {
         uint32_t spelling = (uint32_t)(*at)++;
-        if (summary->uses[spelling].count &&
+        if (summary->uses[spelling].count && !vkt_spelling_is_note(spelling) &&
             (spelling >= VKT_COMMAND_LIMIT || !vkt_commands[spelling].command)) {
             name = vkt_record_name(&(vkt_record){.spelling = spelling});
             return name.text;
         }
     }
     return NULL;
+}
+
+typedef VKT_ARRAY(VktHiddenItem) hidden_list;
+
+static int compare_hidden(const void *a, const void *b)
+{
+    const VktHiddenItem *first = a, *second = b;
+    int order = strcmp(first->pReason, second->pReason);
+    return order ? order : strcmp(first->pName, second->pName);
+}
+
+/* Of all devices, each once, and sorted by reason. */
+static hidden_list list_hidden(const vkt_trace_summary *summary)
+{
+    hidden_list list = {0};
+    const vkt_args_vktHidden *note;
+    for (size_t at = 0; (note = next_note(summary, VKT_CMD_vktHidden, &at));)
+        for (uint32_t i = 0; i < note->itemCount; i++)
+            VKT_PUSH(list, note->pItems[i]);
+    if (list.count)
+        qsort(list.items, list.count, sizeof *list.items, compare_hidden);
+    size_t kept = 0;
+    VKT_EACH (item, list)
+        if (!kept || compare_hidden(item, &list.items[kept - 1]))
+            list.items[kept++] = *item;
+    list.count = kept;
+    return list;
+}
+
+static void print_json_hidden(const vkt_trace_summary *summary)
+{
+    hidden_list list = list_hidden(summary);
+    fputs("  \"hidden\": [", stdout);
+    VKT_EACH (item, list) {
+        printf("%s\n    {\"name\": ", item == list.items ? "" : ",");
+        vkt_text_write_json(stdout, item->pName);
+        fputs(", \"reason\": ", stdout);
+        vkt_text_write_json(stdout, item->pReason);
+        putchar('}');
+    }
+    puts(list.count ? "\n  ]," : "],");
+    VKT_ARRAY_FREE(list);
+}
+
+/* Each reason, and under it the names that it goes for. */
+static void print_hidden(const vkt_trace_summary *summary)
+{
+    enum {
+        INDENT = 15,
+        WIDTH = 100
+    };
+    hidden_list list = list_hidden(summary);
+    size_t column = 0;
+    VKT_EACH (item, list) {
+        if (item == list.items || strcmp(item->pReason, item[-1].pReason) != 0) {
+            fputs(item == list.items ? "Hidden:      " : "\n             ", stdout);
+            vkt_text_write(stdout, VKT_MARKUP_TERMINAL, item->pReason);
+            putchar(':');
+            column = WIDTH;
+        }
+        column += 1 + strlen(item->pName);
+        if (column > WIDTH) {
+            printf("\n%*s", INDENT - 1, "");
+            column = INDENT + strlen(item->pName);
+        }
+        putchar(' ');
+        vkt_text_write(stdout, VKT_MARKUP_TERMINAL, item->pName);
+    }
+    if (list.count)
+        putchar('\n');
+    VKT_ARRAY_FREE(list);
 }
 
 static uint64_t frame_count(const vkt_trace_summary *summary)
@@ -137,13 +217,15 @@ static void print_json(const vkt_trace *trace)
     printf("  \"frames\": %" PRIu64 ",\n  \"first_frame\": %" PRIu64 ",\n", frame_count(summary),
            summary->frames.first);
     printf("  \"last_frame\": %" PRIu64 ",\n  \"frames_are_submits\": %s,\n", summary->frames.last,
-           json_bool(summary->frames_are_submits));
+           json_bool(summary->frame_end == VKT_FRAME_END_SUBMIT));
+    printf("  \"frames_end_at\": \"%s\",\n", frame_ends[summary->frame_end].name);
     printf("  \"calls\": %" PRIu64 ",\n  \"threads\": %" PRIu64 ",\n", summary->calls,
            summary->threads);
     printf("  \"complete\": %s,\n  \"trimmed\": %s,\n", json_bool(summary->complete),
            json_bool(summary->is_trimmed));
     print_json_list(summary, "unfinished_calls", next_unfinished);
     print_json_list(summary, "losses", next_loss);
+    print_json_hidden(summary);
     print_json_list(summary, "undecodable_calls", next_undecodable);
     printf("  \"format_version\": %" PRIu32 ",\n  \"file_size\": %" PRIu64 ",\n", summary->version,
            summary->file_size);
@@ -184,7 +266,10 @@ static void print_text(const vkt_trace *trace)
     if (summary->is_trimmed)
         printf(" (trimmed to %" PRIu64 "-%" PRIu64 ")", summary->frames.first,
                summary->frames.last);
-    puts(summary->frames_are_submits ? " (one for each submit: it never presents)" : "");
+    uint64_t boundaries = vkt_trace_use(trace, VKT_CMD_vktFrameBoundary).count;
+    if (boundaries && summary->frame_end == VKT_FRAME_END_PRESENT)
+        printf(" (one for each present; it also marks %" PRIu64 ")", boundaries);
+    puts(frame_ends[summary->frame_end].remark);
     printf("Calls:       %" PRIu64 " on %" PRIu64 " thread%s\n", summary->calls, summary->threads,
            summary->threads == 1 ? "" : "s");
     for (size_t i = 0; i < VKT_COUNT(resources); i++) {
@@ -198,6 +283,7 @@ static void print_text(const vkt_trace *trace)
     print_list(summary, "Unfinished:", next_unfinished, ", ");
     print_list(summary, "Lost:", next_loss, "\n             ");
     print_list(summary, "Undecodable:", next_undecodable, ", ");
+    print_hidden(summary);
 }
 
 static int run(const vkt_arguments *arguments, vkt_error *error)
@@ -220,7 +306,8 @@ const vkt_cli_command vkt_cli_info = {
     .max_operands = 1,
     .summary = "Summarize a trace",
     .description = "Shows the program, device, frames, calls and resources, whether the trace is "
-                   "complete, and the calls that were in progress where the program died. Of a "
+                   "complete, the calls that were in progress where the program died, and what "
+                   "was hidden from it. Of a "
                    "trace over 128 MiB, only the index is read.",
     .options =
         (const vkt_option[]){

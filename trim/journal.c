@@ -411,6 +411,7 @@ static void feed_property(vkt_journal *journal, const vkt_record *record)
     switch (record->command) {
     case VKT_CMD_vktProcess:
     case VKT_CMD_vktLoss:
+    case VKT_CMD_vktHidden:
         attach(journal, &journal->trace, VKT_PHASE_OBJECTS, record, 0);
         break;
     case VKT_CMD_vkUnmapMemory:

@@ -207,12 +207,12 @@ static bool cannot_decode(const vkt_record *record, vkt_error *error)
                     vkt_record_name(record).text);
 }
 
-/* Where submits end frames, the calls that collect the last one's results come after it. They are
- * kept, up to the program's teardown. */
+/* Where nothing is presented, the calls that collect the last frame's results come after it. They
+ * are kept, up to the program's teardown. */
 static bool is_beyond(const surveyor *self, const vkt_record *record)
 {
-    bool keeps_results =
-        self->summary->frames_are_submits && self->frames.last == self->summary->frames.last;
+    bool keeps_results = self->summary->frame_end != VKT_FRAME_END_PRESENT &&
+                         self->frames.last == self->summary->frames.last;
     return !record->is_state && record->frame > self->frames.last &&
            (!keeps_results || vkt_command_means(record->command, VKT_MEANING_DESTROYS));
 }

@@ -74,7 +74,7 @@ static int trim(void *context, vkt_error *error)
     const vkt_trace_summary *summary = vkt_trace_summarize(work->trace);
     vkt_writer_params params = {
         .first_frame = work->params.frames.first,
-        .frames_are_submits = summary->frames_are_submits,
+        .frame_end = summary->frame_end,
         .is_incomplete = !summary->complete && work->params.frames.last == UINT64_MAX,
     };
     vkt_trim_survey survey = {0};

@@ -113,16 +113,24 @@ static void read_roll(const launcher *l, vkt_launch_result *result)
     off_t size = lseek(l->roll, 0, SEEK_END);
     char *text = vkt_alloc((size_t)VKT_MAX(size, 0) + 1, 1);
     ssize_t length = size > 0 ? pread(l->roll, text, (size_t)size, 0) : 0;
-    for (const char *path = text; path < text + length; path += strlen(path) + 1) {
-        if (*path)
-            VKT_PUSH(result->traces, vkt_strdup(path));
-        else
-            result->has_failures = true;
+    const char *report = NULL;
+    bool is_reported = false;
+    for (const char *entry = text; entry < text + length; entry += strlen(entry) + 1) {
+        if (*entry == '/')
+            VKT_PUSH(result->traces, vkt_strdup(entry));
+        else if (*entry == VKT_ROLL_REPORT ||
+                 (*entry == VKT_ROLL_REPORT_ON_FAILURE && result->status))
+            report = entry + 1;
+        is_reported |= *entry == VKT_ROLL_REPORTED;
+        result->has_failures |= !*entry;
     }
-    free(text);
     /* A process in a sandbox cannot reach the roll. */
-    if (length <= 0 && vkt_file_time(l->params->path) > l->replaces)
+    if (!result->traces.count && !result->has_failures &&
+        vkt_file_time(l->params->path) > l->replaces)
         VKT_PUSH(result->traces, vkt_strdup(l->params->path));
+    if (!is_reported && !result->traces.count && !result->has_failures)
+        result->hidden_report = vkt_strdup(report);
+    free(text);
 }
 
 static void mark_running_traces(const launcher *l)
@@ -132,6 +140,7 @@ static void mark_running_traces(const launcher *l)
     VKT_EACH (path, now.traces)
         vkt_mark_request(*path, &(vkt_error){0});
     vkt_paths_free(&now.traces);
+    free(now.hidden_report);
 }
 
 /* The pipe closes at the exec, or carries the reason why there was none. */

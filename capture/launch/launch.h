@@ -19,9 +19,10 @@ typedef VKT_ARRAY(char *) vkt_paths;
 void vkt_paths_free(vkt_paths *paths);
 
 typedef struct vkt_launch_result {
-    int status;        /* the program's; 128 + N for signal N */
-    vkt_paths traces;  /* in the order in which their processes created a device */
-    bool has_failures; /* a process could not start its trace, and has said why */
+    int status;          /* the program's; 128 + N for signal N */
+    vkt_paths traces;    /* in the order in which their processes created a device */
+    bool has_failures;   /* a process could not start its trace, and has said why */
+    char *hidden_report; /* what may have kept it from a device, or NULL; release with free() */
 } vkt_launch_result;
 
 /* Waits for the program, and passes on the signals that are sent to this process alone. Where the

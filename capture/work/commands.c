@@ -267,7 +267,7 @@ static void after_begin(vkt_call *call)
     commands->caller_number = call->caller->number;
     commands->reaches.count = commands->bounds.count = 0;
     commands->written_bindings = commands->addresses = commands->first_mergeable = 0;
-    commands->has_events = false;
+    commands->has_events = commands->has_frame_end = false;
     memset(commands->points, 0, sizeof commands->points);
 }
 

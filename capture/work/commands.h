@@ -21,6 +21,7 @@ typedef struct vkt_layer_commands {
     vkt_scope *scope;
     uint32_t caller_number; /* of the thread that recorded last */
     bool is_secondary, has_events;
+    bool has_frame_end; /* the label of boundaries.h */
 
     VKT_ARRAY(vkt_reach) reaches; /* in order, as far as events part them */
     VKT_ARRAY(vkt_offset_bounds) bounds;

@@ -1,6 +1,7 @@
 /* Swapchains, the end of a frame, and with VKTRAIL_CHECKSUMS the hash of each presented image. */
 #include "capture/hooks.h"
 #include "capture/settings.h"
+#include "capture/work/boundaries.h"
 #include "capture/work/image_hash.h"
 #include "capture/work/queues.h"
 
@@ -36,6 +37,7 @@ static void after_create(vkt_call *call)
     const vkt_args_vkCreateSwapchainKHR *args = call->args;
     const VkSwapchainCreateInfoKHR *info = args->pCreateInfo;
     live_swapchain *swapchain = VKT_CREATED(call, *args->pSwapchain);
+    call->device->has_swapchains = true;
     if (swapchain && vkt_settings_get()->checksums && can_hash(call, info))
         swapchain->hasher =
             vkt_image_hasher_create(call->device, info->imageFormat, info->imageExtent);
@@ -87,6 +89,7 @@ static void note_checksum(vkt_call *call, uint32_t i)
 
 static void before_present(vkt_call *call)
 {
+    vkt_boundaries_before(call);
     vkt_session_before_frame_end(call->caller, true);
     if (!vkt_settings_get()->checksums || !vkt_session_is_recording())
         return;

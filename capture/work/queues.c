@@ -1,5 +1,6 @@
 #include "capture/work/queues.h"
 
+#include "capture/work/boundaries.h"
 #include "capture/work/in_flight.h"
 #include "model/calls/host_wait.h"
 
@@ -50,6 +51,7 @@ pthread_mutex_t *vkt_queue_turn(const vkt_call *call)
 
 static void before_submit(vkt_call *call)
 {
+    vkt_boundaries_before(call);
     vkt_submission submission;
     vkt_submission_of(call->command, call->args, &submission);
     if (call->command != VKT_CMD_vkQueueBindSparse)
@@ -79,7 +81,7 @@ static bool wait_for_fifo(vkt_call *call, vkt_segment_fifo *fifo)
 
 /* A shader may write any part of what is bound to it, and the program any other part meanwhile.
  * Afterwards nothing could tell whose bytes are whose, so the submit waits for such work. */
-static void after_submit(vkt_call *call)
+static void wait_for_shared_writes(vkt_call *call)
 {
     const vkt_layer_queue *queue = VKT_LIVE(call->scope, QUEUE, *(VkQueue *)call->args);
     vkt_segment_fifo *fifo = queue ? queue->submitted_to : NULL;
@@ -96,6 +98,12 @@ static void after_submit(vkt_call *call)
     lock(call);
     vkt_in_flight_complete(call, fifo, serial, VKT_FINISHED);
     unlock(call);
+}
+
+static void after_submit(vkt_call *call)
+{
+    wait_for_shared_writes(call);
+    vkt_boundaries_after(call);
 }
 
 static void signal_from_host(vkt_call *call, vkt_layer_sync *sync, uint64_t value)

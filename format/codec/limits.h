@@ -2,7 +2,7 @@
 #pragma once
 
 enum {
-    VKT_FORMAT_VERSION = 1,
+    VKT_FORMAT_VERSION = 2,           /* the newest; a trace has the oldest that can hold it */
     VKT_MAX_RECORD_SIZE = 255 << 20,  /* bytes of one encoded record */
     VKT_MAX_SECTION_SIZE = 256 << 20, /* bytes of one section of a chunk, uncompressed */
     VKT_MAX_INDEX_SIZE = 256 << 20,

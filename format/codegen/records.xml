@@ -16,6 +16,10 @@ and its last is pData. A command named vk* replaces the recorded parameters of t
       <member>const <type>char</type>* <name>pName</name></member>
       <member><type>uint64_t</type> <name>value</name></member>
     </type>
+    <type category="struct" name="VktHiddenItem">
+      <member>const <type>char</type>* <name>pName</name></member>
+      <member>const <type>char</type>* <name>pReason</name></member>
+    </type>
     <type category="struct" name="VktSubresourceLayout">
       <member><type>VkImageSubresource</type> <name>subresource</name></member>
       <member><type>VkSubresourceLayout</type> <name>layout</name></member>
@@ -107,6 +111,17 @@ and its last is pData. A command named vk* replaces the recorded parameters of t
     <command id="139" indexed="true" comment="The user marked this moment.">
       <proto><type>void</type> <name>vktMark</name></proto>
       <param><type>uint64_t</type> <name>frame</name></param>
+    </command>
+    <command id="140" comment="The program marked the end of a frame, by VkFrameBoundaryEXT or by OpenXR's label. Follows the call that did. pImages hold the frame's result.">
+      <proto><type>void</type> <name>vktFrameBoundary</name></proto>
+      <param><type>uint64_t</type> <name>frameID</name></param>
+      <param optional="true"><type>uint32_t</type> <name>imageCount</name></param>
+      <param len="imageCount">const <type>VkImage</type>* <name>pImages</name></param>
+    </command>
+    <command id="141" indexed="true" comment="The extensions and the Vulkan version that the driver has and the program was not shown. Precedes each vkCreateDevice.">
+      <proto><type>void</type> <name>vktHidden</name></proto>
+      <param><type>uint32_t</type> <name>itemCount</name></param>
+      <param len="itemCount">const <type>VktHiddenItem</type>* <name>pItems</name></param>
     </command>
 
     <command id="150" comment="In the state of a trimmed trace: what the past left in a range of a buffer or of an image. model/state/trim_state.h has the details.">

@@ -19,7 +19,9 @@ enum {
 
 enum vkt_file_flags {
     VKT_FILE_TRIMMED = 1,
-    VKT_FILE_FRAMES_ARE_SUBMITS = 2, /* only of a trimmed trace; others are counted */
+    /* Only of a trimmed trace; others are counted. */
+    VKT_FILE_FRAMES_ARE_SUBMITS = 2,
+    VKT_FILE_FRAMES_ARE_BOUNDARIES = 4, /* needs version 2 */
 };
 
 typedef struct vkt_file_header {

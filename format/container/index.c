@@ -54,7 +54,8 @@ bool vkt_index_next_note(vkt_span *notes, vkt_record *record)
 void vkt_index_add_chunk(vkt_index *index, uint64_t offset, vkt_position position)
 {
     if (VKT_TRY_RESERVE(index->chunks, index->chunks.count + 1))
-        index->chunks.items[index->chunks.count++] = (vkt_index_chunk){offset, position};
+        index->chunks.items[index->chunks.count++] =
+            (vkt_index_chunk){offset, position, index->boundaries};
     else
         index->failed = true;
 }
@@ -64,6 +65,12 @@ static void add_position(vkt_bytes *body, vkt_position position)
     vkt_bytes_add_varint(body, position.call);
     vkt_bytes_add_varint(body, position.presents);
     vkt_bytes_add_varint(body, position.submits);
+}
+
+static bool has_boundary_notes(const vkt_index *index)
+{
+    return VKT_CMD_vktFrameBoundary < index->uses.count &&
+           index->uses.items[VKT_CMD_vktFrameBoundary].count;
 }
 
 static void write_body(const vkt_index *index, vkt_bytes *body)
@@ -89,6 +96,9 @@ static void write_body(const vkt_index *index, vkt_bytes *body)
     vkt_bytes_add_varint(body, 0);
     vkt_bytes_add_varint(body, index->notes.count);
     vkt_bytes_add(body, index->notes.items, index->notes.count);
+    if (has_boundary_notes(index))
+        VKT_EACH (chunk, index->chunks)
+            vkt_bytes_add_varint(body, chunk->boundaries);
 }
 
 void vkt_index_pack(const vkt_index *index, uint64_t offset, vkt_bytes *out)
@@ -132,6 +142,20 @@ static bool parse_chunks(vkt_index *index, vkt_span *span, uint64_t index_offset
     return true;
 }
 
+/* Earlier writers end the index before these, and so does any where there are none. */
+static bool parse_boundaries(vkt_index *index, vkt_span *span, uint64_t index_offset)
+{
+    if (!vkt_span_left(span) || !has_boundary_notes(index))
+        return true;
+    VKT_EACH (chunk, index->chunks) {
+        chunk->boundaries = vkt_span_varint(span);
+        if (chunk->boundaries < index->boundaries)
+            return false;
+        index->boundaries = chunk->boundaries;
+    }
+    return index->boundaries / 256 <= index_offset;
+}
+
 bool vkt_index_parse(vkt_index *index, vkt_span span, uint64_t offset)
 {
     index->complete = vkt_span_varint(&span);
@@ -153,8 +177,10 @@ bool vkt_index_parse(vkt_index *index, vkt_span span, uint64_t offset)
     const uint8_t *notes = vkt_span_take(&span, size);
     if (notes)
         vkt_bytes_add(&index->notes, notes, (size_t)size);
+    if (!parse_boundaries(index, &span, offset))
+        return false;
     /* Tools size their tables by these, so they must be possible: LZ4 makes at most 256 bytes of
-     * one, and a call takes at least one. Whatever follows the notes is for later versions. */
+     * one, and a call takes at least one. Whatever follows is for later versions. */
     return !span.failed && !index->failed && !index->notes.failed && index->calls / 256 <= offset &&
            index->end.presents <= index->calls && index->end.submits <= index->calls;
 }

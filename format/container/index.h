@@ -8,6 +8,7 @@
 typedef struct vkt_index_chunk {
     uint64_t offset;
     vkt_position position;
+    uint64_t boundaries; /* up to its end */
 } vkt_index_chunk;
 
 /* {0} is empty. */
@@ -16,6 +17,7 @@ typedef struct vkt_index {
     VKT_ARRAY(vkt_command_use) uses; /* by spelling */
     vkt_bytes notes;                 /* of each: spelling, call, thread, size, payload */
     vkt_position end;
+    uint64_t boundaries;
     uint64_t calls, first_call, threads, data_size;
     bool complete;
     bool failed; /* out of memory */
@@ -38,14 +40,15 @@ static inline void vkt_index_count(vkt_index *index, const vkt_record *record)
     index->threads = VKT_MAX(index->threads, record->thread);
     if (record->flags & VKT_IS_NOTE) {
         index->data_size += record->data_size;
+        index->boundaries += vkt_frame_end_is(VKT_FRAME_END_BOUNDARY, record);
         if (record->flags & VKT_IS_INDEXED)
             vkt_index_keep_note(index, record);
     } else if (!record->is_state) {
         if (!index->calls++)
             index->first_call = record->call;
         index->end.call = record->call;
-        index->end.presents += (record->flags & VKT_IS_PRESENT) != 0;
-        index->end.submits += (record->flags & VKT_IS_SUBMIT) != 0;
+        index->end.presents += vkt_frame_end_is(VKT_FRAME_END_PRESENT, record);
+        index->end.submits += vkt_frame_end_is(VKT_FRAME_END_SUBMIT, record);
     }
 }
 
@@ -60,6 +63,7 @@ static inline bool vkt_index_count_again(vkt_index *index, uint32_t spelling, ui
     return true;
 }
 
+/* Call once the records of the chunk are counted. */
 void vkt_index_add_chunk(vkt_index *index, uint64_t offset, vkt_position position);
 
 /* Appends the index frame, for a file in which it starts at `offset`. */

@@ -50,7 +50,8 @@ void vkt_packer_start(vkt_packer *packer, vkt_file_header *header)
     header->frame_magic = VKT_HEADER_FRAME;
     header->frame_size = sizeof *header - VKT_FRAME_PREFIX_SIZE;
     memcpy(header->magic, VKT_FILE_MAGIC, sizeof header->magic);
-    header->version = VKT_FORMAT_VERSION;
+    /* A reader of version 1 would count other frames from `first_frame`. */
+    header->version = header->flags & VKT_FILE_FRAMES_ARE_BOUNDARIES ? 2 : 1;
     make_uuid(header->uuid);
     vkt_header_seal(header, sizeof *header, 0);
     vkt_bytes_add(&packer->out, header, sizeof *header);

@@ -9,7 +9,6 @@ struct vkt_reader {
     vkt_error *error;
     bool failed, is_seeking;
     bool wanted[VKT_COMMAND_LIMIT];
-    uint32_t frame_flag; /* what ends a frame */
 
     size_t next_chunk;
     vkt_span calls;
@@ -27,9 +26,12 @@ struct vkt_reader {
     vkt_arena arena;
 };
 
-static uint64_t frames_before(const vkt_reader *reader, const vkt_position *position)
+static uint64_t frames_before(const vkt_trace *trace, size_t chunk, const vkt_position *position)
 {
-    return reader->frame_flag == VKT_IS_SUBMIT ? position->submits : position->presents;
+    uint64_t boundaries = chunk ? trace->index.chunks.items[chunk - 1].boundaries : 0;
+    return vkt_frame_end_count(
+        trace->summary.frame_end,
+        (vkt_frame_tally){position->presents, boundaries, position->submits});
 }
 
 /* The last chunk that starts before everything that was asked for. Chunks of state may have any
@@ -41,7 +43,7 @@ static size_t find_first_chunk(const vkt_reader *reader)
     while (chunk--) {
         const vkt_position *position = &trace->index.chunks.items[chunk].position;
         if (position->call < reader->params.first_call ||
-            trace->header.first_frame + frames_before(reader, position) <
+            trace->header.first_frame + frames_before(trace, chunk, position) <
                 reader->params.first_frame)
             return chunk;
     }
@@ -62,7 +64,6 @@ vkt_reader *vkt_reader_open(const vkt_trace *trace, const vkt_reader_params *par
         reader->params = *params;
     for (int command = 0; command < VKT_COMMAND_LIMIT; command++)
         reader->wanted[command] = !reader->params.wanted || reader->params.wanted[command];
-    reader->frame_flag = trace->summary.frames_are_submits ? VKT_IS_SUBMIT : VKT_IS_PRESENT;
     reader->is_seeking = reader->params.first_frame || reader->params.first_call;
     if (reader->is_seeking)
         reader->next_chunk = find_first_chunk(reader);
@@ -117,7 +118,8 @@ static bool load_chunk(vkt_reader *reader)
         if (!vkt_columns_open(&reader->run.columns, recorded->items, recorded->count))
             return malformed(reader, "a chunk's commands are malformed");
     }
-    uint64_t frame = trace->header.first_frame + frames_before(reader, &header.position);
+    uint64_t frame =
+        trace->header.first_frame + frames_before(trace, reader->next_chunk - 1, &header.position);
     /* Tools rely on frames that only move forward, and stay within the summary's. */
     if (trace->summary.path && (frame - 1 > trace->summary.frames.last || frame < record->frame))
         return malformed(reader, "a chunk's frames disagree with the index");
@@ -193,7 +195,7 @@ static bool read_record(vkt_reader *reader, uint64_t spelling)
     if (!reader->has_data)
         record->data_size = 0;
     reader->has_data = false;
-    record->ends_frame = record->flags & reader->frame_flag && !record->is_state;
+    record->ends_frame = vkt_frame_end_is(reader->trace->summary.frame_end, record);
     return !record->ends_frame || !reader->trace->summary.path ||
            record->frame <= reader->trace->summary.frames.last ||
            malformed(reader, "a chunk's frames disagree with the index");

@@ -54,8 +54,15 @@ static bool count_records(vkt_trace *trace, vkt_error *error)
 {
     vkt_reader *reader =
         vkt_reader_open(trace, &(vkt_reader_params){.skip_data = true, .undecoded = true}, error);
-    for (const vkt_record *record; (record = vkt_reader_next(reader));)
-        vkt_index_count(&trace->index, record);
+    vkt_index *index = &trace->index;
+    size_t chunk = 0;
+    for (const vkt_record *record; (record = vkt_reader_next(reader));) {
+        while (index->chunks.items[chunk].offset < record->offset)
+            index->chunks.items[chunk++].boundaries = index->boundaries;
+        vkt_index_count(index, record);
+    }
+    while (chunk < index->chunks.count)
+        index->chunks.items[chunk++].boundaries = index->boundaries;
     return vkt_reader_close(reader);
 }
 

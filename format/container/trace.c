@@ -142,6 +142,14 @@ static bool decode_notes(vkt_trace *trace, vkt_error *error)
            vkt_trace_damaged(trace, trace->stored_size, "the index is malformed", error);
 }
 
+static vkt_frame_end stated_frame_end(const vkt_file_header *header)
+{
+    if (header->flags & VKT_FILE_FRAMES_ARE_BOUNDARIES)
+        return VKT_FRAME_END_BOUNDARY;
+    return header->flags & VKT_FILE_FRAMES_ARE_SUBMITS ? VKT_FRAME_END_SUBMIT
+                                                       : VKT_FRAME_END_PRESENT;
+}
+
 static bool summarize(vkt_trace *trace, vkt_error *error)
 {
     vkt_index *index = &trace->index;
@@ -150,16 +158,16 @@ static bool summarize(vkt_trace *trace, vkt_error *error)
     if (index->end.call > MOST_NUMBER || index->first_call > MOST_NUMBER)
         return vkt_trace_damaged(trace, trace->stored_size, "calls are misnumbered", error);
     bool is_trimmed = trace->header.flags & VKT_FILE_TRIMMED;
-    bool by_submits =
-        is_trimmed ? trace->header.flags & VKT_FILE_FRAMES_ARE_SUBMITS : !index->end.presents;
-    uint64_t first = trace->header.first_frame;
-    uint64_t frames = by_submits ? index->end.submits : index->end.presents;
+    vkt_frame_tally tally = {index->end.presents, index->boundaries, index->end.submits};
+    vkt_frame_end frame_end =
+        is_trimmed ? stated_frame_end(&trace->header) : vkt_frame_end_choose(tally);
+    uint64_t first = trace->header.first_frame, frames = vkt_frame_end_count(frame_end, tally);
     trace->summary = (vkt_trace_summary){.path = trace->path,
                                          .file_size = trace->summary.file_size,
                                          .version = trace->header.version,
                                          .complete = index->complete,
                                          .is_trimmed = is_trimmed,
-                                         .frames_are_submits = by_submits,
+                                         .frame_end = frame_end,
                                          .frames = {first, first + frames - 1},
                                          .calls = index->calls,
                                          .first_call = index->first_call,

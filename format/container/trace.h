@@ -3,7 +3,7 @@
 
 #include "base/frame_list.h"
 #include "base/progress.h"
-#include "format/codec/record.h"
+#include "format/container/frames.h"
 
 typedef struct vkt_trace vkt_trace;
 
@@ -19,16 +19,16 @@ typedef struct vkt_trace_summary {
     uint32_t version;
     bool complete;   /* false where the writer was killed or ran out of disk, or the file is cut */
     bool is_trimmed; /* begins with state */
-    bool frames_are_submits; /* the program never presented */
-    vkt_frame_range frames;  /* last < first where there is none */
-    uint64_t calls;          /* state not included */
+    vkt_frame_end frame_end;
+    vkt_frame_range frames; /* last < first where there is none */
+    uint64_t calls;         /* state not included */
     uint64_t first_call, last_call;
     uint64_t threads;
     uint64_t data_size; /* of the bulk data of all notes, before compression */
     /* By spelling; `use_count` is at least VKT_COMMAND_LIMIT. */
     const vkt_command_use *uses;
     size_t use_count;
-    /* The VKT_IS_INDEXED notes in order, decoded: process, devices, losses, unfinished calls. */
+    /* The VKT_IS_INDEXED notes in order, decoded: process, devices, losses and the like. */
     const vkt_record *notes;
     size_t note_count;
 } vkt_trace_summary;

@@ -13,6 +13,11 @@ struct vkt_writer {
     bool is_incomplete, failed;
 };
 
+static const uint32_t frame_end_flags[] = {
+    [VKT_FRAME_END_BOUNDARY] = VKT_FILE_FRAMES_ARE_BOUNDARIES,
+    [VKT_FRAME_END_SUBMIT] = VKT_FILE_FRAMES_ARE_SUBMITS,
+};
+
 vkt_writer *vkt_writer_open(const char *path, const vkt_writer_params *params, vkt_error *error)
 {
     vkt_writer_params given = params ? *params : (vkt_writer_params){0};
@@ -26,8 +31,7 @@ vkt_writer *vkt_writer_open(const char *path, const vkt_writer_params *params, v
     writer->is_incomplete = given.is_incomplete;
     vkt_file_header header = {.first_frame = given.first_frame ? given.first_frame : 1};
     if (given.first_frame)
-        header.flags =
-            VKT_FILE_TRIMMED | (given.frames_are_submits ? VKT_FILE_FRAMES_ARE_SUBMITS : 0);
+        header.flags = VKT_FILE_TRIMMED | frame_end_flags[given.frame_end];
     vkt_packer_start(&writer->packer, &header);
     /* A trimmed trace is made to be kept. */
     writer->packer.data_effort = given.first_frame ? VKT_EFFORT_THOROUGH : VKT_EFFORT_USUAL;

@@ -1,7 +1,7 @@
 /* Writes a trace from one thread, for tools and tests. The layer uses recorder.h instead. */
 #pragma once
 
-#include "format/codec/record.h"
+#include "format/container/frames.h"
 
 typedef struct vkt_writer vkt_writer;
 
@@ -9,7 +9,7 @@ typedef struct vkt_writer_params {
     /* For a trimmed trace: the number of its first frame, and how its source counts frames. Records
      * are then state until vkt_writer_end_state. */
     uint64_t first_frame;
-    bool frames_are_submits;
+    vkt_frame_end frame_end;
     bool is_incomplete; /* its source ended early, and it runs to that end */
 } vkt_writer_params;
 

@@ -17,6 +17,7 @@ struct vkt_outputs {
     vkt_probe_plan plan;
     vkt_output index;
     uint64_t moment;
+    uint64_t named_frame; /* the last whose first picture came from its boundary */
     size_t next_result, pass_files;
     VKT_ARRAY(vkt_probe *) recorded; /* those that hold a copy */
     bool is_finished;
@@ -42,7 +43,11 @@ static bool plan(vkt_outputs *self, const vkt_trace *trace, vkt_error *error)
         return false;
     if (params->request.image && !vkt_probe_plan_request(&self->plan, trace, params, error))
         return false;
-    vkt_frame_list drawn = summary->frames_are_submits ? self->screenshots : (vkt_frame_list){0};
+    vkt_frame_list drawn =
+        summary->frame_end != VKT_FRAME_END_PRESENT ? self->screenshots : (vkt_frame_list){0};
+    if (drawn.count && summary->frame_end == VKT_FRAME_END_BOUNDARY &&
+        !vkt_probe_plan_boundaries(&self->plan, trace, &drawn, &params->progress, error))
+        return false;
     if ((self->passes.count || drawn.count) &&
         !vkt_probe_plan_passes(&self->plan, trace, &self->passes, &drawn, &params->progress, error))
         return false;
@@ -209,15 +214,19 @@ static bool read_probe(vkt_replay *replay, const vkt_probe *probe, vkt_pixels *p
 
 static bool take_result(vkt_outputs *self, vkt_replay *replay, const vkt_probe_result *result)
 {
-    if (result->kind != VKT_RESULT_REQUEST && !result->probe->copy)
+    if (result->probe->call && result->kind != VKT_RESULT_REQUEST && !result->probe->copy)
         return true;
+    if (result->kind == VKT_RESULT_SCREENSHOT && result->frame == self->named_frame)
+        return true;
+    if (result->kind == VKT_RESULT_BOUNDARY && !result->index)
+        self->named_frame = result->frame;
     vkt_error *error = vkt_replay_error(replay);
     vkt_pixels pixels = {0};
     bool taken = read_probe(replay, result->probe, &pixels);
     if (taken && result->kind == VKT_RESULT_REQUEST)
         taken = save_request(&self->params.request, &pixels, error);
-    else if (taken && result->kind == VKT_RESULT_SCREENSHOT)
-        taken = save_screenshot(self, &pixels, result->frame, 0, error);
+    else if (taken && result->kind != VKT_RESULT_PASS)
+        taken = save_screenshot(self, &pixels, result->frame, result->index, error);
     else if (taken)
         taken = save_pass(self, result, &pixels, error);
     vkt_pixels_free(&pixels);

@@ -26,6 +26,7 @@ typedef enum vkt_result_kind {
     VKT_RESULT_REQUEST,
     VKT_RESULT_SCREENSHOT,
     VKT_RESULT_PASS,
+    VKT_RESULT_BOUNDARY, /* a screenshot of an image that a frame boundary names */
 } vkt_result_kind;
 
 /* What to do with a probe's copy once the record at `moment` has been replayed. */
@@ -36,6 +37,7 @@ typedef struct vkt_probe_result {
     uint64_t pass, call, submit; /* of a pass: its number in the frame, and its first command */
     const char *label, *name;    /* or NULL */
     size_t order;                /* among the results as they were added */
+    uint32_t index;              /* among the images of a boundary */
 } vkt_probe_result;
 
 /* {0} is empty. */
@@ -59,6 +61,12 @@ bool vkt_probe_plan_request(vkt_probe_plan *plan, const vkt_trace *trace,
 bool vkt_probe_plan_passes(vkt_probe_plan *plan, const vkt_trace *trace,
                            const vkt_frame_list *passes, const vkt_frame_list *screenshots,
                            const vkt_progress *progress, vkt_error *error);
+
+/* Adds results for the images that the boundaries of `screenshots` name, in a trace whose frames
+ * end at boundaries (plan_boundaries.c). */
+bool vkt_probe_plan_boundaries(vkt_probe_plan *plan, const vkt_trace *trace,
+                               const vkt_frame_list *screenshots, const vkt_progress *progress,
+                               vkt_error *error);
 
 /* The command buffer that a decoded vkCmd*, vkBeginCommandBuffer or vkEndCommandBuffer names; 0 for
  * any other record. */

@@ -1,4 +1,4 @@
-set(subject_sources subject.c faults.c processes.c threads.c queries.c)
+set(subject_sources subject.c faults.c processes.c threads.c queries.c offers.c)
 add_executable(subject ${subject_sources})
 target_link_libraries(subject PRIVATE vkt_test_kit)
 # Its write() stands in for a slow disk.
@@ -16,6 +16,8 @@ if(VKT_THREAD_SANITIZER_TESTS AND NOT VKT_SANITIZE)
   set_source_files_properties("${VKT_GENERATED_DIR}/layer.c" PROPERTIES GENERATED ON)
   add_library(VkLayer_capture_tsan MODULE ${shared_by_threads} "${VKT_GENERATED_DIR}/layer.c")
   add_dependencies(VkLayer_capture_tsan vkt_capture)
+  target_compile_definitions(VkLayer_capture_tsan PRIVATE
+                             $<TARGET_PROPERTY:vkt_capture,INTERFACE_COMPILE_DEFINITIONS>)
   target_link_libraries(VkLayer_capture_tsan PRIVATE vkt_model)
   target_link_options(VkLayer_capture_tsan PRIVATE LINKER:-z,nodelete)
   add_executable(subject_tsan ${subject_sources})

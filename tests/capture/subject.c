@@ -16,7 +16,8 @@ void upload(kit *k, const char *name, VkDeviceSize size, uint32_t seed)
 
 int main(int count, char **words)
 {
-    const mode *const lists[] = {fault_modes, process_modes, thread_modes, query_modes};
+    const mode *const lists[] = {fault_modes, process_modes, thread_modes, query_modes,
+                                 offer_modes};
     setvbuf(stdout, NULL, _IOLBF, 0);
     for (size_t i = 0; count > 1 && i < VKT_COUNT(lists); i++) {
         for (const mode *m = lists[i]; m->name; m++) {

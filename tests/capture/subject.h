@@ -12,7 +12,7 @@ typedef struct mode {
 } mode;
 
 /* Each ends in a null name. */
-extern const mode fault_modes[], process_modes[], thread_modes[], query_modes[];
+extern const mode fault_modes[], process_modes[], thread_modes[], query_modes[], offer_modes[];
 
 unsigned long number(const char *text);
 

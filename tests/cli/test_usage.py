@@ -23,7 +23,7 @@ def test_help_lists_every_command():
 
 
 def test_version():
-    assert re.match(r"vktrail \d+\.\d+\.\d+ \(trace format 1,", vktrail("--version").stdout)
+    assert re.match(r"vktrail \d+\.\d+\.\d+ \(trace format 2,", vktrail("--version").stdout)
 
 
 @pytest.mark.parametrize("words, cause", [

@@ -68,7 +68,7 @@ STRUCTS = [
               "a shader counts as reaching every slice of the view's mip level"),
     StructRow(S.UNFOLLOWED, "VkPresentIdKHR VkPresentId2KHR",
               "a wait for any present counts as one for the swapchain's latest"),
-    StructRow(S.UNFOLLOWED, "VkFrameBoundaryEXT", "it ends no frame"),
+    StructRow(S.FOLLOWED, "VkFrameBoundaryEXT", "the layer turns it into a vktFrameBoundary"),
 
     StructRow(S.INERT, """
         VkDepthBiasRepresentationInfoEXT VkPipelineColorBlendAdvancedStateCreateInfoEXT

@@ -5,6 +5,7 @@
 #include "tests/unit/unit.h"
 
 #include <sys/stat.h>
+#include <unistd.h>
 
 /* The naive model of a trace: its records in an array. */
 typedef struct expected {
@@ -238,8 +239,8 @@ static void a_trimmed_trace_keeps_its_numbers(void **state)
 {
     (void)state;
     vkt_error error = {0};
-    vkt_writer *writer = vkt_writer_open(
-        "trimmed.vkt", &(vkt_writer_params){40, .frames_are_submits = true}, &error);
+    vkt_writer *writer =
+        vkt_writer_open("trimmed.vkt", &(vkt_writer_params){40, VKT_FRAME_END_SUBMIT}, &error);
     vkt_record kept = {.spelling = VKT_SPELLING_vkCmdPipelineBarrier2KHR, .call = 77, .thread = 2};
     vkt_writer_copy(writer, &kept, &(vkt_args_vkCmdPipelineBarrier2){NULL, &(VkDependencyInfo){0}});
     VKT_WRITE(writer, vkQueueSubmit, 0);
@@ -268,10 +269,51 @@ static void a_trimmed_trace_keeps_its_numbers(void **state)
     vkt_trace_close(trace);
 }
 
+static void expect_boundary_frames(const char *path, uint64_t least)
+{
+    vkt_error error = {0};
+    vkt_trace *trace = vkt_trace_open(path, &error);
+    const vkt_trace_summary *summary = vkt_trace_summarize(trace);
+    assert_int_equal(summary->frame_end, VKT_FRAME_END_BOUNDARY);
+    assert_int_equal(summary->version, 1);
+    assert_true(summary->frames.last >= least);
+    for (uint64_t frame = 1; frame <= summary->frames.last; frame += 97) {
+        vkt_reader *reader =
+            vkt_reader_open(trace, &(vkt_reader_params){.first_frame = frame}, &error);
+        const vkt_record *record = vkt_reader_next(reader);
+        assert_int_equal(record->call, 2 * frame - 1);
+        while (!record->ends_frame)
+            record = vkt_reader_next(reader);
+        assert_int_equal(record->frame, frame);
+        assert_int_equal(VKT_ARGS(record, vktFrameBoundary)->frameID, frame);
+        assert_true(vkt_reader_close(reader));
+    }
+    vkt_trace_close(trace);
+}
+
+static void boundaries_are_found_in_any_chunk_with_or_without_an_index(void **state)
+{
+    (void)state;
+    vkt_error error = {0};
+    vkt_writer *writer = vkt_writer_open("boundaries.vkt", NULL, &error);
+    for (uint64_t frame = 1; frame <= 3000; frame++) {
+        VKT_WRITE(writer, vkQueueSubmit, 0);
+        VKT_WRITE(writer, vkQueueSubmit, 0);
+        VKT_WRITE(writer, vktFrameBoundary, frame);
+    }
+    assert_true(vkt_writer_commit(writer));
+    expect_boundary_frames("boundaries.vkt", 3000);
+    struct stat status;
+    assert_int_equal(stat("boundaries.vkt", &status), 0);
+    assert_int_equal(truncate("boundaries.vkt", status.st_size - 20), 0);
+    expect_boundary_frames("boundaries.vkt", 3000);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(records_come_back_from_any_starting_point),
+        cmocka_unit_test(boundaries_are_found_in_any_chunk_with_or_without_an_index),
         cmocka_unit_test(lz4_reads_every_section),
         cmocka_unit_test(a_trace_cut_at_any_byte_gives_a_prefix),
         cmocka_unit_test(any_changed_byte_is_found),

@@ -56,7 +56,8 @@ static vkt_command choose_command(uint64_t *random)
     for (;;) {
         vkt_command command = (vkt_command)random_below(random, VKT_COMMAND_LIMIT);
         const vkt_command_info *info = &vkt_commands[command];
-        if (!vkt_args_types[command] || info->command != command || info->flags & VKT_IS_PRESENT)
+        if (!vkt_args_types[command] || info->command != command || info->flags & VKT_IS_PRESENT ||
+            command == VKT_CMD_vktFrameBoundary)
             continue;
         bool creates = starts_with(info->name, "vkCreate") || starts_with(info->name, "vkAllocate");
         if (creates || !random_below(random, starts_with(info->name, "vkDestroy") ? 16 : 4))
