@@ -18,9 +18,10 @@ check() {
 
 install_packages build viewer test lint
 configure lint
-# clang-tidy needs the generated headers, and nothing compiled.
+# clang-tidy needs the generated headers, and nothing compiled. Asked to build them, Ninja would
+# first build the libraries that their targets link.
 ninja -C build-lint -t targets rule CUSTOM_COMMAND | grep -E '^[^/].*\.(h|inc)$' |
-    xargs ninja -C build-lint --quiet >/dev/null
+    xargs ninja -C build-lint -t commands -s | (cd build-lint && sh -e) >/dev/null
 
 check '\.[ch]$' clang-format --dry-run -Werror
 check '\.py$' "$python" -m flake8
