@@ -1,5 +1,11 @@
+add_custom_command(
+  OUTPUT members.inc formats.inc
+  COMMAND Python3::Interpreter -B "${CMAKE_CURRENT_SOURCE_DIR}/members.py" "${VKT_REGISTRY}" .
+  DEPENDS members.py "${VKT_REGISTRY}" VERBATIM)
 add_library(VkLayer_fake_gpu MODULE commands.c descriptors.c device.c linear.c memory.c
             personalities.c physical.c queues.c resources.c)
+target_sources(VkLayer_fake_gpu PRIVATE lacks.c members.inc formats.inc)
+target_include_directories(VkLayer_fake_gpu PRIVATE "${CMAKE_CURRENT_BINARY_DIR}")
 target_link_libraries(VkLayer_fake_gpu PRIVATE vkt_test_layer)
 target_link_options(VkLayer_fake_gpu PRIVATE LINKER:-z,nodelete)
 

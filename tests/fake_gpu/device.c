@@ -52,6 +52,7 @@ static uint32_t check_queue_requests(const VkDeviceCreateInfo *info)
 static VkResult hook_vkCreateDevice(VkPhysicalDevice physical, const VkDeviceCreateInfo *info,
                                     const VkAllocationCallbacks *allocator, VkDevice *device)
 {
+    fake_check_enabled(info);
     uint32_t families = check_queue_requests(info);
     const float priority = 1;
     VkDeviceQueueCreateInfo one_queue = {VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO,
@@ -135,6 +136,7 @@ static const layer_hook device_hooks[] = {
 };
 
 const layer_hook *const layer_hooks[] = {
-    device_hooks,        fake_command_hooks, fake_descriptor_hooks, fake_memory_hooks,
-    fake_physical_hooks, fake_queue_hooks,   fake_resource_hooks,   NULL,
+    device_hooks,        fake_command_hooks,  fake_descriptor_hooks,
+    fake_memory_hooks,   fake_physical_hooks, fake_queue_hooks,
+    fake_resource_hooks, fake_lack_hooks,     NULL,
 };

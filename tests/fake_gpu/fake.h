@@ -44,6 +44,13 @@ typedef struct fake_device {
 fake_device *fake_device_of(const void *handle);
 bool fake_has_format(VkFormat format);
 
+/* lacks.c: what VKT_FAKE_GPU_LACKS takes away. None needs the lock. */
+extern const layer_hook fake_lack_hooks[];
+bool fake_lacks(const char *name);
+bool fake_lacks_format(VkFormat format);
+void fake_reduce_properties(VkPhysicalDeviceProperties *properties, void *chain);
+void fake_check_enabled(const VkDeviceCreateInfo *info);
+
 /* Memory and resources ----------------------------------------------------------------------- */
 
 typedef struct fake_resource fake_resource;

@@ -22,6 +22,7 @@ static void hook_vkGetPhysicalDeviceProperties(VkPhysicalDevice physical,
 {
     BELOW_INSTANCE(physical, vkGetPhysicalDeviceProperties)(physical, properties);
     disguise(properties);
+    fake_reduce_properties(properties, NULL);
 }
 
 static void hook_vkGetPhysicalDeviceProperties2(VkPhysicalDevice physical,
@@ -29,6 +30,7 @@ static void hook_vkGetPhysicalDeviceProperties2(VkPhysicalDevice physical,
 {
     BELOW_INSTANCE(physical, vkGetPhysicalDeviceProperties2)(physical, properties);
     disguise(&properties->properties);
+    fake_reduce_properties(&properties->properties, properties->pNext);
 }
 
 static void hook_vkGetPhysicalDeviceMemoryProperties(VkPhysicalDevice physical,
@@ -94,7 +96,7 @@ static VkResult hook_vkGetPhysicalDeviceSurfaceSupportKHR(VkPhysicalDevice physi
 bool fake_has_format(VkFormat format)
 {
     const VkFormat *missing = fake_gpu()->missing_formats;
-    return !format || (format != missing[0] && format != missing[1]);
+    return !format || (format != missing[0] && format != missing[1] && !fake_lacks_format(format));
 }
 
 static void hook_vkGetPhysicalDeviceFormatProperties(VkPhysicalDevice physical, VkFormat format,

@@ -64,3 +64,19 @@ def test_reports_memory_use_and_overlaps():
     image, small_buffers = 65536, 4096 + 4352
     assert result.memory_reports == [{"peak_allocated": 2 * image + small_buffers,
                                       "peak_bound": 2 * image + small_buffers, "overlaps": 1}]
+
+
+def test_lacks_what_it_is_told_to(tmp_path):
+    def describe(lacks):
+        run(["vulkaninfo", "--json", "-o", tmp_path / "profile.json"], gpu="fake-nvidia",
+            env={"VKT_FAKE_GPU_LACKS": lacks})
+        return (tmp_path / "profile.json").read_text()
+
+    whole = describe("")
+    less = describe("VK_EXT_multi_dra? geometryShader timelineSemaphore VK_FORMAT_BC*"
+                    " maxViewports=3 maxPushDescriptors=5 apiVersion=1.2")
+    for text in ("VK_EXT_multi_draw", '"geometryShader": true', '"timelineSemaphore": true',
+                 "VK_FORMAT_BC1_RGB_UNORM_BLOCK"):
+        assert text in whole and text not in less
+    for text in ('"maxViewports": 3,', '"maxPushDescriptors": 5', '"api-version": "1.2.0"'):
+        assert text in less and text not in whole

@@ -24,6 +24,9 @@ extern const layer_hook *const layer_hooks[];
 #define LAYER_INSTANCE_FUNCTIONS(X)                                                                \
     X(vkDestroyInstance)                                                                           \
     X(vkCreateXcbSurfaceKHR)                                                                       \
+    X(vkEnumerateDeviceExtensionProperties)                                                        \
+    X(vkGetPhysicalDeviceFeatures)                                                                 \
+    X(vkGetPhysicalDeviceFeatures2)                                                                \
     X(vkGetPhysicalDeviceFormatProperties)                                                         \
     X(vkGetPhysicalDeviceFormatProperties2)                                                        \
     X(vkGetPhysicalDeviceImageFormatProperties)                                                    \
