@@ -118,7 +118,3 @@ void vkt_record_full_barrier(const vkt_live_commands *commands);
 bool vkt_replay_run_commands(vkt_replay *replay, vkt_live_queue queue,
                              void (*record)(void *context, const vkt_live_commands *commands),
                              void *context);
-
-/* Turns the buffer device addresses among the 8-byte words of `bytes` from the captured ones into
- * the live ones, or back. */
-void vkt_replay_relocate(const vkt_replay *replay, void *bytes, size_t size, bool to_captured);

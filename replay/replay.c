@@ -1,6 +1,7 @@
 /* Makes a replay ready, and sums it up. */
 #include "model/device/note.h"
 #include "replay/adapt/adapters.h"
+#include "replay/addresses/plan.h"
 #include "replay/calls/calls.h"
 #include "replay/memory/copies.h"
 #include "replay/memory/mirrors.h"
@@ -74,7 +75,7 @@ static bool prepare(vkt_replay *replay)
     vkt_progress progress = {report_preflight, &replay->params.progress};
     if (!vkt_adapters_check(replay->adapters, replay->trace, &progress, replay->error))
         return false;
-    return vkt_mirrors_plan(replay) && vkt_survey_run(replay) &&
+    return vkt_mirrors_plan(replay) && vkt_survey_run(replay) && vkt_address_plan_make(replay) &&
            (vkt_preflight_count(replay->preflight, VKT_VERDICT_OBSTACLE) ||
             vkt_copies_plan(replay));
 }
@@ -106,6 +107,7 @@ void vkt_replay_destroy(vkt_replay *replay)
         return;
     vkt_restore_destroy(replay->restore);
     vkt_copies_destroy(replay->copies);
+    vkt_address_plan_destroy(replay->address_plan);
     vkt_survey_destroy(replay->survey);
     vkt_mirrors_destroy(replay->mirrors);
     vkt_adapters_destroy(replay->adapters);

@@ -3,11 +3,12 @@
 #include "base/clock.h"
 #include "format/codec/get.h"
 #include "replay/adapt/adapters.h"
+#include "replay/addresses/arguments.h"
 #include "replay/calls/calls.h"
-#include "replay/memory/addresses.h"
 #include "replay/memory/copies.h"
 #include "replay/memory/mirrors.h"
 #include "replay/memory/offsets.h"
+#include "replay/memory/store.h"
 #include "replay/supervisor.h"
 
 typedef struct run {
@@ -38,7 +39,8 @@ static inline bool run_with_handles(const run *r, vkt_record *record, const vkt_
         return false;
     if (!*first)
         return vkt_replay_fail(replay, VKT_BAD_INPUT, "its first argument is null");
-    return handler->run(replay, record);
+    return (!handler->takes_addresses || vkt_translate_addresses(replay, record)) &&
+           handler->run(replay, record);
 }
 
 static bool run_with_ids(vkt_replay *replay, vkt_record *record)
@@ -169,7 +171,7 @@ static __attribute__((noinline)) bool run_commands(const run *r, vkt_record *rec
         decoder.allocated = decoder.lost_count = 0;
         decoder.lost = NULL;
         void *const *args = record->args =
-            handler->run && !is_adapted[record->command]
+            handler->run && !handler->takes_addresses && !is_adapted[record->command]
                 ? vkt_command_decoders[record->command](&decoder, record->payload)
                 : NULL;
         if (!args || !*args || replay->error->status)
@@ -248,8 +250,6 @@ bool vkt_replay_run(vkt_replay *replay)
     replay->store = vkt_live_memory_create(replay->survey);
     replay->held = replay->survey->waits_before_signals ? vkt_held_create(replay) : NULL;
     replay->offsets = replay->mirrors ? vkt_offsets_create(replay, true) : NULL;
-    if (vkt_trace_use(replay->trace, VKT_CMD_vkGetBufferDeviceAddress).count)
-        replay->addresses = vkt_addresses_create();
 
     vkt_reader_params params = {
         .undecoded = true, .progress = replay->params.progress, .stage = "replaying"};
@@ -268,11 +268,9 @@ bool vkt_replay_run(vkt_replay *replay)
     finish(&r);
     vkt_adapters_end(replay->adapters);
 
-    vkt_addresses_destroy(replay->addresses);
     vkt_offsets_destroy(replay->offsets);
     vkt_held_destroy(replay->held);
     vkt_live_memory_destroy(replay->store);
-    replay->addresses = NULL;
     replay->offsets = NULL;
     replay->held = NULL;
     replay->store = NULL;

@@ -29,7 +29,8 @@ typedef struct vkt_device {
     VKT_ARRAY(vkt_live_queue) all_queues;
     VKT_ARRAY(vkt_retired_semaphore) retired; /* oldest first */
     struct vkt_transfer_buffer *staging;
-    bool is_closing; /* idle, and being destroyed */
+    struct vkt_addresses *addresses; /* NULL where the program takes none */
+    bool is_closing;                 /* idle, and being destroyed */
 } vkt_device;
 
 typedef struct vkt_queue_object {
@@ -72,6 +73,7 @@ typedef struct vkt_handler {
     vkt_command command;
     bool (*run)(vkt_replay *replay, vkt_record *record);
     bool takes_ids;
+    bool takes_addresses; /* set by vkt_handlers_install: they become live with the handles */
 } vkt_handler;
 
 enum {
@@ -89,9 +91,8 @@ struct vkt_replay {
     vkt_live *recent[VKT_RECENT_OBJECTS]; /* by the low bits of their ids, to spare the map */
     vkt_live root;
     struct vkt_live_memory *store;
-    struct vkt_addresses *addresses; /* NULL where the trace takes none */
-    struct vkt_offsets *offsets;     /* NULL without mirrors */
-    struct vkt_held *held;           /* NULL where no batch waits before its signal */
+    struct vkt_offsets *offsets; /* NULL without mirrors */
+    struct vkt_held *held;       /* NULL where no batch waits before its signal */
     bool is_stopped;
 
     /* For all runs. */
@@ -106,6 +107,7 @@ struct vkt_replay {
     vkt_preflight *preflight;
     struct vkt_adapters *adapters;
     struct vkt_survey *survey;
+    struct vkt_address_plan *address_plan; /* NULL where the trace takes no address */
     struct vkt_mirrors *mirrors;
     struct vkt_copies *copies;
     struct vkt_window *window;

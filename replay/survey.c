@@ -178,9 +178,6 @@ static void note_opaque_data(vkt_replay *replay, const vkt_record *record)
 
 static void note_adaptations(vkt_replay *replay, const vkt_record *record)
 {
-    if (record->command == VKT_CMD_vkGetBufferDeviceAddress)
-        VKT_REPORT(replay, ADAPTATION, "memory", "device addresses",
-                   "aligned words that hold a buffer's device address are relocated");
     if (record->command == VKT_CMD_vkCreatePipelineCache && !is_capture_device(replay))
         VKT_REPORT(replay, ADAPTATION, "format", "pipeline caches", "pipeline caches start empty");
 }

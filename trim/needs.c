@@ -85,7 +85,6 @@ static vkt_cut_resource *new_resource(const vkt_resource_state *resource,
     cut->shape = resource->model->shape;
     cut->size = resource->is_image ? vkt_subresource_count(&cut->shape) : resource->positions;
     cut->has_address = resource->has_address;
-    cut->has_aliases = resource->alias_count;
     if (placement && is_plain_buffer(resource)) {
         cut->memory = placement->binding.memory;
         cut->bytes.begin = placement->bytes.begin;
@@ -297,10 +296,8 @@ static void note_host_write(vkt_needs *needs, const vkt_region *region)
         return;
     }
     vkt_journal_need(needs->journal, cut->id);
-    cut->is_host_written = true;
-    /* A word that is partly written may be a device address, which is relocated only whole. */
-    vkt_intervals_set(&cut->replaced, vkt_end_of(region->range.offset, 7) / 8 * 8,
-                      (region->range.offset + region->range.size) / 8 * 8, 1);
+    vkt_intervals_set(&cut->replaced, region->range.offset,
+                      region->range.offset + region->range.size, 1);
 }
 
 void vkt_needs_feed(vkt_needs *needs, const vkt_record *record)

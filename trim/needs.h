@@ -15,9 +15,8 @@ typedef struct vkt_cut_resource {
     uint64_t id, size;    /* how many positions it has */
     uint64_t memory;      /* of a buffer that is bound and not sparse; else 0 */
     vkt_image_shape shape;
-    bool is_image, has_address, has_aliases;
+    bool is_image, has_address;
     bool is_overwritten;           /* in part, by an alias */
-    bool is_host_written;          /* in the frames */
     vkt_intervals layouts, owners; /* once `releases` are acquired; the family plus 1 */
     VKT_ARRAY(vkt_barrier) releases;
     vkt_intervals undefined;        /* for certain */

@@ -18,7 +18,6 @@ typedef struct saver {
     VKT_ARRAY(vkt_cut_resource *) resources; /* those with wanted contents */
     vkt_staging staging;
     uint64_t position;
-    bool has_addresses;
 } saver;
 
 typedef struct acquire {
@@ -86,34 +85,20 @@ static void record_buffer_copy(void *context, const vkt_live_commands *commands)
     commands->device->vk.vkCmdCopyBuffer(commands->handle, copy->from, copy->to, 1, &copy->region);
 }
 
-/* Later host writes hold only changed bytes. Where those may be part of a device address, replay
- * needs the rest as a host write too. */
-static bool write_bytes(saver *self, const vkt_cut_resource *cut, uint64_t offset, uint64_t size,
-                        const void *bytes)
-{
-    if (self->has_addresses && cut->is_host_written && cut->memory && !cut->has_aliases)
-        return VKT_WRITE(self->writer, vktHostWrite, VKT_HANDLE(VkDeviceMemory, cut->memory),
-                         cut->bytes.begin + offset, size, bytes);
-    return VKT_WRITE(self->writer, vktBufferContents, VKT_HANDLE(VkBuffer, cut->id), offset, size,
-                     bytes);
-}
-
 static bool save_bytes(saver *self, const vkt_cut_resource *cut, const vkt_live_buffer *buffer,
                        vkt_interval bytes)
 {
     vkt_live_queue queue =
         vkt_replay_family_queue(buffer->device, vkt_cut_resource_owner(cut, bytes.begin));
     for (uint64_t at = bytes.begin, size; at < bytes.end; at += size) {
-        /* Pieces end on multiples of their size, so that none cuts a device address in two. */
-        size = VKT_MIN(bytes.end - at, PIECE_SIZE - at % PIECE_SIZE);
+        size = VKT_MIN(bytes.end - at, PIECE_SIZE);
         if (!vkt_staging_reserve(&self->staging, self->replay, buffer->device, PIECE_SIZE))
             return false;
-        buffer_copy copy = {buffer->handle, self->staging.buffer.handle, {at, at % 8, size}};
+        buffer_copy copy = {buffer->handle, self->staging.buffer.handle, {at, 0, size}};
         if (!vkt_replay_run_commands(self->replay, queue, record_buffer_copy, &copy))
             return false;
-        memset(self->staging.buffer.bytes, 0, at % 8);
-        vkt_replay_relocate(self->replay, self->staging.buffer.bytes, at % 8 + size, true);
-        if (!write_bytes(self, cut, at, size, (uint8_t *)self->staging.buffer.bytes + at % 8))
+        if (!VKT_WRITE(self->writer, vktBufferContents, VKT_HANDLE(VkBuffer, cut->id), at, size,
+                       self->staging.buffer.bytes))
             return false;
     }
     return true;
@@ -256,8 +241,7 @@ static int compare_resources(const void *a, const void *b)
 bool vkt_save_contents(const vkt_trace *trace, const vkt_trim_params *params,
                        vkt_trim_survey *survey, vkt_writer *writer, vkt_error *error)
 {
-    saver self = {survey, writer,
-                  .has_addresses = vkt_trace_use(trace, VKT_CMD_vkGetBufferDeviceAddress).count};
+    saver self = {survey, writer};
     VKT_MAP_EACH (entry, &survey->needs.resources) {
         vkt_cut_resource *cut = entry->value;
         if (cut->is_image)

@@ -2,6 +2,7 @@
 #include "replay/calls/calls.h"
 
 #include "model/calls/lifetime.h"
+#include "replay/addresses/arguments.h"
 
 #include <string.h>
 
@@ -25,6 +26,8 @@ bool vkt_call_translate(vkt_replay *replay, vkt_record *record)
     vkt_map_handles(vkt_args_types[record->command], record->args, vkt_live_handle, replay);
     if (!*(void **)record->args)
         return vkt_replay_fail(replay, VKT_BAD_INPUT, "its first argument is null");
+    if (replay->handlers[record->command].takes_addresses && !replay->error->status)
+        vkt_translate_addresses(replay, record);
     return !replay->error->status;
 }
 
@@ -150,8 +153,10 @@ bool vkt_handlers_install(vkt_replay *replay)
     for (size_t i = 0; i < VKT_COUNT(tables); i++)
         if (!vkt_handlers_merge(replay->handlers, tables[i], replay->error))
             return false;
-    for (vkt_command command = 0; command < VKT_COMMAND_LIMIT; command++)
+    for (vkt_command command = 0; command < VKT_COMMAND_LIMIT; command++) {
         if (vkt_args_types[command] && !replay->handlers[command].run)
             replay->handlers[command] = default_handler(command, replay->gpus->has_debug_utils);
+        replay->handlers[command].takes_addresses = vkt_command_takes_addresses(command);
+    }
     return true;
 }

@@ -4,7 +4,6 @@
  * on another. A set that does not fit then comes from an extra pool, which shares the fate of the
  * program's. */
 #include "replay/calls/calls.h"
-#include "replay/memory/addresses.h"
 
 #define SETS_IN_AN_EXTRA_POOL 64
 
@@ -179,12 +178,6 @@ static bool free_sets(vkt_replay *replay, vkt_record *record)
     return true;
 }
 
-static bool update_sets(vkt_replay *replay, vkt_record *record)
-{
-    vkt_addresses_relocate_constants(replay, record);
-    return vkt_call_driver(replay, record);
-}
-
 /* Replays other arguments in place of the current record's. */
 static bool replay_as(vkt_replay *replay, vkt_command command, void *args)
 {
@@ -228,7 +221,6 @@ const vkt_handler vkt_descriptor_handlers[] = {
     VKT_WITH_IDS(vkResetDescriptorPool, reset_pool),
     VKT_WITH_IDS(vkAllocateDescriptorSets, allocate_sets),
     VKT_WITH_IDS(vkFreeDescriptorSets, free_sets),
-    VKT_WITH_HANDLES(vkUpdateDescriptorSets, update_sets),
     VKT_WITH_HANDLES(vkUpdateDescriptorSetWithTemplate, update_with_template),
     VKT_WITH_HANDLES(vkCmdPushDescriptorSetWithTemplateKHR, push_with_template),
 #ifdef VK_KHR_maintenance6

@@ -1,5 +1,6 @@
 /* Devices, their queues, command pools and debug names. */
 #include "replay/adapt/adapters.h"
+#include "replay/addresses/addresses.h"
 #include "replay/calls/calls.h"
 #include "replay/memory/staging.h"
 #include "replay/memory/store.h"
@@ -181,6 +182,7 @@ static void release_device(vkt_replay *replay, vkt_live *object)
     vkt_destroy_retired(object->device, 0);
     VKT_ARRAY_FREE(object->device->retired);
     vkt_staging_destroy(object->device);
+    vkt_addresses_close_device(object->device);
     vkt_device_close(object->device);
 }
 
@@ -208,7 +210,10 @@ static bool create_device(vkt_replay *replay, vkt_record *record)
     device->object.release = release_device;
     device->queues = vkt_device_map_queues(
         replay, record, vkt_survey_sparse_families(replay->survey, device->object.id));
-    return vkt_device_open(replay, record, device);
+    if (!vkt_device_open(replay, record, device))
+        return false;
+    vkt_addresses_open_device(replay, device);
+    return true;
 }
 
 static bool destroy_device(vkt_replay *replay, vkt_record *record)

@@ -1,6 +1,7 @@
 /* Pipelines and their caches. */
 #include "replay/calls/calls.h"
-#include "replay/memory/addresses.h"
+
+#include <string.h>
 
 /* The data belongs to the capture device's driver, and is not recorded. */
 static bool create_cache(vkt_replay *replay, vkt_record *record)
@@ -24,19 +25,13 @@ static void adapt_pipeline(VkPipelineCreateFlags *flags, const void *const *chai
 #endif
 }
 
-static bool create_pipelines(vkt_replay *replay, vkt_record *record)
-{
-    vkt_addresses_relocate_constants(replay, record);
-    return vkt_call_create(replay, record);
-}
-
 static bool create_graphics_pipelines(vkt_replay *replay, vkt_record *record)
 {
     const vkt_args_vkCreateGraphicsPipelines *args = record->args;
     VkGraphicsPipelineCreateInfo *infos = (void *)args->pCreateInfos;
     for (uint32_t i = 0; i < args->createInfoCount; i++)
         adapt_pipeline(&infos[i].flags, &infos[i].pNext);
-    return create_pipelines(replay, record);
+    return vkt_call_create(replay, record);
 }
 
 static bool create_compute_pipelines(vkt_replay *replay, vkt_record *record)
@@ -45,15 +40,35 @@ static bool create_compute_pipelines(vkt_replay *replay, vkt_record *record)
     VkComputePipelineCreateInfo *infos = (void *)args->pCreateInfos;
     for (uint32_t i = 0; i < args->createInfoCount; i++)
         adapt_pipeline(&infos[i].flags, &infos[i].pNext);
-    return create_pipelines(replay, record);
+    return vkt_call_create(replay, record);
 }
+
+#ifdef VK_EXT_shader_object
+/* VUID-VkShaderCreateInfoEXT-pCode-08492 */
+static bool create_shaders(vkt_replay *replay, vkt_record *record)
+{
+    enum {
+        BINARY_ALIGNMENT = 16
+    };
+    const vkt_args_vkCreateShadersEXT *args = record->args;
+    VkShaderCreateInfoEXT *infos = (void *)args->pCreateInfos;
+    for (uint32_t i = 0; i < args->createInfoCount; i++) {
+        if (infos[i].codeType != VK_SHADER_CODE_TYPE_BINARY_EXT || !infos[i].codeSize)
+            continue;
+        char *room = vkt_arena_alloc(&replay->arena, infos[i].codeSize + BINARY_ALIGNMENT, 1);
+        room += (0 - (uintptr_t)room) % BINARY_ALIGNMENT;
+        infos[i].pCode = memcpy(room, infos[i].pCode, infos[i].codeSize);
+    }
+    return vkt_call_create(replay, record);
+}
+#endif
 
 const vkt_handler vkt_pipeline_handlers[] = {
     VKT_WITH_HANDLES(vkCreatePipelineCache, create_cache),
     VKT_WITH_HANDLES(vkCreateGraphicsPipelines, create_graphics_pipelines),
     VKT_WITH_HANDLES(vkCreateComputePipelines, create_compute_pipelines),
 #ifdef VK_EXT_shader_object
-    VKT_WITH_HANDLES(vkCreateShadersEXT, create_pipelines),
+    VKT_WITH_HANDLES(vkCreateShadersEXT, create_shaders),
 #endif
     {0},
 };

@@ -1,8 +1,8 @@
 /* Buffers, images and their views. */
 #include "model/calls/buffer_usage.h"
 #include "replay/adapt/adapters.h"
+#include "replay/addresses/addresses.h"
 #include "replay/calls/calls.h"
-#include "replay/memory/addresses.h"
 #include "replay/memory/mirrors.h"
 #include "replay/memory/sparse.h"
 #include "replay/memory/store.h"
@@ -114,7 +114,7 @@ static void release_resource(vkt_replay *replay, vkt_live *object)
 {
     vkt_resource_object *resource = (vkt_resource_object *)object;
     vkt_live_memory_keep_contents(replay, resource);
-    vkt_addresses_forget(replay, resource);
+    vkt_addresses_forget(replay, object);
     if (!resource->is_borrowed)
         vkt_live_destroy_handle(object);
     vkt_live_memory_unbind(replay, resource);

@@ -60,11 +60,6 @@ static bool verify_buffer(vkt_replay *replay, vkt_record *record)
                                        args->size)
                   : vkt_staging_read(replay, &buffer->buffer, args->offset, bytes, args->size);
     bool is_equal = vkt_xxh3(bytes, args->size, 0) == args->hash;
-    size_t unaligned = (0 - args->offset) % 8;
-    if (!is_equal && replay->addresses && args->size > unaligned) {
-        vkt_replay_relocate(replay, bytes + unaligned, args->size - unaligned, true);
-        is_equal = vkt_xxh3(bytes, args->size, 0) == args->hash;
-    }
     free(bytes);
     char part[80];
     snprintf(part, sizeof part, ", in the %" PRIu64 " bytes at offset %" PRIu64, args->size,

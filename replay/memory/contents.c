@@ -1,7 +1,6 @@
 /* What the placements of a captured allocation hold: host writes, and what is there when one is
  * bound.
  */
-#include "replay/memory/addresses.h"
 #include "replay/memory/mirrors.h"
 #include "replay/memory/store.h"
 
@@ -35,8 +34,8 @@ static bool deliver(vkt_replay *replay, uint32_t index, uint64_t offset, const v
            vkt_placement_write(replay, index, offset - placement->offset, data, size);
 }
 
-bool vkt_allocation_write(vkt_replay *replay, const vkt_captured_allocation *allocation,
-                          uint64_t offset, const void *data, uint64_t size)
+static bool write_to_placements(vkt_replay *replay, const vkt_captured_allocation *allocation,
+                                uint64_t offset, const void *data, uint64_t size)
 {
     VKT_EACH_OVERLAP (range, &allocation->placements, offset, offset + size) {
         uint64_t begin = VKT_MAX(offset, range->begin), end = VKT_MIN(offset + size, range->end);
@@ -58,14 +57,12 @@ bool vkt_host_write(vkt_replay *replay, vkt_record *record)
         return vkt_replay_fail(replay, VKT_BAD_INPUT,
                                "a host write lies outside allocation %" PRIu64,
                                allocation->object.id);
-    if (allocation->successors || replay->addresses) {
+    if (allocation->successors) {
         if (!need_shadow(replay, allocation))
             return false;
         memcpy(allocation->shadow + args->offset, args->pData, args->dataSize);
     }
-    return vkt_allocation_write(replay, allocation, args->offset, args->pData, args->dataSize) &&
-           vkt_addresses_relocate_shadow(replay, allocation, args->offset,
-                                         args->offset + args->dataSize);
+    return write_to_placements(replay, allocation, args->offset, args->pData, args->dataSize);
 }
 
 /* Where a placement ends, as far as its allocation reaches. */
@@ -79,14 +76,9 @@ bool vkt_placement_save(vkt_replay *replay, vkt_captured_allocation *allocation,
     const vkt_placement *placement = vkt_placement_at(replay, index);
     if (!allocation || !allocation->successors)
         return true;
-    if (!need_shadow(replay, allocation))
-        return false;
-    /* The shadow keeps the captured form of an address. */
-    VKT_EACH_RUN (run, &allocation->addresses, placement->offset, end_of(allocation, placement))
-        if (!run.value && !vkt_placement_read(replay, index, run.begin - placement->offset,
-                                              allocation->shadow + run.begin, run.end - run.begin))
-            return false;
-    return true;
+    return need_shadow(replay, allocation) &&
+           vkt_placement_read(replay, index, 0, allocation->shadow + placement->offset,
+                              end_of(allocation, placement) - placement->offset);
 }
 
 /* Copies from a neighbour what the two do not share here. */
@@ -118,8 +110,7 @@ static bool fill_from_the_past(vkt_replay *replay, vkt_captured_allocation *allo
         return true;
     if (!(flags & VKT_PLACEMENT_INHERITS) || !allocation->shadow)
         return deliver(replay, index, run.begin, NULL, run.end - run.begin);
-    return deliver(replay, index, run.begin, allocation->shadow + run.begin, run.end - run.begin) &&
-           vkt_addresses_relocate_shadow(replay, allocation, run.begin, run.end);
+    return deliver(replay, index, run.begin, allocation->shadow + run.begin, run.end - run.begin);
 }
 
 /* For each byte of a placement, the linear neighbour that holds it, + 1; one of its cluster, if
@@ -169,7 +160,7 @@ bool vkt_placement_fill(vkt_replay *replay, vkt_captured_allocation *allocation,
                               : fill_from_the_past(replay, allocation, index, run));
     VKT_ARRAY_FREE(holders);
     if ((placement->flags & VKT_PLACEMENT_INHERITS) && allocation->successors &&
-        !--allocation->successors && allocation->shadow && !replay->addresses) {
+        !--allocation->successors && allocation->shadow) {
         munmap(allocation->shadow, allocation->size);
         allocation->shadow = NULL;
     }

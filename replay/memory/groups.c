@@ -7,6 +7,9 @@
  * which costs memory and changes no result. */
 #define MAX_GROUP_CLUSTERS 2048
 
+/* That of the widest access of a shader, a vector of four 64-bit numbers. */
+#define KEPT_ADDRESS_ALIGNMENT 32
+
 /* A node of two disjoint-set forests over the placements. A root holds the facts of its set. */
 typedef struct node {
     uint32_t cluster, group;
@@ -64,11 +67,17 @@ static uint32_t group_of(node *nodes, uint32_t at)
 
 static node node_of(const vkt_placement *placement, uint32_t index, const vkt_memory_target *target)
 {
+    uint64_t alignment = placement->needs.alignment;
+    uint64_t phase = (0 - placement->offset) & (alignment - 1);
+    /* A shader may count on the alignment that an address had, though the buffer needs less. */
+    if ((placement->flags & VKT_PLACEMENT_ADDRESSED) && !phase &&
+        !(placement->flags & VKT_PLACEMENT_DEDICATED))
+        alignment = VKT_MAX(alignment, KEPT_ADDRESS_ALIGNMENT);
     return (node){
         .cluster = index,
         .group = index,
-        .alignment = placement->needs.alignment,
-        .phase = (0 - placement->offset) & (placement->needs.alignment - 1),
+        .alignment = alignment,
+        .phase = phase,
         .low = placement->offset,
         .high = placement->offset + placement->size,
         .live_high = placement->offset + placement->needs.size,

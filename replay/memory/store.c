@@ -2,6 +2,7 @@
 #include "replay/memory/store.h"
 
 #include "model/calls/zero_initialized.h"
+#include "replay/addresses/addresses.h"
 #include "replay/calls/calls.h"
 
 #include <inttypes.h>
@@ -223,12 +224,13 @@ static void release_allocation(vkt_replay *replay, vkt_live *object)
             resource->buffer.is_bound = false;
         else if (resource && resource->object.type == VK_OBJECT_TYPE_IMAGE)
             resource->image.is_bound = false;
+        if (resource) /* another may get its addresses */
+            vkt_addresses_forget(replay, &resource->object);
         move_out(replay, index);
     }
     if (allocation->shadow)
         munmap(allocation->shadow, allocation->size);
     VKT_ARRAY_FREE(allocation->placements);
-    VKT_ARRAY_FREE(allocation->addresses);
 }
 
 static bool allocate_memory(vkt_replay *replay, vkt_record *record)

@@ -11,12 +11,8 @@ typedef struct vkt_captured_allocation {
     vkt_live object;
     uint64_t size;
     vkt_ranges placements; /* that are bound now, by index in the plan */
-    /* Its bytes as the program knew them, while a later placement or an address needs them; or
-     * NULL.
-     */
-    uint8_t *shadow;
-    uint32_t successors;     /* that are still to be bound */
-    vkt_intervals addresses; /* the words of `shadow` that were found to be device addresses */
+    uint8_t *shadow;       /* its bytes, while a later placement needs them; or NULL */
+    uint32_t successors;   /* that are still to be bound */
 } vkt_captured_allocation;
 
 typedef struct vkt_live_block {
@@ -55,10 +51,6 @@ static inline const vkt_placement *vkt_placement_at(const vkt_replay *replay, ui
 }
 
 /* contents.c. Offsets and sizes are captured ones, and must lie inside. */
-
-/* Writes to the linear placements of an allocation, and to their mirrors, but not to its shadow. */
-bool vkt_allocation_write(vkt_replay *replay, const vkt_captured_allocation *allocation,
-                          uint64_t offset, const void *data, uint64_t size);
 
 /* Gives a placement that has just been bound its first bytes. `allocation` may be NULL. */
 bool vkt_placement_fill(vkt_replay *replay, vkt_captured_allocation *allocation, uint32_t index);

@@ -186,18 +186,13 @@ static bool restore_bytes(vkt_restore *self, const vkt_args_vktBufferContents *n
     if (!buffer || !buffer->is_bound || !note->dataSize ||
         vkt_end_of(note->offset, note->dataSize) > buffer->size)
         return is_damaged(self, VKT_ID(note->buffer));
-    /* Device addresses keep their alignment in the staging buffer. */
-    size_t lead = note->offset % 8, size = lead + note->dataSize;
     if (!prepare(self, buffer->device, owner_at(noted_of(self, VKT_ID(note->buffer)), note->offset),
-                 size))
+                 note->dataSize))
         return false;
-    uint8_t *bytes = memset((uint8_t *)self->staging.buffer.bytes + self->staged, 0, lead);
-    memcpy(bytes + lead, note->pData, note->dataSize);
-    vkt_replay_relocate(self->replay, bytes, size, false);
-    VKT_PUSH(self->batch,
-             (operation){COPY_TO_BUFFER, .buffer = buffer->handle,
-                         .bytes = {self->staged + lead, note->offset, note->dataSize}});
-    self->staged += size;
+    memcpy((uint8_t *)self->staging.buffer.bytes + self->staged, note->pData, note->dataSize);
+    VKT_PUSH(self->batch, (operation){COPY_TO_BUFFER, .buffer = buffer->handle,
+                                      .bytes = {self->staged, note->offset, note->dataSize}});
+    self->staged += note->dataSize;
     return true;
 }
 

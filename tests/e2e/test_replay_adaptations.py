@@ -53,4 +53,4 @@ def test_aliases_too_close_to_align_are_kept_equal(gpu, tmp_path):
 @pytest.mark.parametrize("gpu", ["lavapipe", "fake-amd", "swiftshader"])
 def test_growing_images_and_reused_addresses(gpu, tmp_path):
     captured = capture_own(tmp_path, "image-in-a-heap-buffer", "reused-address")
-    assert "relocated" in assert_faithful(captured, gpu)
+    assert "translate device addresses" in assert_faithful(captured, gpu)

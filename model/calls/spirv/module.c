@@ -172,8 +172,10 @@ static bool define(vkt_spirv_module *module, const uint32_t *at)
 {
     bool has_result, has_type;
     SpvHasResultAndType(vkt_spirv_opcode(at), &has_result, &has_type);
-    if (vkt_spirv_opcode(at) == VKT_SPIRV_OP_RAW_ACCESS_CHAIN)
+    if (vkt_spirv_opcode(at) == VKT_SPIRV_OP_RAW_ACCESS_CHAIN ||
+        vkt_spirv_opcode(at) == VKT_SPIRV_OP_UNTYPED_VARIABLE || vkt_spirv_is_untyped_chain(at))
         has_result = has_type = true;
+    has_result |= vkt_spirv_opcode(at) == VKT_SPIRV_OP_TYPE_UNTYPED_POINTER;
     if (!has_result)
         return true;
     uint32_t result = vkt_spirv_word(at, has_type ? 2 : 1);

@@ -14,6 +14,11 @@ enum {
     VKT_SPIRV_HEADER_WORDS = 5,
     /* Opcodes that the oldest supported headers lack. */
     VKT_SPIRV_OP_TYPE_UNTYPED_POINTER = 4417,
+    VKT_SPIRV_OP_UNTYPED_VARIABLE = 4418,
+    VKT_SPIRV_OP_UNTYPED_ACCESS_CHAIN = 4419,
+    VKT_SPIRV_OP_UNTYPED_IN_BOUNDS_ACCESS_CHAIN = 4420,
+    VKT_SPIRV_OP_UNTYPED_PTR_ACCESS_CHAIN = 4423,
+    VKT_SPIRV_OP_UNTYPED_IN_BOUNDS_PTR_ACCESS_CHAIN = 4424,
     VKT_SPIRV_OP_RAW_ACCESS_CHAIN = 5398,
 };
 
@@ -108,6 +113,16 @@ static inline bool vkt_spirv_is_array(const uint32_t *type)
 {
     return vkt_spirv_opcode(type) == SpvOpTypeArray ||
            vkt_spirv_opcode(type) == SpvOpTypeRuntimeArray;
+}
+
+/* Its operands are a type, a result, the type that it indexes, a base, and indices. */
+static inline bool vkt_spirv_is_untyped_chain(const uint32_t *instruction)
+{
+    uint32_t opcode = vkt_spirv_opcode(instruction);
+    return opcode == VKT_SPIRV_OP_UNTYPED_ACCESS_CHAIN ||
+           opcode == VKT_SPIRV_OP_UNTYPED_IN_BOUNDS_ACCESS_CHAIN ||
+           opcode == VKT_SPIRV_OP_UNTYPED_PTR_ACCESS_CHAIN ||
+           opcode == VKT_SPIRV_OP_UNTYPED_IN_BOUNDS_PTR_ACCESS_CHAIN;
 }
 
 /* Whether it is a pointer by device address. */
