@@ -4,10 +4,13 @@ add_custom_command(
   DEPENDS members.py "${VKT_REGISTRY}" VERBATIM)
 add_library(VkLayer_fake_gpu MODULE commands.c descriptors.c device.c linear.c memory.c
             personalities.c physical.c queues.c resources.c)
-target_sources(VkLayer_fake_gpu PRIVATE lacks.c members.inc formats.inc)
+target_sources(VkLayer_fake_gpu PRIVATE low_addresses.c uncached.c lacks.c members.inc formats.inc)
 target_include_directories(VkLayer_fake_gpu PRIVATE "${CMAKE_CURRENT_BINARY_DIR}")
 target_link_libraries(VkLayer_fake_gpu PRIVATE vkt_test_layer)
 target_link_options(VkLayer_fake_gpu PRIVATE LINKER:-z,nodelete)
+
+add_executable(fake_traits traits.c)
+target_link_libraries(fake_traits PRIVATE vkt_test_kit vkt_capture)
 
 add_executable(violations violations.c)
 target_link_libraries(violations PRIVATE vkt_test_kit)

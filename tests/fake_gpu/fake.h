@@ -34,6 +34,7 @@ typedef struct fake_device {
     fake_queues *queues;
     uint32_t created_families; /* a bit for each family that the device has queues of */
     uint32_t allocation_count;
+    _Atomic bool has_sparse_resources;
     VkDeviceSize heap_use[VK_MAX_MEMORY_HEAPS];
     /* For VKT_FAKE_GPU_REPORT. */
     VkDeviceSize allocated, peak_allocated, bound, peak_bound;
@@ -71,6 +72,16 @@ typedef struct fake_memory {
 } fake_memory;
 
 fake_memory *fake_memory_of(VkDeviceMemory handle);
+
+/* For a window that has been opened, and one that is about to close. */
+void fake_uncached_map(const fake_memory *memory);
+void fake_uncached_unmap(const fake_memory *memory);
+void fake_uncached_report_reads(void);
+
+bool fake_wants_low_address(const VkMemoryAllocateInfo *info);
+/* Shared pages under 4 GiB, or NULL where there is no room. */
+void *fake_map_low(size_t size);
+
 /* For each resident of an allocation that is being freed. */
 void fake_resource_unbind(VkDevice device, fake_resource *resource);
 void fake_check_sharing(VkSharingMode mode, uint32_t count, const uint32_t *families);

@@ -27,23 +27,27 @@ static size_t whole_pages(VkDeviceSize size)
     return fake_align(size, getpagesize());
 }
 
-static uint8_t *new_pages(VkDeviceSize size)
+static uint8_t *new_pages(VkDeviceSize size, bool is_low)
 {
-    uint8_t *pages = mmap(NULL, whole_pages(size), PROT_READ | PROT_WRITE,
-                          MAP_SHARED | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    uint8_t *pages = is_low ? fake_map_low(whole_pages(size)) : NULL;
+    if (!pages)
+        pages = mmap(NULL, whole_pages(size), PROT_READ | PROT_WRITE,
+                     MAP_SHARED | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
     if (pages == MAP_FAILED)
         vkt_out_of_memory();
     return memset(pages, JUNK, VKT_MIN(size, JUNK_SIZE));
 }
 
-static VkResult allocate_mappable(VkDevice device, const VkMemoryAllocateInfo *info,
-                                  fake_memory *memory, VkDeviceMemory *handle)
+static VkResult allocate_pages(VkDevice device, const VkMemoryAllocateInfo *info,
+                               fake_memory *memory, VkDeviceMemory *handle)
 {
-    memory->device_bytes = memory->host_bytes = new_pages(memory->size);
-    if (!(fake_gpu()->memory.memoryTypes[memory->type].propertyFlags &
-          VK_MEMORY_PROPERTY_HOST_COHERENT_BIT)) {
-        memory->host_bytes = new_pages(memory->size);
-        memory->clean = new_pages(memory->size);
+    VkMemoryPropertyFlags flags = fake_gpu()->memory.memoryTypes[memory->type].propertyFlags;
+    memory->device_bytes = new_pages(memory->size, fake_wants_low_address(info));
+    if (flags & VK_MEMORY_PROPERTY_HOST_COHERENT_BIT) {
+        memory->host_bytes = memory->device_bytes;
+    } else if (flags & VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT) {
+        memory->host_bytes = new_pages(memory->size, false);
+        memory->clean = new_pages(memory->size, false);
     }
     VkImportMemoryHostPointerInfoEXT import = {
         VK_STRUCTURE_TYPE_IMPORT_MEMORY_HOST_POINTER_INFO_EXT, info->pNext,
@@ -63,8 +67,10 @@ static VkResult allocate(VkDevice device, const VkMemoryAllocateInfo *info, fake
     memory->external = host_pointer ||
                        layer_find(info, VK_STRUCTURE_TYPE_IMPORT_MEMORY_FD_INFO_KHR) ||
                        layer_find(info, VK_STRUCTURE_TYPE_EXPORT_MEMORY_ALLOCATE_INFO);
-    if (mappable && !memory->external)
-        return allocate_mappable(device, info, memory, handle);
+    /* The driver cannot bind imported pages to a sparse resource. */
+    bool is_low = fake_wants_low_address(info) && !fake_device_of(device)->has_sparse_resources;
+    if ((mappable || is_low) && !memory->external)
+        return allocate_pages(device, info, memory, handle);
 
     VkMemoryAllocateInfo real = {info->sType, info->pNext, info->allocationSize};
     VkResult result = BELOW(device, vkAllocateMemory)(device, &real, NULL, handle);
@@ -77,8 +83,10 @@ static VkResult allocate(VkDevice device, const VkMemoryAllocateInfo *info, fake
 
 static void close_window(fake_memory *memory)
 {
-    if (memory->window)
+    if (memory->window) {
+        fake_uncached_unmap(memory);
         munmap(memory->window, memory->window_size);
+    }
     memory->window = NULL;
     memory->mapped = false;
 }
@@ -176,6 +184,7 @@ static VkResult hook_vkMapMemory(VkDevice device, VkDeviceMemory handle, VkDevic
             mremap(memory->host_bytes + offset - in_page, 0, memory->window_size, MREMAP_MAYMOVE);
         if (memory->window == MAP_FAILED)
             vkt_out_of_memory();
+        fake_uncached_map(memory);
         *pointer = (uint8_t *)memory->window + in_page;
     }
     fake_unlock();

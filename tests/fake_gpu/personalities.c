@@ -38,6 +38,7 @@ static const fake_personality personalities[] = {
         .atom_size = 64,
         .row_alignment = 128,
         .dedicates_multisampled = true,
+        .first_address = 0x3F800000, /* the floats 1 and 0 */
         .family_count = 3,
         .families = {{GRAPHICS, 4}, {TRANSFER, 2}, {COMPUTE, 2}},
     },

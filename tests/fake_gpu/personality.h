@@ -30,6 +30,7 @@ typedef struct fake_personality {
     uint32_t max_allocations;
     VkDeviceSize granularity, atom_size, row_alignment;
     bool dedicates_multisampled;
+    VkDeviceAddress first_address; /* 0 leaves addresses to the driver */
 
     uint32_t family_count;
     fake_family families[FAKE_MAX_FAMILIES];

@@ -99,6 +99,7 @@ static void send_to_driver(const fake_queues *all, batch *b)
     VKT_EACH (cmd, b->commands)
         fake_execute_transfers(*cmd);
     fake_linear_synchronize();
+    fake_uncached_report_reads();
 
     VkTimelineSemaphoreSubmitInfo values = {
         VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO, .waitSemaphoreValueCount = waits,

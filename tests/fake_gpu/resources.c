@@ -79,6 +79,8 @@ static VkResult hook_vkCreateBuffer(VkDevice device, const VkBufferCreateInfo *i
                                     const VkAllocationCallbacks *allocator, VkBuffer *buffer)
 {
     fake_check_sharing(info->sharingMode, info->queueFamilyIndexCount, info->pQueueFamilyIndices);
+    if (info->flags & VK_BUFFER_CREATE_SPARSE_BINDING_BIT)
+        fake_device_of(device)->has_sparse_resources = true;
     VkBufferCreateInfo real = *info;
     real.sharingMode = VK_SHARING_MODE_EXCLUSIVE;
     VkResult result = BELOW(device, vkCreateBuffer)(device, &real, allocator, buffer);
@@ -145,6 +147,8 @@ static VkResult hook_vkCreateImage(VkDevice device, const VkImageCreateInfo *inf
 {
     REQUIRE(fake_has_format(info->format), "format %d is not supported", info->format);
     fake_check_sharing(info->sharingMode, info->queueFamilyIndexCount, info->pQueueFamilyIndices);
+    if (info->flags & VK_IMAGE_CREATE_SPARSE_BINDING_BIT)
+        fake_device_of(device)->has_sparse_resources = true;
     VkImageCreateInfo real = *info;
     real.sharingMode = VK_SHARING_MODE_EXCLUSIVE;
     VkResult result = BELOW(device, vkCreateImage)(device, &real, allocator, image);

@@ -80,3 +80,12 @@ def test_lacks_what_it_is_told_to(tmp_path):
         assert text in whole and text not in less
     for text in ('"maxViewports": 3,', '"maxPushDescriptors": 5', '"api-version": "1.2.0"'):
         assert text in less and text not in whole
+
+
+def test_a_discrete_card_has_low_addresses_and_mappings_that_cannot_be_tracked():
+    result = run([program("fake_traits")], gpu="fake-nvidia", env={"VKT_FAKE_GPU_COUNT_READS": 1})
+    assert result.stdout.splitlines() == ["address 0x3f800000", "tracked 0"]
+    assert f"fake GPU: uncached bytes read: {3 * 4096}" in result.stderr.splitlines()
+    moved = run([program("fake_traits")], gpu="fake-amd",
+                env={"VKT_FAKE_GPU_FIRST_ADDRESS": "0x50000000"})
+    assert moved.stdout.splitlines() == ["address 0x50000000", "tracked 0"]
