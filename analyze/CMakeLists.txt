@@ -4,7 +4,7 @@ vkt_add_library(vkt_analyze db track)
 target_link_libraries(vkt_analyze PUBLIC vkt_model PkgConfig::SQLITE)
 
 # Each db/NAME.sql becomes "generated/NAME.sql.inc", the bytes of an array initializer.
-foreach(name tables indexes views)
+foreach(name tables tables_1 indexes views)
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS db/${name}.sql)
   file(READ db/${name}.sql bytes HEX)
   string(REGEX REPLACE ".." "0x\\0," bytes "${bytes}")

@@ -70,18 +70,45 @@ static bool check_destination(const vkt_analyze_params *params, vkt_error *error
     return true;
 }
 
-static bool follow(const vkt_trace *trace, const vkt_progress *progress, vkt_store *store,
+typedef struct watched_progress {
+    const vkt_progress *progress;
+    bool is_cancelled;
+} watched_progress;
+
+static bool watch(void *context, const char *stage, double fraction)
+{
+    watched_progress *watched = context;
+    watched->is_cancelled |= !vkt_progress_report(watched->progress, stage, fraction);
+    return !watched->is_cancelled;
+}
+
+/* Reading and tracking have errors of their own, so that the store still works after them. */
+static bool follow(const vkt_trace *trace, const vkt_analyze_params *params, vkt_store *store,
                    vkt_error *error)
 {
     const vkt_trace_summary *summary = vkt_trace_summarize(trace);
-    vkt_follower *follower = vkt_follower_create(summary, store, error);
-    vkt_reader *reader = vkt_reader_open(
-        trace, &(vkt_reader_params){.skip_data = true, .progress = *progress, .stage = "Analyzing"},
-        error);
-    for (vkt_record *record; !error->status && (record = vkt_reader_next(reader));)
+    vkt_error reading = {0}, limit = {0};
+    watched_progress watched = {&params->progress};
+    vkt_follower *follower = vkt_follower_create(summary, store, params->detailed_frames, &limit);
+    vkt_reader_params how = {
+        .skip_data = true, .progress = {watch, &watched}, .stage = "Analyzing"};
+    vkt_reader *reader = vkt_reader_open(trace, &how, &reading);
+    uint64_t frame = summary->frames.first;
+    for (vkt_record *record;
+         !error->status && !limit.status && (record = vkt_reader_next(reader));) {
+        frame = record->frame;
         vkt_follower_feed(follower, record);
+    }
     vkt_reader_close(reader);
+    if (reading.status)
+        vkt_fail(&limit, reading.status, "%s", reading.message);
     store_info(store, summary, vkt_follower_finish(follower));
+
+    bool has_findings = limit.status && (!reading.status || watched.is_cancelled);
+    if (has_findings && !error->status && params->stopped)
+        params->stopped(params->context, vkt_store_connection(store), frame);
+    if (limit.status)
+        vkt_fail(error, limit.status, "%s", limit.message);
     return !error->status;
 }
 
@@ -91,7 +118,7 @@ bool vkt_analyze(const vkt_analyze_params *params, vkt_error *error)
     const vkt_trace *trace = params->opened ? params->opened : own;
     vkt_store *store =
         trace && check_destination(params, error) ? vkt_store_open(params->database, error) : NULL;
-    bool ok = store && follow(trace, &params->progress, store, error);
+    bool ok = store && follow(trace, params, store, error);
     if (ok)
         ok = vkt_store_commit(store);
     else

@@ -16,7 +16,7 @@
 
 enum {
     VKT_DB_APPLICATION_ID = 0x564B5444, /* "VKTD" */
-    VKT_DB_VERSION = 1
+    VKT_DB_VERSION = 2
 };
 
 typedef struct vkt_db vkt_db;
@@ -35,13 +35,19 @@ typedef struct vkt_db_info {
     const char *program, *device, *vktrail_version;
     uint64_t first_frame, last_frame; /* complete frames; last < first where there is none */
     uint64_t calls, events;           /* seq runs from 1 to `events` */
+    long schema_version;
     bool complete, trimmed;
-    bool presents; /* false where submits or frame boundaries end the frames */
+    bool presents;  /* false where submits or frame boundaries end the frames */
+    bool has_spans; /* some seqs have no event, only a row of read_spans that covers them */
 } vkt_db_info;
 const vkt_db_info *vkt_db_get_info(const vkt_db *db);
 
 /* Your own query; release it with sqlite3_finalize. NULL on failure. */
 sqlite3_stmt *vkt_db_prepare(vkt_db *db, const char *sql, vkt_error *error);
+
+/* The same for a string literal, prepared once. The vkt_db keeps it: reset it, do not finalize it.
+ */
+sqlite3_stmt *vkt_db_prepare_once(vkt_db *db, const char *sql, vkt_error *error);
 
 /* True where there is another row. At the end and on failure it resets the statement; only a
  * failure fills `error`. A NULL statement has no rows. */
@@ -70,9 +76,24 @@ typedef struct vkt_event_query {
 bool vkt_db_events(vkt_db *db, const vkt_event_query *query, vkt_event_list *events,
                    vkt_error *error);
 
-/* Appends a pattern's events as they are stored: `seq` is the step, `frame` and `call` are 0.
+/* The event `seq`; for a read that only a span holds, the last event before it. All zero where
+ * there is none. */
+bool vkt_db_event_near(vkt_db *db, uint64_t seq, vkt_event *event, vkt_error *error);
+
+/* Appends a pattern's events as they are stored: `seq` is the step, `frame` and `call` are 0,
+ * and `resource` and `other` are for vkt_db_id_in_run.
  * With the `runs` table, this gives a long history at the cost of its distinct parts. */
 bool vkt_db_pattern(vkt_db *db, uint64_t pattern, vkt_event_list *events, vkt_error *error);
+
+static inline uint64_t vkt_db_id_in_run(uint64_t stored, uint64_t base_resource)
+{
+    return (int64_t)stored < 0 ? base_resource - stored : stored;
+}
+
+/* SQL for the runs `r` that may name the resource `y` by a negative id. */
+#define VKT_DB_EARLY_RUNS                                                                          \
+    "resource_records y CROSS JOIN runs r ON r.base_resource < y.id AND "                          \
+    "r.frame BETWEEN y.created_frame AND y.created_frame + 3 "
 
 /* A part of a resource whose state is the same throughout. Each `*_seq` is the event that set the
  * field before it, or 0. */
@@ -92,3 +113,11 @@ bool vkt_db_state_at(vkt_db *db, uint64_t resource, uint64_t seq, vkt_db_state_l
 /* The first event of `call`, from the frame in which it was made; where it has none, the last
  * event of an earlier call in that frame. 0 where the history has not begun. */
 bool vkt_db_seq_of_call(vkt_db *db, uint64_t call, uint64_t *seq, vkt_error *error);
+
+typedef struct vkt_db_alias_pair {
+    uint64_t a, b, seq, frame, call, size;
+} vkt_db_alias_pair;
+
+/* Visits the rows of alias_details that share bytes, by seq and `a`. Much quicker than the view. */
+bool vkt_db_alias_pairs(vkt_db *db, void (*visit)(void *context, const vkt_db_alias_pair *pair),
+                        void *context, vkt_error *error);

@@ -19,7 +19,7 @@ typedef enum vkt_event_kind {
     VKT_EVENT_STATE = 9,   /* any of layout, to_family and contents, set by no command of its own */
     VKT_EVENT_CREATE = 10, /* layout, contents */
     VKT_EVENT_DESTROY = 11,
-    VKT_EVENT_BIND = 12,          /* other (memory), memory bytes */
+    VKT_EVENT_BIND = 12,          /* other (memory) */
     VKT_EVENT_ALLOCATE = 13,      /* no resource; other (memory) */
     VKT_EVENT_FREE = 14,          /* no resource; other (memory) */
     VKT_EVENT_SUBMIT = 15,        /* no resource; other (queue). A batch starts, or goes on */
@@ -45,6 +45,7 @@ typedef struct vkt_event {
     vkt_cause cause;
     vkt_contents contents;
     uint32_t command; /* commands.id */
+    uint32_t masks;   /* barrier_masks.id, in one event of each barrier; not read back */
     uint32_t queue_family, from_family, to_family;
     uint32_t old_layout, layout;
     bool proven;

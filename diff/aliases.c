@@ -32,34 +32,38 @@ static bool is_recycling(const vkt_diff_side *run, const alias *pair)
            (older->last_use == VKT_DIFF_NEVER || older->last_use < frame);
 }
 
+typedef struct loader {
+    vkt_comparison *comparison;
+    const vkt_diff_side *run;
+    alias_set set;
+} loader;
+
+static void add_pair(void *context, const vkt_db_alias_pair *stored)
+{
+    loader *self = context;
+    alias pair = {
+        {vkt_map_get(&self->run->by_id, stored->a), vkt_map_get(&self->run->by_id, stored->b)},
+        stored->seq,
+        stored->frame,
+        stored->call,
+        stored->size};
+    if (!pair.resources[0] || !pair.resources[1] || is_recycling(self->run, &pair))
+        return;
+    alias *known = vkt_map_get(&self->set.by_classes, key_of(&pair));
+    if (!known) {
+        known = vkt_arena_memdup(&self->comparison->arena, &pair, sizeof pair);
+        vkt_map_put(&self->set.by_classes, key_of(&pair), known);
+        VKT_PUSH(self->set.list, known);
+    }
+    known->count++;
+}
+
 /* Overlaps of padding alone are left out: offsets and the driver decide them. */
 static alias_set load_aliases(vkt_comparison *comparison, const vkt_diff_side *run)
 {
-    alias_set set = {0};
-    sqlite3_stmt *row =
-        vkt_db_prepare(run->db,
-                       "SELECT a_id, b_id, seq, frame, call, size FROM alias_details"
-                       " WHERE NOT by_granularity ORDER BY seq, a_id",
-                       comparison->error);
-    while (vkt_db_step(run->db, row, comparison->error)) {
-        alias pair = {{vkt_map_get(&run->by_id, sqlite3_column_int64(row, 0)),
-                       vkt_map_get(&run->by_id, sqlite3_column_int64(row, 1))},
-                      sqlite3_column_int64(row, 2),
-                      sqlite3_column_int64(row, 3),
-                      sqlite3_column_int64(row, 4),
-                      sqlite3_column_int64(row, 5)};
-        if (!pair.resources[0] || !pair.resources[1] || is_recycling(run, &pair))
-            continue;
-        alias *known = vkt_map_get(&set.by_classes, key_of(&pair));
-        if (!known) {
-            known = vkt_arena_memdup(&comparison->arena, &pair, sizeof pair);
-            vkt_map_put(&set.by_classes, key_of(&pair), known);
-            VKT_PUSH(set.list, known);
-        }
-        known->count++;
-    }
-    sqlite3_finalize(row);
-    return set;
+    loader self = {comparison, run};
+    vkt_db_alias_pairs(run->db, add_pair, &self, comparison->error);
+    return self.set;
 }
 
 static bool is_new(vkt_comparison *comparison, const alias *pair, const alias *before)

@@ -41,6 +41,7 @@ typedef struct vkt_diff_resource {
     uint64_t active_frames;
     vkt_frame_range active;
     vkt_intervals life;
+    struct vkt_image_in_frame *in_frame; /* history.c */
 } vkt_diff_resource;
 
 /* An order of layouts that subresources of a class go through within one frame. */
@@ -80,6 +81,9 @@ typedef struct vkt_diff_class {
 typedef struct vkt_diff_group {
     const char *family; /* a name, a name with '#' for its numbers, or "" for the unnamed */
     vkt_diff_classes classes[VKT_SIDES];
+    uint64_t
+        shape_frame; /* history.c: the frame that is being read, and the group's events in it */
+    uint32_t shape_kinds;
     bool leaks;        /* on either side */
     bool leak_changed; /* and that is reported */
     bool varies;       /* its buffers or images are made again in other sizes as the program runs */
@@ -123,6 +127,7 @@ typedef struct vkt_comparison {
     vkt_error *error;
     vkt_diff_side sides[VKT_SIDES];
     VKT_ARRAY(vkt_diff_group *) groups;
+    uint64_t frames_read;
     bool same_driver; /* sizes and alignments of memory can be compared */
     bool leaks;       /* something does, on either side */
     vkt_map interned;

@@ -6,7 +6,12 @@ enum {
     MOST_CACHED_EVENTS = 1 << 18
 };
 
-/* Frames that play the same patterns. */
+typedef struct played {
+    uint64_t pattern, base_resource;
+    uint64_t first_seq; /* in the last frame of its kind */
+} played;
+
+/* Frames that play the same patterns on the same resources. */
 typedef struct frame_kind {
     size_t first_pattern, pattern_count; /* in reader.patterns */
     vkt_frame_weight weight;
@@ -14,7 +19,7 @@ typedef struct frame_kind {
     uint64_t shape; /* a hash of what happens to which classes */
 } frame_kind;
 
-typedef struct image_in_frame {
+typedef struct vkt_image_in_frame {
     vkt_diff_resource *image;
     vkt_intervals sequences, layouts; /* as in a habit, by subresource */
 } image_in_frame;
@@ -23,7 +28,7 @@ typedef struct reader {
     vkt_comparison *comparison;
     vkt_diff_side *side;
     vkt_arena arena;
-    VKT_ARRAY(uint64_t) patterns;
+    VKT_ARRAY(played) patterns;
     VKT_ARRAY(frame_kind *) kinds; /* in order of first occurrence */
     frame_kind **kind_of_frame;
     vkt_map kinds_by_hash, barrier_frames_by_hash, labels, cache;
@@ -31,8 +36,9 @@ typedef struct reader {
 
     /* The frame that is being read. */
     frame_kind *kind;
-    VKT_ARRAY(image_in_frame *) images;
-    vkt_map images_by_id, shape_parts;
+    VKT_ARRAY(image_in_frame *) images; /* those from image_count on wait to be used again */
+    size_t image_count;
+    uint32_t shaping_kinds; /* a mask of the events that make up a frame's shape */
     VKT_ARRAY(vkt_diff_tally *) tallies;
     VKT_ARRAY(vkt_diff_barrier) barriers;
     bool in_barrier_command; /* the last of `barriers` is a command that has named no class yet */
@@ -50,9 +56,12 @@ static void file_frame(reader *self, uint64_t frame, size_t first)
     const vkt_diff_side *sides = self->comparison->sides;
     uint64_t hash = 1;
     for (size_t i = first; i < self->patterns.count; i++)
-        hash = vkt_diff_mix(hash, self->patterns.items[i]);
+        hash = vkt_diff_mix(vkt_diff_mix(hash, self->patterns.items[i].pattern),
+                            self->patterns.items[i].base_resource);
     frame_kind *kind = vkt_map_get(&self->kinds_by_hash, hash);
     if (kind) {
+        for (size_t i = 0; i < VKT_MIN(kind->pattern_count, self->patterns.count - first); i++)
+            self->patterns.items[kind->first_pattern + i] = self->patterns.items[first + i];
         self->patterns.count = first;
     } else {
         kind = vkt_arena_alloc(&self->arena, 1, sizeof *kind);
@@ -71,13 +80,16 @@ static void sort_frames(reader *self)
 {
     vkt_error *error = self->comparison->error;
     sqlite3_stmt *row = vkt_db_prepare(
-        self->side->db, "SELECT frame, pattern_id FROM runs ORDER BY first_seq", error);
+        self->side->db,
+        "SELECT frame, pattern_id, base_resource, first_seq FROM runs ORDER BY first_seq", error);
     bool has_row = vkt_db_step(self->side->db, row, error);
     for (uint64_t frame = 0; frame < self->side->frames.count; frame++) {
         size_t first = self->patterns.count;
         for (; has_row && vkt_diff_frame_column(self->side, row, 0) <= frame;
              has_row = vkt_db_step(self->side->db, row, error))
-            VKT_PUSH(self->patterns, (uint64_t)sqlite3_column_int64(row, 1));
+            VKT_PUSH(self->patterns,
+                     (played){sqlite3_column_int64(row, 1), sqlite3_column_int64(row, 2),
+                              sqlite3_column_int64(row, 3)});
         file_frame(self, frame, first);
     }
     sqlite3_finalize(row);
@@ -93,6 +105,31 @@ static void empty_cache(reader *self)
     self->cached_events = 0;
 }
 
+static bool is_of_barrier_command(const vkt_event *event)
+{
+    return event->kind == VKT_EVENT_BARRIER || event->cause == VKT_CAUSE_BARRIER ||
+           event->cause == VKT_CAUSE_EVENT || event->kind == VKT_EVENT_RELEASE ||
+           event->kind == VKT_EVENT_ACQUIRE;
+}
+
+/* Most events only add to the frame's shape, for which one of a kind for each resource is enough.
+ */
+static void drop_repeats(vkt_event_list *events)
+{
+    vkt_map seen = {0};
+    size_t kept = 0;
+    VKT_EACH (event, *events) {
+        uint64_t key = vkt_diff_mix(event->resource, event->kind);
+        bool follows_barrier = kept && events->items[kept - 1].kind == VKT_EVENT_BARRIER;
+        if (follows_barrier || is_of_barrier_command(event) ||
+            event->kind == VKT_EVENT_TRANSITION || !vkt_map_get(&seen, key))
+            events->items[kept++] = *event;
+        vkt_map_put(&seen, key, events);
+    }
+    events->count = kept;
+    vkt_map_free(&seen);
+}
+
 static const vkt_event_list *pattern_events(reader *self, uint64_t pattern)
 {
     uint64_t key = vkt_diff_mix(1, pattern);
@@ -103,6 +140,7 @@ static const vkt_event_list *pattern_events(reader *self, uint64_t pattern)
         empty_cache(self);
     events = VKT_NEW(vkt_event_list);
     vkt_db_pattern(self->side->db, pattern, events, self->comparison->error);
+    drop_repeats(events);
     self->cached_events += events->capacity;
     vkt_map_put(&self->cache, key, events);
     return events;
@@ -130,16 +168,16 @@ static void extend_sequences(vkt_intervals *sequences, vkt_interval span, uint32
 
 static image_in_frame *enter_image(reader *self, vkt_diff_resource *image)
 {
-    image_in_frame *entry = vkt_map_get(&self->images_by_id, image->id);
+    image_in_frame *entry = image->in_frame;
     if (!entry) {
-        entry = VKT_NEW(image_in_frame);
+        if (self->image_count == self->images.count)
+            VKT_PUSH(self->images, VKT_NEW(image_in_frame));
+        entry = image->in_frame = self->images.items[self->image_count++];
         entry->image = image;
         if (!image->active_frames)
             image->active.first = self->kind->first_frame;
         image->active.last = VKT_MAX(image->active.last, self->kind->last_frame);
         image->active_frames += self->kind->weight.frames[VKT_WINDOW_WHOLE];
-        vkt_map_put(&self->images_by_id, image->id, entry);
-        VKT_PUSH(self->images, entry);
     }
     return entry;
 }
@@ -180,10 +218,7 @@ static void read_barrier(reader *self, const vkt_event *event, const vkt_diff_cl
                          uint64_t seq)
 {
     bool is_barrier = event->kind == VKT_EVENT_BARRIER;
-    bool is_of_command = is_barrier || event->cause == VKT_CAUSE_BARRIER ||
-                         event->cause == VKT_CAUSE_EVENT || event->kind == VKT_EVENT_RELEASE ||
-                         event->kind == VKT_EVENT_ACQUIRE;
-    if (class && is_of_command && self->in_barrier_command)
+    if (class && self->in_barrier_command && is_of_barrier_command(event))
         self->barriers.items[self->barriers.count - 1] =
             (vkt_diff_barrier){label_of(self, event->label), class, seq};
     else if (is_barrier)
@@ -191,9 +226,11 @@ static void read_barrier(reader *self, const vkt_event *event, const vkt_diff_cl
     self->in_barrier_command = is_barrier && !class;
 }
 
-static void read_event(reader *self, const vkt_event *event, uint64_t seq)
+static void read_event(reader *self, const vkt_event *event, const played *run)
 {
-    vkt_diff_resource *resource = vkt_map_get(&self->side->by_id, event->resource);
+    uint64_t seq = run->first_seq + event->seq;
+    vkt_diff_resource *resource =
+        vkt_map_get(&self->side->by_id, vkt_db_id_in_run(event->resource, run->base_resource));
     read_barrier(self, event, resource ? resource->class : NULL, seq);
     if (!resource)
         return;
@@ -201,11 +238,13 @@ static void read_event(reader *self, const vkt_event *event, uint64_t seq)
         read_transition(self, resource, event, seq);
     if (event->kind == VKT_EVENT_ACQUIRE)
         count(self, &resource->class->transfers, 1, seq);
-    uint64_t part = vkt_diff_mix((uintptr_t)resource->class->group, event->kind);
-    if (!vkt_map_get(&self->shape_parts, part)) {
-        vkt_map_put(&self->shape_parts, part, resource);
-        self->kind->shape += part;
-    }
+    vkt_diff_group *group = resource->class->group;
+    if (group->shape_frame != self->comparison->frames_read)
+        group->shape_kinds = 0;
+    group->shape_frame = self->comparison->frames_read;
+    if ((self->shaping_kinds & ~group->shape_kinds) >> event->kind & 1)
+        self->kind->shape += vkt_diff_mix((uintptr_t)group, event->kind);
+    group->shape_kinds |= 1U << event->kind;
 }
 
 static void note_habit(reader *self, const image_in_frame *entry, const vkt_interval *run)
@@ -233,15 +272,14 @@ static void note_habit(reader *self, const image_in_frame *entry, const vkt_inte
 
 static void close_images(reader *self)
 {
-    VKT_EACH (entry, self->images) {
-        VKT_EACH (run, (*entry)->sequences)
-            note_habit(self, *entry, run);
-        vkt_map_remove(&self->images_by_id, (*entry)->image->id);
-        VKT_ARRAY_FREE((*entry)->sequences);
-        VKT_ARRAY_FREE((*entry)->layouts);
-        free(*entry);
+    for (size_t i = 0; i < self->image_count; i++) {
+        image_in_frame *entry = self->images.items[i];
+        VKT_EACH (run, entry->sequences)
+            note_habit(self, entry, run);
+        entry->image->in_frame = NULL;
+        entry->sequences.count = entry->layouts.count = 0;
     }
-    self->images.count = 0;
+    self->image_count = 0;
 }
 
 static void close_tallies(reader *self)
@@ -283,17 +321,16 @@ static void close_barriers(reader *self)
 static void read_frame(reader *self, frame_kind *kind)
 {
     self->kind = kind;
-    uint64_t seq = self->side->frames.items[kind->last_frame].first_seq;
+    self->comparison->frames_read++;
     for (size_t i = 0; i < kind->pattern_count; i++) {
-        const vkt_event_list *events =
-            pattern_events(self, self->patterns.items[kind->first_pattern + i]);
+        const played *run = &self->patterns.items[kind->first_pattern + i];
+        const vkt_event_list *events = pattern_events(self, run->pattern);
         VKT_EACH (event, *events)
-            read_event(self, event, seq++);
+            read_event(self, event, run);
     }
     close_images(self);
     close_tallies(self);
     close_barriers(self);
-    vkt_map_free(&self->shape_parts);
 }
 
 /* The steady state begins with the first frame that is like another one in the second half. */
@@ -317,6 +354,9 @@ void vkt_diff_read_history(vkt_comparison *comparison, int side)
 {
     reader self = {comparison, &comparison->sides[side]};
     self.kind_of_frame = vkt_alloc(self.side->frames.count + 1, sizeof *self.kind_of_frame);
+    /* Where reads turn into spans depends on the database, not on the program. */
+    bool has_spans = comparison->sides[0].info->has_spans || comparison->sides[1].info->has_spans;
+    self.shaping_kinds = has_spans ? ~(1U << VKT_EVENT_READ) : ~0U;
     sort_frames(&self);
     for (size_t i = 0; i < self.kinds.count && !comparison->error->status; i++) {
         read_frame(&self, self.kinds.items[i]);
@@ -327,12 +367,16 @@ void vkt_diff_read_history(vkt_comparison *comparison, int side)
     self.side->steady = find_steady_state(&self);
 
     empty_cache(&self);
-    vkt_map *maps[] = {&self.kinds_by_hash, &self.barrier_frames_by_hash, &self.labels,
-                       &self.images_by_id};
+    vkt_map *maps[] = {&self.kinds_by_hash, &self.barrier_frames_by_hash, &self.labels};
     for (size_t i = 0; i < VKT_COUNT(maps); i++)
         vkt_map_free(maps[i]);
     VKT_ARRAY_FREE(self.patterns);
     VKT_ARRAY_FREE(self.kinds);
+    VKT_EACH (entry, self.images) {
+        VKT_ARRAY_FREE((*entry)->sequences);
+        VKT_ARRAY_FREE((*entry)->layouts);
+        free(*entry);
+    }
     VKT_ARRAY_FREE(self.images);
     VKT_ARRAY_FREE(self.tallies);
     VKT_ARRAY_FREE(self.barriers);

@@ -47,38 +47,83 @@ static const vkt_diff_description *read_description(vkt_comparison *comparison, 
     return vkt_diff_intern(comparison, &description, sizeof description);
 }
 
+/* Resources with one description_id and size are described once. Schema 1 has no such ids. */
+static const vkt_diff_description *describe(vkt_comparison *comparison, const vkt_diff_side *side,
+                                            sqlite3_stmt *row, sqlite3_stmt *details,
+                                            vkt_map *known)
+{
+    uint64_t id = sqlite3_column_int64(row, 1);
+    uint64_t key = id ? vkt_diff_mix(id, sqlite3_column_int64(row, 2)) : 0;
+    const vkt_diff_description *description = vkt_map_get(known, key);
+    if (description)
+        return description;
+    sqlite3_bind_int64(details, 1, sqlite3_column_int64(row, 0));
+    vkt_db_step(side->db, details, comparison->error);
+    description = read_description(comparison, details);
+    sqlite3_reset(details);
+    vkt_map_put(known, key, (void *)description);
+    return description;
+}
+
+static int compare_creation(const void *first, const void *second)
+{
+    const vkt_diff_resource *a = first, *b = second;
+    if (a->created_seq != b->created_seq)
+        return a->created_seq < b->created_seq ? -1 : 1;
+    return (a->id > b->id) - (a->id < b->id);
+}
+
 static void load_resources(vkt_comparison *comparison, vkt_diff_side *side)
 {
-    sqlite3_stmt *row = vkt_db_prepare(
+    sqlite3_stmt *details = vkt_db_prepare(
         side->db,
         "SELECT format, image_type, tiling, usage, flags, type = 'image', width, height, depth,"
-        " mips, layers, samples, CASE type WHEN 'buffer' THEN size END,"
-        " id, name, created_frame, destroyed_frame, last_use_frame, created_seq, created_call,"
-        " first_use_label_id, memory_size, alignment, aspects, tracked_layers,"
-        " swapchain_id IS NOT NULL FROM resource_details ORDER BY created_seq, id",
+        " mips, layers, samples, CASE type WHEN 'buffer' THEN size END"
+        " FROM resource_details WHERE id = ?",
         comparison->error);
-    while (vkt_db_step(side->db, row, comparison->error)) {
-        const char *name = vkt_db_text(row, 14);
-        uint64_t born = vkt_diff_frame_column(side, row, 15);
+    sqlite3_stmt *row = vkt_db_prepare(
+        side->db,
+        "SELECT id, description_id, size, name, created_frame, destroyed_frame, last_use_frame,"
+        " created_seq, created_call, first_use_label_id, memory_size, alignment, aspects,"
+        " tracked_layers, swapchain_index + 1, swapchain_id IS NOT NULL FROM resource_details",
+        comparison->error);
+    vkt_map known = {0};
+    bool is_sorted = true;
+    while (details && vkt_db_step(side->db, row, comparison->error)) {
+        const char *name = vkt_db_text(row, 3);
+        uint64_t born = vkt_diff_frame_column(side, row, 4);
+        uint64_t died = vkt_diff_frame_column(side, row, 5);
         born = born == VKT_DIFF_NEVER ? 0 : born;
-        VKT_PUSH(side->resources, (vkt_diff_resource){
-                                      .description = read_description(comparison, row),
-                                      .id = sqlite3_column_int64(row, 13),
-                                      .name = *name ? vkt_diff_intern_text(comparison, name) : NULL,
-                                      .born = born,
-                                      .died = VKT_MAX(vkt_diff_frame_column(side, row, 16), born),
-                                      .last_use = vkt_diff_frame_column(side, row, 17),
-                                      .created_seq = sqlite3_column_int64(row, 18),
-                                      .created_call = sqlite3_column_int64(row, 19),
-                                      .first_use_label = sqlite3_column_int64(row, 20),
-                                      .memory_size = sqlite3_column_int64(row, 21),
-                                      .alignment = sqlite3_column_int64(row, 22),
-                                      .aspects = sqlite3_column_int(row, 23),
-                                      .tracked_layers = sqlite3_column_int(row, 24),
-                                      .is_swapchain = sqlite3_column_int(row, 25),
-                                  });
+        vkt_diff_resource resource = {
+            .description = describe(comparison, side, row, details, &known),
+            .id = sqlite3_column_int64(row, 0),
+            .name = *name ? vkt_diff_intern_text(comparison, name) : NULL,
+            .born = born,
+            .died = VKT_MAX(died, born),
+            .last_use = vkt_diff_frame_column(side, row, 6),
+            .created_seq = sqlite3_column_int64(row, 7),
+            .created_call = sqlite3_column_int64(row, 8),
+            .first_use_label = sqlite3_column_int64(row, 9),
+            .memory_size = sqlite3_column_int64(row, 10),
+            .alignment = sqlite3_column_int64(row, 11),
+            .aspects = sqlite3_column_int(row, 12),
+            .tracked_layers = sqlite3_column_int(row, 13),
+            .is_swapchain = sqlite3_column_int(row, 15),
+        };
+        if (resource.is_swapchain)
+            side->swapchain_images =
+                VKT_MAX(side->swapchain_images, (uint32_t)sqlite3_column_int(row, 14));
+        is_sorted &=
+            !side->resources.count ||
+            compare_creation(&side->resources.items[side->resources.count - 1], &resource) < 0;
+        VKT_PUSH(side->resources, resource);
     }
     sqlite3_finalize(row);
+    sqlite3_finalize(details);
+    vkt_map_free(&known);
+    if (!is_sorted)
+        qsort(side->resources.items, side->resources.count, sizeof(vkt_diff_resource),
+              compare_creation);
     VKT_EACH (resource, side->resources)
         vkt_map_put(&side->by_id, resource->id, resource);
 }
@@ -89,16 +134,18 @@ static void list_imported(vkt_comparison *comparison, const vkt_diff_side *side,
 {
     sqlite3_stmt *row = vkt_db_prepare(
         side->db,
-        "SELECT id FROM resource_details d WHERE type = 'buffer' AND size % ?1 = 0 AND ?2 ="
-        " (SELECT contents FROM pattern_events WHERE resource_id = d.id AND kind = ?3 LIMIT 1)",
+        "SELECT contents FROM (SELECT * FROM runs WHERE first_seq <= ?1 ORDER BY first_seq DESC"
+        " LIMIT 1) r JOIN pattern_events e ON e.pattern_id = r.pattern_id AND step = ?1 - "
+        "first_seq",
         comparison->error);
-    sqlite3_bind_int(row, 1, PAGE_BYTES);
-    sqlite3_bind_int(row, 2, VKT_CONTENTS_UNKNOWN);
-    sqlite3_bind_int(row, 3, VKT_EVENT_CREATE);
-    while (vkt_db_step(side->db, row, comparison->error)) {
-        vkt_diff_resource *buffer = vkt_map_get(&side->by_id, sqlite3_column_int64(row, 0));
-        if (buffer)
-            VKT_PUSH(*list, buffer);
+    VKT_EACH (resource, side->resources) {
+        if (resource->description->is_image || resource->description->size % PAGE_BYTES)
+            continue;
+        sqlite3_bind_int64(row, 1, (int64_t)resource->created_seq);
+        if (vkt_db_step(side->db, row, comparison->error) &&
+            sqlite3_column_int(row, 0) == VKT_CONTENTS_UNKNOWN)
+            VKT_PUSH(*list, resource);
+        sqlite3_reset(row);
     }
     sqlite3_finalize(row);
 }
@@ -125,19 +172,11 @@ static void even_out_imported_sizes(vkt_comparison *comparison)
     VKT_ARRAY_FREE(imported);
 }
 
-static void count_swapchain_images(vkt_comparison *comparison, vkt_diff_side *side)
-{
-    sqlite3_stmt *row = vkt_db_prepare(
-        side->db, "SELECT max(swapchain_index) + 1 FROM resource_details", comparison->error);
-    while (vkt_db_step(side->db, row, comparison->error))
-        side->swapchain_images = sqlite3_column_int(row, 0);
-    sqlite3_finalize(row);
-}
-
 typedef struct sorter {
     vkt_comparison *comparison;
     vkt_map uneven_stems; /* those with a name that only one side has */
     vkt_map groups, classes;
+    vkt_map alike; /* classes again, by the name and description of a member */
 } sorter;
 
 /* Programs number their names by frame, by creation order or by address. Where the two runs have
@@ -213,7 +252,7 @@ static vkt_diff_class *find_class(sorter *self, int side, const vkt_diff_group *
     return vkt_map_get(&self->classes, *key);
 }
 
-static void classify(sorter *self, int side, vkt_diff_resource *resource)
+static vkt_diff_class *class_of(sorter *self, int side, const vkt_diff_resource *resource)
 {
     vkt_diff_group *group = group_of(self, resource);
     uint64_t key;
@@ -228,6 +267,17 @@ static void classify(sorter *self, int side, vkt_diff_resource *resource)
         if (class->partner)
             class->partner->partner = class;
     }
+    return class;
+}
+
+static void classify(sorter *self, int side, vkt_diff_resource *resource)
+{
+    uint64_t key =
+        vkt_diff_mix(vkt_diff_mix((uintptr_t)resource->description, (uintptr_t)resource->name),
+                     2 * side + resource->is_swapchain);
+    vkt_diff_class *class = vkt_map_get(&self->alike, key);
+    if (!class)
+        vkt_map_put(&self->alike, key, class = class_of(self, side, resource));
     VKT_PUSH(class->members, resource);
     resource->class = class;
 }
@@ -251,7 +301,6 @@ void vkt_diff_load_inventory(vkt_comparison *comparison)
     for (int side = 0; side < VKT_SIDES; side++) {
         load_frames(comparison, &comparison->sides[side]);
         load_resources(comparison, &comparison->sides[side]);
-        count_swapchain_images(comparison, &comparison->sides[side]);
     }
     even_out_imported_sizes(comparison);
     sorter self = {comparison};
@@ -263,4 +312,5 @@ void vkt_diff_load_inventory(vkt_comparison *comparison)
     vkt_map_free(&self.uneven_stems);
     vkt_map_free(&self.groups);
     vkt_map_free(&self.classes);
+    vkt_map_free(&self.alike);
 }

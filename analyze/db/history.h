@@ -16,6 +16,18 @@ void vkt_history_begin_frame(vkt_history *history, uint64_t frame, uint64_t firs
 /* Ignores the event's seq and frame, and returns the seq that it gets. */
 uint64_t vkt_history_add(vkt_history *history, const vkt_event *event);
 
+/* Gives a read its seq, and stores nothing. */
+uint64_t vkt_history_skip(vkt_history *history, const vkt_event *read);
+
+/* Where `seq` is a skipped read among the last 2^17 events: its time, place, cause and resource. */
+bool vkt_history_recall(const vkt_history *history, uint64_t seq, vkt_event *read);
+
+/* Stores such a read in cited_reads. Does nothing for any other seq. */
+void vkt_history_cite(vkt_history *history, uint64_t seq);
+
+/* How many rows of pattern_events are reads. */
+uint64_t vkt_history_stored_reads(const vkt_history *history);
+
 /* The seq that the next event gets. */
 uint64_t vkt_history_next_seq(const vkt_history *history);
 

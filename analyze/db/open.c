@@ -17,8 +17,10 @@ enum {
 struct vkt_db {
     sqlite3 *connection;
     const char *path;
+    long version;
     vkt_db_info info;
     vkt_map layouts, commands, labels; /* from the id plus 1 to text */
+    vkt_map statements;                /* by the address of their text */
     vkt_arena text;
 };
 
@@ -45,6 +47,14 @@ sqlite3_stmt *vkt_db_prepare(vkt_db *db, const char *sql, vkt_error *error)
     sqlite3_stmt *statement = NULL;
     if (sqlite3_prepare_v2(db->connection, sql, -1, &statement, NULL) != SQLITE_OK)
         fail_damaged(db, sqlite3_errmsg(db->connection), error);
+    return statement;
+}
+
+sqlite3_stmt *vkt_db_prepare_once(vkt_db *db, const char *sql, vkt_error *error)
+{
+    sqlite3_stmt *statement = vkt_map_get(&db->statements, (uintptr_t)sql);
+    if (!statement && (statement = vkt_db_prepare(db, sql, error)))
+        vkt_map_put(&db->statements, (uintptr_t)sql, statement);
     return statement;
 }
 
@@ -106,14 +116,14 @@ static bool open_file(vkt_db *db, vkt_error *error)
 static bool check_identity(vkt_db *db, vkt_error *error)
 {
     long application = strtol(query_text(db, "PRAGMA application_id", 0, error), NULL, 10);
-    long version = strtol(query_text(db, "PRAGMA user_version", 0, error), NULL, 10);
+    long version = db->version = strtol(query_text(db, "PRAGMA user_version", 0, error), NULL, 10);
     if (error->status)
         return false;
     if (application != VKT_DB_APPLICATION_ID || version < 1)
         return vkt_fail(error, VKT_BAD_INPUT, "%s: not a vktrail database", db->path);
     if (version > VKT_DB_VERSION)
         return vkt_fail(error, VKT_BAD_INPUT,
-                        "%s: the database has version %ld, and this vktrail reads version %d: "
+                        "%s: the database has version %ld, and this vktrail reads up to %d: "
                         "use a newer vktrail, or analyze the trace again",
                         db->path, version, VKT_DB_VERSION);
     return true;
@@ -125,7 +135,8 @@ static bool check_edited(vkt_db *db, vkt_error *error)
 {
     query_text(db, "PRAGMA ignore_check_constraints = ON", 0, error);
     static const char opening[] = "CREATE TABLE ";
-    for (const char *at = vkt_sql_tables; !error->status && (at = strstr(at, opening));) {
+    for (const char *at = vkt_schema_tables(db->version);
+         !error->status && (at = strstr(at, opening));) {
         at += strlen(opening);
         char *sql = vkt_sprintf("PRAGMA main.quick_check(%.*s)", (int)strcspn(at, " "), at);
         if (strcmp(query_text(db, sql, 0, error), "ok") != 0)
@@ -135,19 +146,30 @@ static bool check_edited(vkt_db *db, vkt_error *error)
     return !error->status;
 }
 
+/* SQLite's schema cookie counts the statements that made the schema. A copy by VACUUM INTO or the
+ * backup API has another, and other bytes, but may have the same count of transactions. */
+static bool is_copy(vkt_db *db, vkt_error *error)
+{
+    return strcmp(query_text(db, "PRAGMA main.schema_version", 0, error),
+                  query_text(db, "SELECT count(*) FROM main.sqlite_schema", 0, error)) != 0 &&
+           !error->status;
+}
+
 static bool check_contents(vkt_db *db, vkt_error *error)
 {
     vkt_seal_state seal = vkt_seal_check(db->path);
+    if (seal == VKT_SEAL_BROKEN && is_copy(db, error))
+        seal = VKT_SEAL_EDITED;
     if (seal == VKT_SEAL_BROKEN)
         return fail_damaged(db, "its checksum is wrong", error);
-    char *table = vkt_schema_wrong_table(db->connection);
+    char *table = vkt_schema_wrong_table(db->connection, db->version);
     if (table)
         vkt_fail(error, VKT_BAD_INPUT,
                  "%s: the database is damaged: table %s is missing or changed", db->path, table);
     free(table);
     if (error->status || (seal == VKT_SEAL_EDITED && !check_edited(db, error)))
         return false;
-    return vkt_schema_add_temporary_views(db->connection) ||
+    return vkt_schema_add_temporary_views(db->connection, db->version) ||
            fail_damaged(db, sqlite3_errmsg(db->connection), error);
 }
 
@@ -176,9 +198,11 @@ static bool read_info(vkt_db *db, vkt_error *error)
         .last_frame = info_number(db, "last_frame", error),
         .calls = info_number(db, "calls", error),
         .events = info_number(db, "events", error),
+        .schema_version = db->version,
         .complete = info_number(db, "complete", error),
         .trimmed = info_number(db, "trimmed", error),
         .presents = info_number(db, "presents", error),
+        .has_spans = info_number(db, "spanned_reads", error),
     };
     return !error->status;
 }
@@ -198,6 +222,9 @@ void vkt_db_close(vkt_db *db)
 {
     if (!db)
         return;
+    VKT_MAP_EACH (entry, &db->statements)
+        sqlite3_finalize(entry->value);
+    vkt_map_free(&db->statements);
     sqlite3_close_v2(db->connection);
     vkt_map_free(&db->layouts);
     vkt_map_free(&db->commands);

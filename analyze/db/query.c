@@ -2,7 +2,7 @@
 #include "analyze/database.h"
 #include "model/calls/subresource.h"
 
-/* The columns that read_event expects after seq, frame and call. */
+/* The columns that read_event expects after seq, frame and call, and before base_resource. */
 #define COLUMNS                                                                                    \
     "e.kind, e.cause, e.command, e.queue_family, e.label_id, e.resource_id, e.aspects, e.mip, "    \
     "e.mips, e.layer, e.layers, e.offset, e.size, e.old_layout, e.layout, e.from_family, "         \
@@ -11,7 +11,12 @@
 #define SELECT_EVENTS                                                                              \
     "SELECT r.first_seq + e.step, r.frame, coalesce(e.fixed_call, r.base_call + ("                 \
     "  SELECT CAST(substr(o.digits, e.call_slot * o.width + 1, o.width) AS INTEGER)"               \
-    "  FROM call_offsets o WHERE o.id = r.offsets_id)), " COLUMNS
+    "  FROM call_offsets o WHERE o.id = r.offsets_id)), " COLUMNS ", r.base_resource "
+
+/* The events `e` that name the resource `y` by a negative id. */
+#define EARLY_EVENTS                                                                               \
+    VKT_DB_EARLY_RUNS "CROSS JOIN pattern_events e "                                               \
+                      "ON e.pattern_id = r.pattern_id AND e.resource_id = r.base_resource - y.id "
 
 /* Up to this many stored events, a resource's own index beats a walk through the runs. */
 #define FEW_EVENTS "512"
@@ -35,6 +40,7 @@ static unsigned below(sqlite3_stmt *row, int column, unsigned end)
 
 static vkt_event read_event(sqlite3_stmt *row)
 {
+    bool is_in_run = sqlite3_column_type(row, 25) != SQLITE_NULL;
     return (vkt_event){
         .seq = number(row, 0),
         .frame = number(row, 1),
@@ -44,7 +50,7 @@ static vkt_event read_event(sqlite3_stmt *row)
         .command = (uint32_t)number(row, 5),
         .queue_family = number_or_none(row, 6),
         .label = number(row, 7),
-        .resource = number(row, 8),
+        .resource = is_in_run ? vkt_db_id_in_run(number(row, 8), number(row, 25)) : number(row, 8),
         .range = {.aspects = (uint32_t)number(row, 9),
                   .mip = (uint32_t)number(row, 10),
                   .mips = (uint32_t)number(row, 11),
@@ -57,7 +63,7 @@ static vkt_event read_event(sqlite3_stmt *row)
         .from_family = number_or_none(row, 18),
         .to_family = number_or_none(row, 19),
         .contents = below(row, 20, VKT_CONTENTS_END),
-        .other = number(row, 21),
+        .other = is_in_run ? vkt_db_id_in_run(number(row, 21), number(row, 25)) : number(row, 21),
         .memory_offset = number(row, 22),
         .memory_size = number(row, 23),
         .proven = number(row, 24),
@@ -115,29 +121,57 @@ bool vkt_db_events(vkt_db *db, const vkt_event_query *query, vkt_event_list *eve
                           "WHERE e.resource_id = ?5 AND ?3 >> e.kind & 1 AND r.first_seq IN ("
                           "  SELECT first_seq FROM runs WHERE pattern_id = e.pattern_id"
                           "  AND first_seq BETWEEN ?1 - e.step AND ?2 - e.step"
-                          "  ORDER BY first_seq %s LIMIT ?4) "
+                          "  ORDER BY first_seq %s LIMIT ?4) UNION ALL " SELECT_EVENTS
+                          "FROM " EARLY_EVENTS "WHERE y.id = ?5 AND ?3 >> e.kind & 1"
+                          "  AND r.first_seq + e.step BETWEEN ?1 AND ?2 "
                           "ORDER BY 1 %s LIMIT ?4",
                           order, order);
     else
-        sql = vkt_sprintf(SELECT_EVENTS
-                          "FROM runs r CROSS JOIN pattern_events e ON e.pattern_id = r.pattern_id "
+        sql = vkt_sprintf(
+            SELECT_EVENTS "FROM runs r CROSS JOIN pattern_events e ON e.pattern_id = r.pattern_id "
                           "WHERE r.first_seq BETWEEN"
                           "  coalesce((SELECT max(first_seq) FROM runs WHERE first_seq <= ?1), 0)"
                           "  AND ?2 AND e.step BETWEEN ?1 - r.first_seq AND ?2 - r.first_seq"
                           "  AND ?3 >> e.kind & 1 %s "
                           "ORDER BY r.first_seq %s, e.step %s LIMIT ?4",
-                          query->resource ? "AND e.resource_id = ?5" : "", order, order);
+            query->resource
+                ? "AND ?5 = iif(e.resource_id < 0, r.base_resource - e.resource_id, e.resource_id)"
+                : "",
+            order, order);
     bool ok = append_events(db, sql, values, events, error);
     free(sql);
     return ok;
 }
 
+bool vkt_db_event_near(vkt_db *db, uint64_t seq, vkt_event *event, vkt_error *error)
+{
+    static const char cited[] =
+        "SELECT seq, frame, call, 2, cause, command, queue_family, label_id, resource_id, "
+        "0, 0, 0, 0, 0, 0, 0, NULL, NULL, NULL, NULL, 0, 0, 0, 0, 1, NULL "
+        "FROM cited_reads WHERE seq = ?";
+    vkt_event_list events = {0};
+    bool has_spans = vkt_db_get_info(db)->has_spans;
+    if (seq && has_spans)
+        append_events(db, cited, &seq, &events, error);
+    vkt_event_query query = {has_spans ? 1 : seq, seq, .limit = 1, .backwards = true};
+    if (seq && !events.count)
+        vkt_db_events(db, &query, &events, error);
+    *event = events.count ? events.items[0] : (vkt_event){0};
+    VKT_ARRAY_FREE(events);
+    return !error->status;
+}
+
 bool vkt_db_pattern(vkt_db *db, uint64_t pattern, vkt_event_list *events, vkt_error *error)
 {
-    return append_events(db,
-                         "SELECT e.step, 0, 0, " COLUMNS
-                         "FROM pattern_events e WHERE e.pattern_id = ? ORDER BY e.step",
-                         &pattern, events, error);
+    sqlite3_stmt *query =
+        vkt_db_prepare_once(db,
+                            "SELECT e.step, 0, 0, " COLUMNS
+                            ", NULL FROM pattern_events e WHERE e.pattern_id = ? ORDER BY e.step",
+                            error);
+    sqlite3_bind_int64(query, 1, (int64_t)pattern);
+    while (vkt_db_step(db, query, error))
+        VKT_PUSH(*events, read_event(query));
+    return !error->status;
 }
 
 bool vkt_db_seq_of_call(vkt_db *db, uint64_t call, uint64_t *seq, vkt_error *error)
@@ -264,8 +298,10 @@ bool vkt_db_state_at(vkt_db *db, uint64_t resource, uint64_t seq, vkt_db_state_l
     static const char changes[] =
         "SELECT (SELECT max(first_seq) FROM runs"
         "        WHERE pattern_id = e.pattern_id AND first_seq <= ?2 - e.step) + e.step AS seq,"
-        "       0, 0, " COLUMNS "FROM pattern_events e "
-        "WHERE e.resource_id = ?1 AND e.kind != 2 AND seq NOT NULL ORDER BY seq";
+        "       0, 0, " COLUMNS ", NULL FROM pattern_events e "
+        "WHERE e.resource_id = ?1 AND e.kind != 2 AND seq NOT NULL UNION ALL "
+        "SELECT r.first_seq + e.step AS seq, 0, 0, " COLUMNS ", NULL FROM " EARLY_EVENTS
+        "WHERE y.id = ?1 AND e.kind != 2 AND seq <= ?2 ORDER BY seq";
     static const char shape[] = "SELECT aspects, mips, tracked_layers, tracked_layers != layers, "
                                 "size FROM resource_details WHERE id = ?";
     vkt_event_list events = {0};

@@ -10,6 +10,10 @@
 #include <errno.h>
 #include <string.h>
 
+enum {
+    MOST_REMEMBERED = 1 << 18
+};
+
 /* A statement, and the cells that it holds. Most columns repeat from row to row. */
 typedef struct statement {
     sqlite3_stmt *handle;
@@ -19,7 +23,8 @@ typedef struct statement {
 struct vkt_store {
     vkt_output output;
     sqlite3 *connection;
-    vkt_map statements; /* by the address of a table's name, or of a query */
+    vkt_map statements;            /* by the address of a table's name, or of a query */
+    vkt_map numbers, last_numbers; /* by a row's hash; by the address of a table's name */
     vkt_error *error;
 };
 
@@ -135,6 +140,24 @@ void vkt_store_insert(vkt_store *store, const char *table, const vkt_cell *cells
     sqlite3_reset(insert->handle);
 }
 
+bool vkt_store_number(vkt_store *store, const char *table, uint64_t hash, uint64_t *id)
+{
+    hash ^= (uintptr_t)table;
+    if ((*id = (uintptr_t)vkt_map_get(&store->numbers, hash)))
+        return false;
+    if (store->numbers.count >= MOST_REMEMBERED)
+        vkt_map_clear(&store->numbers);
+    *id = (uintptr_t)vkt_map_get(&store->last_numbers, (uintptr_t)table) + 1;
+    vkt_map_put(&store->last_numbers, (uintptr_t)table, (void *)(uintptr_t)*id);
+    vkt_map_put(&store->numbers, hash, (void *)(uintptr_t)*id);
+    return true;
+}
+
+sqlite3 *vkt_store_connection(vkt_store *store)
+{
+    return store->connection;
+}
+
 sqlite3_stmt *vkt_store_find(vkt_store *store, const char *sql, uint64_t parameter)
 {
     if (store->error->status)
@@ -181,5 +204,7 @@ void vkt_store_abandon(vkt_store *store)
     finalize_statements(store);
     sqlite3_close(store->connection);
     vkt_output_abandon(&store->output);
+    vkt_map_free(&store->numbers);
+    vkt_map_free(&store->last_numbers);
     free(store);
 }

@@ -49,9 +49,16 @@ void vkt_store_insert(vkt_store *store, const char *table, const vkt_cell *cells
     vkt_store_insert(store, table, (vkt_cell[]){__VA_ARGS__},                                      \
                      sizeof((vkt_cell[]){__VA_ARGS__}) / sizeof(vkt_cell))
 
+/* Numbers the distinct rows of a table from 1, by a hash of what they hold. True where the row is
+ * new, and you must insert it. Memory is bounded: a row that was forgotten is stored again. */
+bool vkt_store_number(vkt_store *store, const char *table, uint64_t hash, uint64_t *id);
+
 /* Runs `sql`, a string literal, on what is written so far, with `parameter` as ?1. Returns it on
  * its first row, valid until the same query runs again, or NULL where there is none. */
 sqlite3_stmt *vkt_store_find(vkt_store *store, const char *sql, uint64_t parameter);
+
+/* For reading what is written so far. */
+sqlite3 *vkt_store_connection(vkt_store *store);
 
 /* Each releases the store. Abandon takes NULL. */
 bool vkt_store_commit(vkt_store *store);

@@ -1,11 +1,15 @@
 -- The tables of a vktrail database. docs/database.md explains them; views.sql has the public views.
 -- `seq` numbers events in execution order, from 1. `call` is the number that `vktrail dump` shows.
+-- A table or column that tables_1.sql lacks is empty or NULL when a schema 1 file is read (schema.c).
 
 -- A checksum of the file. It comes first, so that its one row ends the second page (seal.c).
 CREATE TABLE seal (value BLOB);
 
 -- Facts about the trace and the analysis, by name.
 CREATE TABLE info (key TEXT PRIMARY KEY, value) WITHOUT ROWID;
+
+-- The kinds of finding that the analysis looked for.
+CREATE TABLE checked_kinds (kind TEXT PRIMARY KEY) WITHOUT ROWID;
 
 -- Names for the numbers in pattern_events, and 0, 1, 2... for expanding ranges.
 CREATE TABLE kinds (id INTEGER PRIMARY KEY, name TEXT);
@@ -33,7 +37,8 @@ CREATE TABLE frames (
     -- At the end of the frame:
     resources INTEGER, allocations INTEGER, allocated_bytes INTEGER,
     bound_bytes INTEGER,                 -- bytes that at least one resource is bound to
-    aliased_bytes INTEGER                -- bytes that several are bound to
+    aliased_bytes INTEGER,               -- bytes that several are bound to
+    spanned_reads INTEGER                -- the frame's reads that only read_spans holds
 );
 
 CREATE TABLE queues (
@@ -68,22 +73,42 @@ CREATE TABLE allocation_usage (
     PRIMARY KEY (memory_id, frame)
 ) WITHOUT ROWID;
 
--- Flags are their Vulkan names, joined by '|'. Columns that a buffer lacks are NULL.
-CREATE TABLE resource_details (
-    id INTEGER PRIMARY KEY, device_id INTEGER, type TEXT, name TEXT,
+-- What resources have in common. Flags are their Vulkan names, joined by '|'. Columns that a buffer
+-- lacks are NULL.
+CREATE TABLE descriptions (
+    id INTEGER PRIMARY KEY, type TEXT,
     format TEXT, width INTEGER, height INTEGER, depth INTEGER, mips INTEGER, layers INTEGER,
-    size INTEGER,                        -- a buffer's own size; an image's memory requirement
-    memory_size INTEGER, alignment INTEGER,
     image_type TEXT, samples INTEGER, tiling TEXT, usage TEXT, flags TEXT, sharing TEXT,
     initial_layout TEXT,
     aspects INTEGER,                     -- a mask of aspects.id
-    tracked_layers INTEGER,              -- `layers`; `depth` where slices have layouts of their own
+    tracked_layers INTEGER               -- `layers`; `depth` where slices have layouts of their own
+);
+
+-- The view resource_details joins these two.
+CREATE TABLE resource_records (
+    id INTEGER PRIMARY KEY, device_id INTEGER, description_id INTEGER, name TEXT,
+    size INTEGER,                        -- a buffer's own size; an image's memory requirement
+    memory_size INTEGER, alignment INTEGER,
     swapchain_id INTEGER, swapchain_index INTEGER,
     created_seq INTEGER, created_frame INTEGER, created_call INTEGER,
     first_use_label_id INTEGER,
     destroyed_seq INTEGER, destroyed_frame INTEGER, destroyed_call INTEGER,
     first_use_frame INTEGER, last_use_frame INTEGER,
-    reads INTEGER, writes INTEGER, transitions INTEGER
+    reads INTEGER, writes INTEGER, transitions INTEGER,
+    aliased INTEGER                      -- 1 where it is in an alias pair
+);
+
+-- Reads of a resource that does not change in the meantime. They have seqs, but no events.
+CREATE TABLE read_spans (
+    resource_id INTEGER, first_seq INTEGER, last_seq INTEGER,
+    first_frame INTEGER, last_frame INTEGER, reads INTEGER,
+    PRIMARY KEY (resource_id, first_seq)
+) WITHOUT ROWID;
+
+-- Those of them that a finding refers to.
+CREATE TABLE cited_reads (
+    seq INTEGER PRIMARY KEY, frame INTEGER, call INTEGER, command INTEGER, label_id INTEGER,
+    queue_family INTEGER, cause INTEGER, resource_id INTEGER
 );
 
 -- Image views and buffer views. `swizzle` is like 'rgba' or 'bgr1'.
@@ -101,11 +126,25 @@ CREATE TABLE binding_details (
     bound_seq INTEGER, bound_call INTEGER, unbound_seq INTEGER, unbound_call INTEGER
 );
 
--- `a` was bound first; seq, frame and call are those of binding `b`.
-CREATE TABLE alias_details (
-    memory_id INTEGER, a_id INTEGER, b_id INTEGER, offset INTEGER, size INTEGER,
-    consistent INTEGER, by_granularity INTEGER, seq INTEGER, frame INTEGER, call INTEGER
+-- Each binding of a resource `b` that overlaps earlier ones. alias_details has a row for each pair.
+CREATE TABLE alias_bindings (
+    seq INTEGER PRIMARY KEY, frame INTEGER, call INTEGER, memory_id INTEGER, b_id INTEGER,
+    list_id INTEGER
 );
+
+-- Those earlier ones, by how far their ids are below b's. A list that repeats is stored once.
+CREATE TABLE alias_lists (
+    id INTEGER, position INTEGER, distance INTEGER, offset INTEGER, size INTEGER,
+    consistent INTEGER, by_granularity INTEGER,
+    PRIMARY KEY (id, position)
+) WITHOUT ROWID;
+
+-- The masks of one buffer or image barrier, or of all the memory barriers of one command.
+CREATE TABLE barrier_masks (
+    id INTEGER, position INTEGER,
+    src_stages TEXT, src_access TEXT, dst_stages TEXT, dst_access TEXT,
+    PRIMARY KEY (id, position)
+) WITHOUT ROWID;
 
 -- Everything but `count` and `last_frame` describes the first time.
 CREATE TABLE finding_details (
@@ -122,17 +161,20 @@ CREATE TABLE finding_details (
     message TEXT
 );
 
--- The history is a list of runs. A run plays a pattern: `events` events with consecutive seqs, all
--- in one frame. A frame is one run or several, and a pattern that repeats is stored once.
+-- The history is a list of runs. A run plays a pattern: the events of `events` consecutive seqs,
+-- all in one frame. A frame is one run or several, and a pattern that repeats is stored once.
 CREATE TABLE runs (
     first_seq INTEGER PRIMARY KEY, events INTEGER, frame INTEGER, pattern_id INTEGER,
-    base_call INTEGER, offsets_id INTEGER
+    base_call INTEGER, offsets_id INTEGER,
+    base_resource INTEGER                -- NULL where the pattern has no negative ids
 );
 
 -- For each call_slot of a run, how far that call is past base_call, as `width` decimal digits.
 CREATE TABLE call_offsets (id INTEGER PRIMARY KEY, width INTEGER, digits BLOB);
 
 -- analyze/event.h says which columns each kind fills. Patterns count up as they first occur.
+-- A negative resource_id or other_id stands for runs.base_resource minus it. Only a resource of
+-- the run's frame or the three before it is named so.
 CREATE TABLE pattern_events (
     pattern_id INTEGER, step INTEGER,    -- seq = runs.first_seq + step
     kind INTEGER, cause INTEGER, command INTEGER,
@@ -144,5 +186,6 @@ CREATE TABLE pattern_events (
     old_layout INTEGER, layout INTEGER, from_family INTEGER, to_family INTEGER, contents INTEGER,
     other_id INTEGER, memory_offset INTEGER, memory_size INTEGER,
     proven INTEGER,                      -- 0 for an access that the trace cannot prove
+    masks_id INTEGER,
     PRIMARY KEY (pattern_id, step)
 ) WITHOUT ROWID;

@@ -2,13 +2,20 @@
 
 #include "analyze/track/devices.h"
 #include "analyze/track/findings.h"
+#include "format/codec/hash.h"
 #include "model/state/placements.h"
 
 #include <inttypes.h>
 
 enum {
-    MOST_PAIRS = 1 << 23
+    MOST_PAIRS = 1 << 23 /* that share bytes at one time */
 };
+
+/* A row of alias_lists. */
+typedef struct vkt_alias_entry {
+    uint64_t distance, offset, size;
+    uint32_t is_consistent, is_by_granularity;
+} vkt_alias_entry;
 
 typedef struct pairing {
     vkt_analysis *a;
@@ -44,20 +51,20 @@ static void report_granularity(vkt_analysis *a, const vkt_bound_range *later,
                earlier->bytes.end - 1, granularity, shared.begin, shared.end - 1);
 }
 
-static void store_pair(vkt_analysis *a, const vkt_bound_range *later,
-                       const vkt_bound_range *earlier, vkt_interval shared, bool is_consistent,
-                       bool is_by_granularity)
+static void store_pairs(vkt_analysis *a, const vkt_bound_range *later)
 {
-    if (++a->pair_count > MOST_PAIRS)
-        vkt_fail(a->error, VKT_BAD_INPUT,
-                 "%s: call %" PRIu64 " makes more than %d alias pairs, which is the limit",
-                 a->summary->path, a->call, MOST_PAIRS);
-    VKT_INSERT(a->store, "alias_details", vkt_cell_number(later->binding.memory),
-               vkt_cell_number(earlier->resource->id), vkt_cell_number(later->resource->id),
-               vkt_cell_number(shared.begin), vkt_cell_number(shared.end - shared.begin),
-               vkt_cell_number(is_consistent), vkt_cell_number(is_by_granularity),
-               vkt_cell_number(later->stamp), vkt_cell_number(a->frame.number),
-               vkt_cell_number(a->call));
+    uint64_t list, hash = vkt_xxh3(a->aliases.items, a->aliases.count * sizeof(vkt_alias_entry), 0);
+    if (vkt_store_number(a->store, "alias_lists", hash, &list))
+        VKT_EACH (entry, a->aliases)
+            VKT_INSERT(a->store, "alias_lists", vkt_cell_number(list),
+                       vkt_cell_number((uint64_t)(entry - a->aliases.items)),
+                       vkt_cell_number(entry->distance), vkt_cell_number(entry->offset),
+                       vkt_cell_number(entry->size), vkt_cell_number(entry->is_consistent),
+                       vkt_cell_number(entry->is_by_granularity));
+    VKT_INSERT(a->store, "alias_bindings", vkt_cell_number(later->stamp),
+               vkt_cell_number(a->frame.number), vkt_cell_number(a->call),
+               vkt_cell_number(later->binding.memory), vkt_cell_number(later->resource->id),
+               vkt_cell_number(list));
 }
 
 static void add_pair(void *context, vkt_range_node *node)
@@ -70,6 +77,8 @@ static void add_pair(void *context, vkt_range_node *node)
     if (later->resource == earlier->resource || (!shares_bytes && !is_mixed))
         return;
 
+    p->a->pair_count += shares_bytes;
+
     /* What a sparse bind leaves of an older binding has its pairs already. */
     if (later->binding.call != p->a->call && later->resource->model->is_sparse)
         return;
@@ -79,7 +88,11 @@ static void add_pair(void *context, vkt_range_node *node)
     vkt_interval shared = {VKT_MAX(one.begin, two.begin), VKT_MIN(one.end, two.end)};
     bool is_consistent =
         (is_linear && !is_mixed) || (shares_bytes && vkt_images_alias_consistently(later, earlier));
-    store_pair(p->a, later, earlier, shared, is_consistent, !shares_bytes);
+    VKT_PUSH(p->a->aliases,
+             (vkt_alias_entry){later->resource->id - earlier->resource->id, shared.begin,
+                               shared.end - shared.begin, is_consistent, !shares_bytes});
+    vkt_figures_of(later->resource)->is_aliased = vkt_figures_of(earlier->resource)->is_aliased =
+        true;
     if (!shares_bytes)
         report_granularity(p->a, later, earlier, shared, granularity);
 }
@@ -91,6 +104,28 @@ void vkt_alias_pairs_add(vkt_analysis *a, const vkt_bound_range *placement)
     pairing p = {a, placement,
                  vkt_devices_find(a, placement->resource->model->object.device)->granularity};
     vkt_interval reach = padded(&placement->bytes, p.granularity);
+    a->aliases.count = 0;
     vkt_range_tree_visit(&placement->allocation->placements, reach.begin,
                          VKT_MAX(reach.end, placement->bytes.end), add_pair, &p);
+    if (a->aliases.count)
+        store_pairs(a, placement);
+    if (a->pair_count > MOST_PAIRS)
+        vkt_fail(a->error, VKT_BAD_INPUT,
+                 "%s: call %" PRIu64
+                 " makes more than %d alias pairs at one time, which is the limit",
+                 a->summary->path, a->call, MOST_PAIRS);
+}
+
+static void remove_pair(void *context, vkt_range_node *node)
+{
+    pairing *p = context;
+    p->a->pair_count -=
+        p->placement->resource != ((vkt_bound_range *)node)->resource && p->a->pair_count;
+}
+
+void vkt_alias_pairs_remove(vkt_analysis *a, const vkt_bound_range *placement)
+{
+    if (placement->resource->alias_count)
+        vkt_range_tree_visit(&placement->allocation->placements, placement->bytes.begin,
+                             placement->bytes.end, remove_pair, &(pairing){a, placement});
 }

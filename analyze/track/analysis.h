@@ -3,6 +3,7 @@
 #pragma once
 
 #include "analyze/db/history.h"
+#include "base/frame_list.h"
 #include "base/map.h"
 #include "format/container/trace.h"
 #include "model/state/region.h"
@@ -74,6 +75,15 @@ typedef struct vkt_resource_figures {
     uint64_t first_use_frame, last_use_frame, first_use_label;
     uint64_t reads, writes, transitions;
 
+    /* reads.c */
+    struct {
+        uint64_t first_seq, last_seq, first_frame, last_frame, reads;
+    } span;
+    uint64_t changed_frame;
+    uint32_t stored_reads; /* since the resource last changed */
+
+    bool is_aliased; /* alias_pairs.c */
+
     struct vkt_finding *findings; /* findings.c */
 } vkt_resource_figures;
 
@@ -86,7 +96,8 @@ static inline vkt_resource_figures *vkt_figures_of(const vkt_resource_state *res
 typedef struct vkt_frame_counts {
     uint64_t number, first_seq, first_call, last_call;
     uint64_t submits, barriers, transitions, transfers, findings[3];
-    bool is_open;
+    uint64_t spanned_reads;
+    bool is_open, keeps_spans;
 } vkt_frame_counts;
 
 typedef struct vkt_analysis {
@@ -111,6 +122,15 @@ typedef struct vkt_analysis {
 
     /* The trace holds calls that this build cannot read, so nothing is proved from here on. */
     bool has_gaps;
+
+    const vkt_frame_list *detailed_frames; /* reads.c; may be NULL */
+    uint64_t spanned_reads;
+
+    /* barrier_masks.c: the barriers of the command in hand that are not done yet */
+    const vkt_step *barrier, *barriers_end;
+    bool has_stored_masks;
+
+    VKT_ARRAY(struct vkt_alias_entry) aliases; /* alias_pairs.c */
 
     vkt_map devices; /* devices.c */
     VKT_ARRAY(vkt_tracked_queue *) queues;

@@ -107,6 +107,7 @@ static vkt_finding *add_finding(vkt_analysis *a, const vkt_problem *problem)
     finding->where = vkt_region_event(a, &problem->region, VKT_EVENT_FINDING, problem->use);
     finding->where.seq = vkt_history_next_seq(a->history);
     finding->where.frame = a->frame.number;
+    vkt_history_cite(a->history, problem->cause_seq);
     return finding;
 }
 
@@ -223,4 +224,6 @@ void vkt_findings_store(vkt_analysis *a)
 {
     VKT_EACH (finding, a->findings->all)
         store_finding(a->store, *finding);
+    for (size_t kind = 0; kind < VKT_COUNT(kinds); kind++)
+        VKT_INSERT(a->store, "checked_kinds", vkt_cell_text(kinds[kind].name));
 }

@@ -6,6 +6,7 @@
 #include "analyze/track/labels.h"
 #include "analyze/track/listener.h"
 #include "analyze/track/memory.h"
+#include "analyze/track/reads.h"
 #include "analyze/track/sync.h"
 #include "model/rules/checker.h"
 
@@ -26,13 +27,14 @@ static void on_violation(void *context, const vkt_violation *violation)
 }
 
 vkt_follower *vkt_follower_create(const vkt_trace_summary *summary, vkt_store *store,
-                                  vkt_error *error)
+                                  const vkt_frame_list *detailed_frames, vkt_error *error)
 {
     vkt_follower *follower = VKT_NEW(vkt_follower);
     vkt_analysis *a = &follower->analysis;
     a->error = error;
     a->summary = summary;
     a->store = store;
+    a->detailed_frames = detailed_frames;
     a->history = vkt_history_create(store);
     vkt_state_listener listener = vkt_analysis_listener(a);
     a->state = vkt_state_create(summary, &listener);
@@ -58,7 +60,8 @@ static void end_frame(vkt_analysis *a, bool is_complete)
                vkt_cell_number(frame->findings[0]), vkt_cell_number(frame->findings[1]),
                vkt_cell_number(frame->findings[2]), vkt_cell_number(a->resource_count),
                vkt_cell_number(a->allocation_count), vkt_cell_number(a->memory.now.allocated),
-               vkt_cell_number(a->memory.now.bound), vkt_cell_number(a->memory.now.aliased));
+               vkt_cell_number(a->memory.now.bound), vkt_cell_number(a->memory.now.aliased),
+               vkt_cell_number(frame->spanned_reads));
     a->frame.is_open = false;
 }
 
@@ -71,6 +74,7 @@ static void enter_frame(vkt_analysis *a, const vkt_record *record, uint64_t call
                                       .first_call = record->is_state ? 0 : call,
                                       .is_open = true};
         vkt_history_begin_frame(a->history, record->frame, call);
+        vkt_reads_begin_frame(a);
     }
     a->frame.last_call = VKT_MAX(a->frame.last_call, record->call);
 }
@@ -193,6 +197,7 @@ uint64_t vkt_follower_finish(vkt_follower *follower)
     vkt_devices_finish(a);
     vkt_history_finish(a->history);
     vkt_findings_store(a);
+    VKT_INSERT(a->store, "info", vkt_cell_text("spanned_reads"), vkt_cell_number(a->spanned_reads));
     uint64_t events = vkt_history_next_seq(a->history) - 1;
 
     vkt_findings_destroy(a);
@@ -201,6 +206,7 @@ uint64_t vkt_follower_finish(vkt_follower *follower)
     vkt_arena_free(&a->scratch);
     vkt_map_free(&a->label_ids);
     VKT_ARRAY_FREE(a->pending);
+    VKT_ARRAY_FREE(a->aliases);
     VKT_ARRAY_FREE(a->changed_allocations);
     VKT_ARRAY_FREE(a->changed_devices);
     VKT_ARRAY_FREE(follower->violations);

@@ -1,9 +1,11 @@
 #include "analyze/track/listener.h"
 
+#include "analyze/track/barrier_masks.h"
 #include "analyze/track/devices.h"
 #include "analyze/track/faults.h"
 #include "analyze/track/hazards.h"
 #include "analyze/track/memory.h"
+#include "analyze/track/reads.h"
 #include "analyze/track/resources.h"
 #include "analyze/track/sync.h"
 #include "format/codec/hash.h"
@@ -118,6 +120,8 @@ static uint64_t on_changed(void *context, const vkt_state_change *change)
     event.other = change->other;
     event.memory_offset = change->memory_offset;
     event.memory_size = change->memory_size;
+    vkt_barrier_masks_attach(a, &event);
+    vkt_reads_end_span(a, change->region.resource);
     return vkt_emit(a, &event);
 }
 
@@ -164,7 +168,10 @@ static uint64_t on_used(void *context, const vkt_resource_use *use, bool is_writ
     if (figures->folded[slot].key != key || figures->folded[slot].epoch != a->epoch) {
         figures->folded[slot].key = key;
         figures->folded[slot].epoch = a->epoch;
-        figures->folded[slot].seq = vkt_history_add(a->history, &event);
+        if (is_write)
+            vkt_reads_end_span(a, resource);
+        figures->folded[slot].seq =
+            is_write ? vkt_history_add(a->history, &event) : vkt_reads_add(a, resource, &event);
         count_use(a, figures, kind);
     }
     return figures->folded[slot].seq;
@@ -209,6 +216,7 @@ static void on_barriers(void *context, const vkt_step *steps, size_t count)
     vkt_cause cause = vkt_barrier_cause(a->state, steps);
     if (vkt_cause_is_barrier_command(cause)) {
         vkt_event event = vkt_event_at(a, NULL, VKT_EVENT_BARRIER, cause);
+        event.masks = vkt_barrier_masks_begin(a, steps, count);
         vkt_emit(a, &event);
         a->frame.barriers++;
     }
@@ -237,8 +245,10 @@ static void on_barrier_done(void *context, const vkt_step *step, bool has_effect
         vkt_region region = vkt_barrier_region(step);
         vkt_event event = vkt_region_event(a, &region, VKT_EVENT_BARRIER, cause);
         event.range.offset = event.range.size = 0;
+        vkt_barrier_masks_attach(a, &event);
         vkt_emit(a, &event);
     }
+    vkt_barrier_masks_advance(a);
     if (a->queue)
         vkt_figures_of(vkt_state_of(step->resource))->last_use = vkt_sync_now(a, a->barrier_seq);
     a->barrier_seq = vkt_history_next_seq(a->history);

@@ -113,8 +113,6 @@ void vkt_memory_bound(vkt_analysis *a, vkt_bound_range *placement)
     const vkt_binding *binding = &placement->binding;
     vkt_event event = vkt_event_at(a, placement->resource, VKT_EVENT_BIND, VKT_CAUSE_NONE);
     event.other = binding->memory;
-    event.memory_offset = binding->offset;
-    event.memory_size = binding->size;
     placement->stamp = vkt_emit(a, &event);
     placement->bound_call = a->call;
     adjust(a, placement->allocation, usage_of(placement), true);
@@ -140,6 +138,7 @@ void vkt_memory_unbound(vkt_analysis *a, const vkt_bound_range *placement)
     vkt_allocation_figures *figures = placement->allocation->user;
     figures->was_used |= resource->reads || resource->writes;
     store_binding(a, placement);
+    vkt_alias_pairs_remove(a, placement);
     vkt_hazards_forget(a, placement);
     adjust(a, placement->allocation, usage_of(placement), false);
 }

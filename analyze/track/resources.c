@@ -3,7 +3,9 @@
 #include "analyze/track/devices.h"
 #include "analyze/track/findings.h"
 #include "analyze/track/flags.h"
+#include "analyze/track/reads.h"
 #include "analyze/track/sync.h"
+#include "format/codec/hash.h"
 #include "model/calls/buffer_usage.h"
 #include "model/rules/checker.h"
 
@@ -30,7 +32,7 @@ static void check_idle(vkt_analysis *a, vkt_resource_state *resource, const vkt_
                victim);
 }
 
-/* The columns of resource_details that depend on its type. */
+/* The columns of `descriptions` that depend on the type. */
 typedef struct description {
     vkt_cell format, width, height, depth, mips, layers, image_type, samples, tiling;
     vkt_cell usage, flags, sharing, initial_layout, aspects, tracked_layers;
@@ -38,10 +40,10 @@ typedef struct description {
 
 static description cells_of_buffer(vkt_analysis *a, const VkBufferCreateInfo *info)
 {
-    return (description){.usage =
-                             VKT_FLAGS_CELL(a, VkBufferUsageFlagBits, vkt_buffer_usage_of(info)),
-                         .flags = VKT_FLAGS_CELL(a, VkBufferCreateFlagBits, info->flags),
-                         .sharing = VKT_ENUM_CELL(a, VkSharingMode, info->sharingMode)};
+    return (description){
+        .usage = VKT_FLAGS_CELL(a, VkBufferUsageFlagBits, (uint32_t)vkt_buffer_usage_of(info)),
+        .flags = VKT_FLAGS_CELL(a, VkBufferCreateFlagBits, info->flags),
+        .sharing = VKT_ENUM_CELL(a, VkSharingMode, info->sharingMode)};
 }
 
 static description cells_of_image(vkt_analysis *a, const vkt_resource_state *image)
@@ -66,32 +68,63 @@ static description cells_of_image(vkt_analysis *a, const vkt_resource_state *ima
     };
 }
 
+static uint64_t hash_description(const vkt_resource_state *resource)
+{
+    const VkImageCreateInfo *image = resource->model->image_info;
+    const VkBufferCreateInfo *buffer = resource->model->buffer_info;
+    if (!resource->model->is_image) {
+        const uint64_t words[] = {vkt_buffer_usage_of(buffer), buffer->flags, buffer->sharingMode};
+        return vkt_xxh3(words, sizeof words, 0);
+    }
+    const uint32_t words[] = {image->format,         image->extent.width,
+                              image->extent.height,  image->extent.depth,
+                              image->mipLevels,      image->arrayLayers,
+                              image->imageType,      image->samples,
+                              image->tiling,         image->usage,
+                              image->flags,          image->sharingMode,
+                              image->initialLayout,  resource->shape.aspects,
+                              resource->shape.layers};
+    return vkt_xxh3(words, sizeof words, 0);
+}
+
+static uint64_t store_description(vkt_analysis *a, const vkt_resource_state *resource)
+{
+    const vkt_resource *model = resource->model;
+    uint64_t id;
+    if (!vkt_store_number(a->store, "descriptions", hash_description(resource), &id))
+        return id;
+    description d =
+        model->is_image ? cells_of_image(a, resource) : cells_of_buffer(a, model->buffer_info);
+    VKT_INSERT(a->store, "descriptions", vkt_cell_number(id),
+               vkt_cell_text(model->is_image ? "image" : "buffer"), d.format, d.width, d.height,
+               d.depth, d.mips, d.layers, d.image_type, d.samples, d.tiling, d.usage, d.flags,
+               d.sharing, d.initial_layout, d.aspects, d.tracked_layers);
+    return id;
+}
+
 static void store_resource(vkt_analysis *a, const vkt_resource_state *resource,
                            uint64_t destroyed_seq)
 {
     const vkt_resource *model = resource->model;
     const vkt_object *object = &model->object;
-    description d =
-        model->is_image ? cells_of_image(a, resource) : cells_of_buffer(a, model->buffer_info);
-    uint64_t memory_size = 0;
+    uint64_t description_id = store_description(a, resource), memory_size = 0;
     for (size_t plane = 0; plane < VKT_COUNT(model->requirements); plane++)
         memory_size += model->requirements[plane].size;
     const vkt_resource_figures *figures = vkt_figures_of(resource);
     bool was_used = figures->reads || figures->writes;
-    VKT_INSERT(a->store, "resource_details", vkt_cell_number(object->id),
-               vkt_cell_id(object->device), vkt_cell_text(model->is_image ? "image" : "buffer"),
-               vkt_cell_text(object->name), d.format, d.width, d.height, d.depth, d.mips, d.layers,
+    VKT_INSERT(a->store, "resource_records", vkt_cell_number(object->id),
+               vkt_cell_id(object->device), vkt_cell_number(description_id),
+               vkt_cell_text(object->name),
                model->is_image ? vkt_cell_id(memory_size) : vkt_cell_number(model->size),
                vkt_cell_id(memory_size), vkt_cell_id(model->requirements[0].alignment),
-               d.image_type, d.samples, d.tiling, d.usage, d.flags, d.sharing, d.initial_layout,
-               d.aspects, d.tracked_layers, vkt_cell_id(model->swapchain),
-               vkt_cell_if(model->swapchain, model->swapchain_index),
+               vkt_cell_id(model->swapchain), vkt_cell_if(model->swapchain, model->swapchain_index),
                vkt_cell_number(resource->created_stamp), vkt_cell_number(object->created_frame),
                vkt_cell_number(object->created_call), vkt_cell_id(figures->first_use_label),
                vkt_cell_id(destroyed_seq), vkt_cell_if(destroyed_seq, a->frame.number),
                vkt_cell_if(destroyed_seq, a->call), vkt_cell_if(was_used, figures->first_use_frame),
                vkt_cell_if(was_used, figures->last_use_frame), vkt_cell_number(figures->reads),
-               vkt_cell_number(figures->writes), vkt_cell_number(figures->transitions));
+               vkt_cell_number(figures->writes), vkt_cell_number(figures->transitions),
+               vkt_cell_number(figures->is_aliased));
 }
 
 void vkt_resources_destroyed(vkt_analysis *a, vkt_resource *model)
@@ -100,6 +133,7 @@ void vkt_resources_destroyed(vkt_analysis *a, vkt_resource *model)
     if (!model->swapchain)
         check_idle(a, resource, &vkt_figures_of(resource)->last_use,
                    model->is_image ? VKT_VUID_IMAGE_IN_USE : VKT_VUID_BUFFER_IN_USE, "it");
+    vkt_reads_end_span(a, resource);
     vkt_event event = vkt_event_at(a, resource, VKT_EVENT_DESTROY, VKT_CAUSE_NONE);
     store_resource(a, resource, vkt_is_deliberate(a) ? vkt_emit(a, &event) : 0);
     vkt_findings_keep_contents(a, resource);

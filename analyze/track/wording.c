@@ -57,6 +57,8 @@ static void write_cause(FILE *out, vkt_store *store, const vkt_event *cause)
 static vkt_event find_cause(vkt_store *store, const vkt_wording *wording)
 {
     static const char sql[] =
+        "SELECT call, frame, command, label_id, queue_family, cause, NULL "
+        "FROM cited_reads WHERE seq = ?1 UNION ALL "
         "SELECT call, frame, command, label_id, queue_family, cause, "
         "       CASE WHEN contents NOT NULL THEN other_id END FROM events "
         "WHERE first_seq = (SELECT max(first_seq) FROM runs WHERE first_seq <= ?1) "

@@ -4,10 +4,29 @@
 
 #include <errno.h>
 #include <inttypes.h>
+#include <sys/stat.h>
 #include <unistd.h>
+
+/* A copy or a capture onto the same file empties it first, and then writes another header. */
+static bool check_unreplaced(const vkt_trace *trace, vkt_error *error)
+{
+    struct stat status;
+    vkt_file_header header;
+    if (!trace->header.version || fstat(trace->fd, &status) != 0)
+        return true;
+    ssize_t got = pread(trace->fd, &header, sizeof header, 0);
+    bool is_other =
+        got == sizeof header && memcmp(header.uuid, trace->header.uuid, sizeof header.uuid) != 0;
+    if (is_other || (uint64_t)status.st_size < trace->stored_size)
+        return vkt_fail(error, VKT_BAD_INPUT, "%s was %s while it was being read", trace->path,
+                        is_other ? "replaced" : "replaced or cut short");
+    return true;
+}
 
 bool vkt_trace_damaged(const vkt_trace *trace, uint64_t offset, const char *what, vkt_error *error)
 {
+    if (!check_unreplaced(trace, error))
+        return false;
     return vkt_fail(error, VKT_BAD_INPUT, "%s is damaged at offset %" PRIu64 ": %s", trace->path,
                     offset, what);
 }
@@ -43,7 +62,8 @@ bool vkt_trace_read(const vkt_trace *trace, uint64_t offset, void *bytes, size_t
 bool vkt_trace_read_chunk_header(const vkt_trace *trace, uint64_t offset, vkt_chunk_header *header,
                                  vkt_error *error)
 {
-    if (!vkt_trace_read(trace, offset, header, sizeof *header, error))
+    if (!vkt_trace_read(trace, offset, header, sizeof *header, error) ||
+        !check_unreplaced(trace, error))
         return false;
     if (header->frame_magic != VKT_CHUNK_FRAME ||
         !vkt_header_is_intact(header, sizeof *header, offset))

@@ -189,8 +189,12 @@ static void add_bindings(vkt_sheet *sheet, vkt_document *document,
                       vkt_words_number(vkt_column(row, 1)).text);
     }
     row = VKT_QUERY(document,
-                    "SELECT b_id FROM alias_details WHERE a_id = ?1 UNION ALL "
-                    "SELECT a_id FROM alias_details WHERE b_id = ?1 LIMIT ?2",
+                    "SELECT b_id FROM binding_details b CROSS JOIN alias_details p "
+                    "WHERE b.resource_id = ?1 AND a_id = ?1 AND p.memory_id = b.memory_id "
+                    "AND seq BETWEEN bound_seq AND coalesce(unbound_seq - 1, 1 << 62) "
+                    "AND NOT EXISTS (SELECT 1 FROM resource_records WHERE id = ?1 AND NOT aliased) "
+                    "UNION ALL SELECT a_id FROM binding_details b CROSS JOIN alias_details "
+                    "WHERE b.resource_id = ?1 AND b_id = ?1 AND seq = bound_seq LIMIT ?2",
                     resource->id, MAX_ITEMS + 1);
     for (int count = 0; vkt_document_row(document, row) && has_room(sheet, &count);) {
         const vkt_listed_resource *alias = vkt_document_resource(document, vkt_column(row, 0));

@@ -65,8 +65,9 @@ static void load_bindings(VktMemoryMap *self, vkt_document *document)
     sqlite3_stmt *row = VKT_QUERY(
         document,
         "SELECT resource_id, offset, size, bound_seq, unbound_seq, "
-        "EXISTS (SELECT 1 FROM alias_details WHERE a_id = resource_id) OR "
-        "EXISTS (SELECT 1 FROM alias_details WHERE b_id = resource_id) "
+        "coalesce((SELECT aliased FROM resource_records WHERE id = resource_id), "
+        "  EXISTS (SELECT 1 FROM alias_details WHERE a_id = resource_id) OR "
+        "  EXISTS (SELECT 1 FROM alias_details WHERE b_id = resource_id)) "
         "FROM binding_details WHERE memory_id = ? ORDER BY offset, size DESC, resource_id",
         self->allocation ? self->allocation->id : 0);
     double used = 0;

@@ -172,12 +172,8 @@ double vkt_document_seq_at_position(const vkt_document *document, double positio
 
 vkt_event vkt_document_event(vkt_document *document, uint64_t seq)
 {
-    vkt_event_list events = {0};
-    if (seq)
-        vkt_db_events(document->db, &(vkt_event_query){seq, seq, .limit = 1}, &events,
-                      &document->error);
-    vkt_event event = events.count ? events.items[0] : (vkt_event){0};
-    VKT_ARRAY_FREE(events);
+    vkt_event event;
+    vkt_db_event_near(document->db, seq, &event, &document->error);
     return event;
 }
 

@@ -52,7 +52,8 @@ static bool visit(const search *walk, int level, size_t first)
         uint32_t bits = 0;
         if (level)
             bits = lane->nodes[lanes->level_starts[level] + index];
-        else if ((part = (size_t)vkt_map_get(&lane->track->part_of_pattern, run->pattern)))
+        else if ((part = (size_t)vkt_map_get(&lane->track->part_of_run, index + 1)) ||
+                 (part = (size_t)vkt_map_get(&lane->track->part_of_pattern, run->pattern)))
             bits = lane->part_bits[part - 1];
         if (!(bits &= walk->mask))
             continue;
@@ -96,12 +97,45 @@ static bool add_cluster(void *context, vkt_cluster cluster,
     return true;
 }
 
+static int compare_clusters(const void *a, const void *b)
+{
+    uint64_t first = ((const vkt_cluster *)a)->first, second = ((const vkt_cluster *)b)->first;
+    return (first > second) - (first < second);
+}
+
+/* A span is one cluster, however long. */
+static void add_spans(const vkt_track *track, vkt_lane_view view, vkt_cluster_list *list)
+{
+    size_t events = list->count, low = 0, high = track->spans.count;
+    while (low < high) {
+        size_t middle = (low + high) / 2;
+        if (track->spans.items[middle].end <= view.first)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    for (size_t i = low; i < track->spans.count && track->spans.items[i].begin < view.end; i++) {
+        const vkt_interval *span = &track->spans.items[i];
+        vkt_cluster cluster = {MAX(span->begin, view.first), MIN(span->end, view.end) - 1,
+                               VKT_DOES_READ};
+        if (list->count > events &&
+            (double)(cluster.first - list->items[list->count - 1].first) < view.grain)
+            list->items[list->count - 1].last = cluster.last;
+        else
+            VKT_PUSH(*list, cluster);
+    }
+    if (list->count > events)
+        qsort(list->items, list->count, sizeof *list->items, compare_clusters);
+}
+
 const vkt_cluster_list *vkt_lane_clusters(vkt_lane *lane, uint32_t mask, vkt_lane_view view)
 {
     search walk = {lane, mask, view, .found = add_cluster, .context = &walk};
     lane->lanes->clusters.count = 0;
     if (view.first < view.end)
         run_search(&walk);
+    if (view.first < view.end && mask & VKT_DOES_READ)
+        add_spans(lane->track, view, &lane->lanes->clusters);
     return &lane->lanes->clusters;
 }
 

@@ -8,10 +8,12 @@ enum {
     TURNS_IN_VIEW = 8,      /* several widgets take turns */
 };
 
+#define STEP_FIELDS                                                                                \
+    "step, kind, coalesce(layout, -1), contents, coalesce(to_family, -1), "                        \
+    "label_id, aspects, mip, mips, layer, layers, e.size, CASE kind WHEN 17 THEN "                 \
+    "(SELECT " VKT_SEVERITY_SQL " FROM finding_details WHERE id = e.other_id) END "
 #define STEP_COLUMNS                                                                               \
-    "SELECT pattern_id, step, kind, coalesce(layout, -1), contents, coalesce(to_family, -1), "     \
-    "label_id, aspects, mip, mips, layer, layers, size, CASE kind WHEN 17 THEN "                   \
-    "(SELECT " VKT_SEVERITY_SQL " FROM finding_details WHERE id = e.other_id) END "                \
+    "SELECT pattern_id, " STEP_FIELDS                                                              \
     "FROM pattern_events e WHERE (pattern_id, step) > (?1, ?2) AND "
 #define STEP_ORDER " ORDER BY pattern_id, step LIMIT ?3"
 _Static_assert(VKT_EVENT_LABEL == 16 && VKT_EVENT_FINDING == 17, "the queries name these");
@@ -66,6 +68,7 @@ static uint32_t bits_of_kind(uint64_t kind, vkt_pattern_event *step, vkt_severit
     }
 }
 
+/* Adds to the last part. */
 static void add_step(vkt_track *track, sqlite3_stmt *row)
 {
     vkt_resource_range range = vkt_column_range(row, 7);
@@ -84,14 +87,54 @@ static void add_step(vkt_track *track, sqlite3_stmt *row)
     step.bits = bits_of_kind(vkt_column(row, 2), &step, (vkt_severity)vkt_column(row, 13));
     step.bits |= VKT_DOES_ANYTHING;
     step.bits |= vkt_field_bits(VKT_FIELD_CONTENTS, step.values[VKT_FIELD_CONTENTS]);
-
-    uint32_t pattern = (uint32_t)vkt_column(row, 0);
-    if (!track->parts.count || track->parts.items[track->parts.count - 1].pattern != pattern) {
-        VKT_PUSH(track->parts, (vkt_part){pattern, (uint32_t)track->steps.count});
-        vkt_map_put(&track->part_of_pattern, pattern, GSIZE_TO_POINTER(track->parts.count));
-    }
     track->parts.items[track->parts.count - 1].count++;
     VKT_PUSH(track->steps, step);
+}
+
+static int compare_runs(const void *seq, const void *run)
+{
+    uint64_t wanted = *(const uint64_t *)seq, found = ((const vkt_pattern_run *)run)->first_seq;
+    return (wanted > found) - (wanted < found);
+}
+
+/* In its first frames, a resource is named relative to each run. */
+static void read_early_runs(vkt_lanes *lanes, vkt_track *track)
+{
+    sqlite3_stmt *row = VKT_QUERY(
+        lanes->document,
+        "SELECT r.first_seq, " STEP_FIELDS "FROM " VKT_DB_EARLY_RUNS
+        "CROSS JOIN pattern_events e ON e.pattern_id = r.pattern_id "
+        "AND e.resource_id IN (y.id, r.base_resource - y.id) WHERE y.id = ? ORDER BY 1, 2",
+        track->resource->id);
+    while (vkt_document_row(lanes->document, row)) {
+        uint64_t seq = vkt_column(row, 0);
+        const vkt_pattern_run *run =
+            bsearch(&seq, lanes->runs.items, lanes->run_count, sizeof *run, compare_runs);
+        if (!run)
+            continue;
+        size_t number = (size_t)(run - lanes->runs.items) + 1;
+        if (!vkt_map_get(&track->part_of_run, number)) {
+            VKT_PUSH(track->parts, (vkt_part){0, (uint32_t)track->steps.count, .run = number});
+            vkt_map_put(&track->part_of_run, number, GSIZE_TO_POINTER(track->parts.count));
+        }
+        add_step(track, row);
+    }
+}
+
+static void read_spans(vkt_lanes *lanes, vkt_track *track)
+{
+    sqlite3_stmt *row = VKT_QUERY(
+        lanes->document,
+        "SELECT first_seq, last_seq FROM read_spans WHERE resource_id = ? ORDER BY first_seq",
+        track->resource->id);
+    for (uint64_t end = 0; vkt_document_row(lanes->document, row);) {
+        vkt_interval span = {vkt_column(row, 0), vkt_column(row, 1) + 1};
+        if (span.begin < end || span.end <= span.begin)
+            continue;
+        VKT_PUSH(track->spans, span);
+        end = span.end;
+    }
+    lanes->new_bytes += track->spans.count * sizeof(vkt_interval);
 }
 
 /* Goes on after the last step that was read. */
@@ -113,9 +156,18 @@ static void read_batch(vkt_lanes *lanes, vkt_track *track)
         if (!are_numbers || vkt_column(row, 0) - 1 >= lanes->run_count ||
             (uint64_t)sqlite3_column_int64(row, 1) > UINT32_MAX)
             break;
+        uint32_t id = (uint32_t)vkt_column(row, 0);
+        if (!track->parts.count || track->parts.items[track->parts.count - 1].pattern != id) {
+            VKT_PUSH(track->parts, (vkt_part){id, (uint32_t)track->steps.count});
+            vkt_map_put(&track->part_of_pattern, id, GSIZE_TO_POINTER(track->parts.count));
+        }
         add_step(track, row);
     }
     track->is_complete = track->steps.count - before < STEPS_IN_A_BATCH;
+    if (track->is_complete && track->resource) {
+        read_early_runs(lanes, track);
+        read_spans(lanes, track);
+    }
     lanes->new_bytes += (track->steps.count - before) * sizeof(vkt_pattern_event);
 }
 
@@ -134,6 +186,10 @@ static vkt_lane *new_lane(vkt_lanes *lanes, vkt_track *track, vkt_resource_range
         for (uint32_t k = 0; k < part->count; k++)
             bits |= vkt_step_bits(lane, &track->steps.items[part->first + k]);
         lane->part_bits[i] = bits;
+        if (part->run) {
+            lane->nodes[(part->run - 1) >> VKT_FAN_BITS] |= bits;
+            continue;
+        }
         for (uint32_t k = lanes->starts[part->pattern];
              bits && k < lanes->starts[part->pattern + 1]; k++)
             lane->nodes[lanes->occurrences[k] >> VKT_FAN_BITS] |= bits;
@@ -177,7 +233,9 @@ static void drop_tracks_before(vkt_lanes *lanes, uint64_t turn)
         VKT_ARRAY_FREE(track->lanes);
         VKT_ARRAY_FREE(track->steps);
         VKT_ARRAY_FREE(track->parts);
+        VKT_ARRAY_FREE(track->spans);
         vkt_map_free(&track->part_of_pattern);
+        vkt_map_free(&track->part_of_run);
         g_free(track);
     }
     vkt_map_free(&lanes->tracks);

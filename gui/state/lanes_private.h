@@ -1,6 +1,7 @@
 /* Shared by lanes.c, which reads lanes, and lane_search.c, which searches them. */
 #pragma once
 
+#include "base/interval.h"
 #include "base/map.h"
 #include "gui/state/lanes.h"
 
@@ -26,6 +27,7 @@ typedef struct vkt_pattern_event {
 /* The steps that one pattern has for one resource. */
 typedef struct vkt_part {
     uint32_t pattern, first, count;
+    size_t run; /* plus 1, where the steps hold for only that run of the pattern; else 0 */
 } vkt_part;
 
 /* All that is read of one resource. */
@@ -33,7 +35,9 @@ typedef struct vkt_track {
     const vkt_listed_resource *resource;
     VKT_ARRAY(vkt_pattern_event) steps;
     VKT_ARRAY(vkt_part) parts;
-    vkt_map part_of_pattern; /* to its index, plus 1 */
+    vkt_map part_of_pattern;       /* to its index, plus 1 */
+    vkt_map part_of_run;           /* the same, by vkt_part.run. It goes before the other */
+    VKT_ARRAY(vkt_interval) spans; /* of reads that have no events: seqs, in order */
     bool is_complete;
     VKT_ARRAY(vkt_lane *) lanes;
     uint64_t last_used;

@@ -44,7 +44,7 @@ def test_default_name_and_what_the_database_knows(traces, name, database, tmp_pa
     db = Database(tmp_path / database)
     info = dict(db("SELECT * FROM info"))
     assert info["trace_path"] == str((tmp_path / name).resolve())
-    assert info["schema_version"] == db.value("PRAGMA user_version") == 1
+    assert info["schema_version"] == db.value("PRAGMA user_version") == 2
     assert info["program"].endswith("scenario") and info["complete"]
 
 

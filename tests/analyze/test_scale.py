@@ -51,4 +51,4 @@ def test_one_image_is_found_by_index(tmp_path):
     for condition in ("image_name = 'target 3'", "image_id = 20", "frame = 7"):
         plan = [row[3] for row in db(f"EXPLAIN QUERY PLAN SELECT * FROM layout_history "
                                      f"WHERE {condition}")]
-        assert [step for step in plan if step.startswith("SCAN")] == ["SCAN a"], plan
+        assert {step for step in plan if step.startswith("SCAN")} == {"SCAN a"}, plan

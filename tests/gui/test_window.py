@@ -63,8 +63,9 @@ def test_survives_wild_values_in_a_database(display, gallery, tmp_path, seed):
     choose = random.Random(seed).choice
     shutil.copy(gallery.database, tmp_path / "wild.db")
     with contextlib.closing(sqlite3.connect(tmp_path / "wild.db")) as db, db:
-        for table in ("frames", "labels", "commands", "layouts", "allocations", "resource_details",
-                      "resource_views", "binding_details", "finding_details", "pattern_events"):
+        for table in ("frames", "labels", "commands", "layouts", "allocations", "descriptions",
+                      "resource_records", "resource_views", "binding_details", "finding_details",
+                      "pattern_events"):
             columns = db.execute("SELECT name, pk FROM pragma_table_info(?)", [table]).fetchall()
             key = [name for name, is_key in columns if is_key][-1:] or ["rowid"]
             for column in (name for name, is_key in columns if not is_key):

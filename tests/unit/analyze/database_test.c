@@ -50,7 +50,7 @@ static void refuses_what_is_no_database(void **state)
 static void refuses_foreign_and_newer_files(void **state)
 {
     assert_refused(write_edited(state, "PRAGMA application_id = 7"), "not a vktrail database");
-    assert_refused(write_edited(state, "PRAGMA user_version = 2"), "version 2");
+    assert_refused(write_edited(state, "PRAGMA user_version = 3"), "version 3");
 }
 
 static void refuses_tables_that_would_run_something(void **state)
@@ -83,7 +83,7 @@ static void uses_its_own_views_and_allows_additions(void **state)
     vkt_db_close(db);
 }
 
-/* Only a change to the seal itself or to SQLite's change counter passes, and they hold no data. */
+/* Only a change to the seal itself or to SQLite's counters passes, and they hold no data. */
 static void notices_a_changed_byte(void **state)
 {
     const char *path = write_database(state);
@@ -95,7 +95,8 @@ static void notices_a_changed_byte(void **state)
         uint8_t byte;
         assert_int_equal(pread(file, &byte, 1, at), 1);
         assert_int_equal(pwrite(file, &(uint8_t){byte ^ 1u << round % 8}, 1, at), 1);
-        bool is_harmless = (at >= 24 && at < 28) || (at >= 8176 && at < 8184);
+        bool is_harmless =
+            (at >= 24 && at < 28) || (at >= 40 && at < 44) || (at >= 8176 && at < 8184);
         if (!is_harmless)
             assert_refused(path, "");
         assert_int_equal(pwrite(file, &byte, 1, at), 1);

@@ -39,6 +39,10 @@ static void write_frame(vkt_history *history, uint64_t frame, uint64_t *seed,
         vkt_event event = random_event(&script);
         if (random_below(seed, 200) == 0)
             event = random_event(seed);
+        /* From here on, the image is stored by a relative id for some frames. */
+        if (i == 1 && frame % 10 == 0 && frame / 10 <= IMAGES)
+            event = (vkt_event){
+                .kind = VKT_EVENT_CREATE, .resource = frame / 10, .layout = VKT_EVENT_NONE};
         call += 1 + random_below(seed, frame % 2 ? 1 : 12);
         event.call = i % 7 == 0 ? i + 1 : call;
         event.frame = frame;
@@ -62,14 +66,17 @@ static vkt_db *write_history(const char *path, vkt_event_list *events)
 
     sqlite3 *editor;
     assert_int_equal(sqlite3_open(path, &editor), SQLITE_OK);
-    assert_int_equal(sqlite3_exec(editor,
-                                  "INSERT INTO resource_details (id, aspects, mips, layers, "
-                                  "  tracked_layers) SELECT n, 1, 3, 5, 5 FROM numbers;"
-                                  "INSERT INTO frames (frame, first_seq, first_call) "
-                                  "  SELECT frame, min(first_seq), frame * 100000 FROM runs "
-                                  "  GROUP BY frame",
-                                  NULL, NULL, NULL),
-                     SQLITE_OK);
+    assert_int_equal(
+        sqlite3_exec(editor,
+                     "INSERT INTO descriptions (id, aspects, mips, layers, "
+                     "  tracked_layers) VALUES (1, 1, 3, 5, 5);"
+                     "INSERT INTO resource_records (id, description_id, created_frame) "
+                     "  SELECT n, 1, 10 * n FROM numbers;"
+                     "INSERT INTO frames (frame, first_seq, first_call) "
+                     "  SELECT frame, min(first_seq), frame * 100000 FROM runs "
+                     "  GROUP BY frame",
+                     NULL, NULL, NULL),
+        SQLITE_OK);
     sqlite3_close(editor);
     vkt_db *db = vkt_db_open(path, &error);
     assert_string_equal(error.message, "");
@@ -95,6 +102,7 @@ static void check_query(vkt_db *db, const vkt_event_query *query, const vkt_even
         assert_true(count < got.count);
         const vkt_event *event = &got.items[count++];
         assert_int_equal(event->seq, expected->seq);
+        assert_int_equal(event->resource, expected->resource);
         assert_int_equal(event->frame, expected->frame);
         assert_int_equal(event->call, expected->call);
         assert_int_equal(event->layout, expected->layout);

@@ -78,10 +78,13 @@ static void write_database(world *w, const char *path)
     vkt_history_finish(history);
     vkt_history_destroy(history);
     VKT_INSERT(store, "info", vkt_cell_text("events"), vkt_cell_number(w->last_seq));
+    vkt_store_find(
+        store, "INSERT INTO resource_records (id, description_id, created_frame) VALUES (?1, 1, 0)",
+        IMAGE);
     vkt_store_find(store,
-                   "INSERT INTO resource_details (id, type, aspects, mips, layers, tracked_layers) "
+                   "INSERT INTO descriptions (id, type, aspects, mips, layers, tracked_layers) "
                    "VALUES (?1, 'image', 1, 3, 4, 4)",
-                   IMAGE);
+                   1);
     assert_true(vkt_store_commit(store));
 }
 
