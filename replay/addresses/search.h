@@ -8,6 +8,9 @@
 typedef struct vkt_table_place {
     uint64_t address;
     uint32_t searched_rows; /* 0 where there is no table */
+    /* lavapipe counts the turns of all loops against one limit, so that a loop of the search could
+     * cut the program's short. Anywhere else, a loop keeps the code small. */
+    bool is_unrolled;
 } vkt_table_place;
 
 /* Adds `uvec2 f(uvec2 base, uvec2 address)`, which gives `base` plus the distance of `address`, and

@@ -1,0 +1,1 @@
+vkt_add_unit_tests(vkt_replay)
