@@ -51,6 +51,9 @@ static const char *const cause_names[VKT_CAUSE_END] = {
     [VKT_CAUSE_ALIAS] = "alias",
     [VKT_CAUSE_OWNERSHIP] = "ownership",
     [VKT_CAUSE_TRIM] = "trim",
+    [VKT_CAUSE_STRUCTURE] = "acceleration-structure",
+    [VKT_CAUSE_BUILD] = "build",
+    [VKT_CAUSE_BINDING_TABLE] = "shader-binding-table",
 };
 
 static const char *const contents_names[VKT_CONTENTS_END] = {

@@ -102,6 +102,22 @@ static void after_create_graphics(vkt_call *call)
     }
 }
 
+void vkt_pipeline_describe_ray_tracing(vkt_call *call, vkt_layer_pipeline *pipeline,
+                                       const VkRayTracingPipelineCreateInfoKHR *info)
+{
+    const VkPipelineLibraryCreateInfoKHR *links = info->pLibraryInfo;
+    pipeline->group_count = info->groupCount;
+    for (uint32_t i = 0; links && i < links->libraryCount; i++) {
+        const vkt_layer_pipeline *library = VKT_LIVE(call->scope, PIPELINE, links->pLibraries[i]);
+        if (library) {
+            vkt_shader_writes_merge(&pipeline->writes, &library->writes);
+            pipeline->group_count += library->group_count;
+        }
+    }
+    for (uint32_t i = 0; i < info->stageCount; i++)
+        add_stage(call, &pipeline->writes, &info->pStages[i]);
+}
+
 #ifdef VK_EXT_shader_object
 static void after_create_shaders(vkt_call *call)
 {

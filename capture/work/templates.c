@@ -57,6 +57,20 @@ static void *inline_block(vkt_caller *caller, uint32_t size, const uint8_t *data
     return block;
 }
 
+static void *structure_list(vkt_caller *caller, const VkDescriptorUpdateTemplateEntry *entry,
+                            const uint8_t *data)
+{
+    VkWriteDescriptorSetAccelerationStructureKHR *list =
+        vkt_caller_scratch(caller, 1, sizeof *list);
+    const void *handles = gather(caller, entry, data, sizeof(VkAccelerationStructureKHR));
+    if (!list || !handles)
+        return NULL;
+    *list = (VkWriteDescriptorSetAccelerationStructureKHR){
+        VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET_ACCELERATION_STRUCTURE_KHR, NULL,
+        entry->descriptorCount, handles};
+    return list;
+}
+
 static bool fill_write(vkt_caller *caller, VkWriteDescriptorSet *write,
                        const VkDescriptorUpdateTemplateEntry *entry, const uint8_t *data)
 {
@@ -70,6 +84,8 @@ static bool fill_write(vkt_caller *caller, VkWriteDescriptorSet *write,
         return (write->pTexelBufferView = gather(caller, entry, data, sizeof(VkBufferView)));
     case VKT_DESCRIPTOR_INLINE:
         return (write->pNext = inline_block(caller, entry->descriptorCount, data));
+    case VKT_DESCRIPTOR_STRUCTURE:
+        return (write->pNext = structure_list(caller, entry, data));
     default:
         return false;
     }

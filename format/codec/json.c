@@ -123,6 +123,18 @@ static void write_array(FILE *stream, const vkt_member *member, const char *item
     fputc(']', stream);
 }
 
+static void write_arrays(FILE *stream, const vkt_member *member, const void *parent,
+                         const char *const *arrays, uint64_t count)
+{
+    fputc('[', stream);
+    for (uint64_t i = 0; i < count; i++) {
+        if (i)
+            fputs(", ", stream);
+        write_array(stream, member, arrays[i], member->inner_count(parent, i));
+    }
+    fputc(']', stream);
+}
+
 static void write_member(FILE *stream, const vkt_member *member, const void *parent)
 {
     uint64_t count;
@@ -131,6 +143,8 @@ static void write_member(FILE *stream, const vkt_member *member, const void *par
         fputs("null", stream);
     else if (member->shape == VKT_SHAPE_CHAIN)
         write_chain(stream, items);
+    else if (member->shape == VKT_SHAPE_POINTERS)
+        write_arrays(stream, member, parent, items, count);
     else if (member->shape == VKT_SHAPE_STRING || member->shape == VKT_SHAPE_FIXED_STRING)
         vkt_text_write_json(stream, items);
     else if (member->shape == VKT_SHAPE_BYTES && count <= MOST_BYTES_SHOWN)
@@ -150,7 +164,8 @@ static void write_struct(FILE *stream, const vkt_type *type, const void *value, 
     fputc('{', stream);
     for (uint32_t i = 0; i < type->count; i++) {
         const vkt_member *member = &type->members[i];
-        if (member->shape == VKT_SHAPE_CHAIN && !with_chain)
+        if ((member->shape == VKT_SHAPE_CHAIN && !with_chain) ||
+            (member->is_selected && !member->is_selected(value)))
             continue;
         fputs(i ? ", \"" : "\"", stream);
         fputs(member->name, stream);

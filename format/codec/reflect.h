@@ -40,7 +40,8 @@ typedef enum vkt_shape {
     VKT_SHAPE_FIXED_STRING, /* text in `fixed_count` bytes in place */
     VKT_SHAPE_STRINGS,      /* a pointer to `count` pointers to text */
     VKT_SHAPE_STYPE,
-    VKT_SHAPE_CHAIN, /* pNext */
+    VKT_SHAPE_CHAIN,    /* pNext */
+    VKT_SHAPE_POINTERS, /* a pointer to `count` pointers, each to `inner_count` values */
 } vkt_shape;
 
 enum vkt_member_flags {
@@ -61,6 +62,10 @@ typedef struct vkt_member {
     VkObjectType (*object_type)(const void *parent);
     uint16_t offset, fixed_count;
     uint8_t shape, flags;
+    /* Where a union has a selector and holds more than numbers, its members are listed in its
+     * place, as "geometry.triangles". Only the selected one has elements. NULL for any other. */
+    bool (*is_selected)(const void *parent);
+    uint64_t (*inner_count)(const void *parent, uint64_t index);
 } vkt_member;
 
 struct vkt_type {

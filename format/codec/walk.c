@@ -20,6 +20,10 @@ void vkt_value_store(const vkt_type *type, void *address, uint64_t value)
 void *vkt_member_elements(const vkt_member *member, const void *parent, uint64_t *count)
 {
     char *place = (char *)parent + member->offset;
+    if (member->is_selected && !member->is_selected(parent)) {
+        *count = 0;
+        return NULL;
+    }
     if (member->shape == VKT_SHAPE_VALUE || member->shape == VKT_SHAPE_FIXED_STRING ||
         member->shape == VKT_SHAPE_STYPE) {
         *count = member->fixed_count;
@@ -48,6 +52,15 @@ static void walk_chain(const walker *walk, vkt_visit visit, VkBaseOutStructure *
     }
 }
 
+static void walk_values(const walker *walk, vkt_visit *visit, char *values, uint64_t count)
+{
+    for (uint64_t i = 0; i < count; i++) {
+        visit->value = values + i * visit->type->size;
+        if (walk->visit(walk->context, visit) && visit->type->kind == VKT_KIND_STRUCT)
+            walk_members(walk, visit->type, visit->value, visit->is_output, true);
+    }
+}
+
 static void walk_members(const walker *walk, const vkt_type *type, void *parent, bool is_output,
                          bool with_chain)
 {
@@ -61,13 +74,10 @@ static void walk_members(const walker *walk, const vkt_type *type, void *parent,
                            .is_output = is_output || member->flags & VKT_MEMBER_OUTPUT};
         if (member->shape == VKT_SHAPE_CHAIN && with_chain)
             walk_chain(walk, visit, (VkBaseOutStructure *)elements);
-        if (member->shape != VKT_SHAPE_VALUE && member->shape != VKT_SHAPE_POINTER)
-            continue;
-        for (uint64_t i = 0; i < count; i++) {
-            visit.value = elements + i * member->type->size;
-            if (walk->visit(walk->context, &visit) && member->type->kind == VKT_KIND_STRUCT)
-                walk_members(walk, member->type, visit.value, visit.is_output, true);
-        }
+        if (member->shape == VKT_SHAPE_VALUE || member->shape == VKT_SHAPE_POINTER)
+            walk_values(walk, &visit, elements, count);
+        for (uint64_t i = 0; member->shape == VKT_SHAPE_POINTERS && i < count; i++)
+            walk_values(walk, &visit, ((char **)elements)[i], member->inner_count(parent, i));
     }
 }
 

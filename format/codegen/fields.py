@@ -2,14 +2,14 @@
 
 import re
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 from pathlib import Path
 from typing import Iterator, Optional
 
 from .declarations import Command, GenerationError, Member, UnclassifiedError
 from .registry import Registry
-from .tables import ignored, unrecorded
+from .tables import ignored, lengths, unrecorded
 
 # C and window-system types: (encoding, vkt_kind)
 SCALARS: dict[str, tuple[str, str]] = {
@@ -36,6 +36,7 @@ class Shape(Enum):
     STRINGS = auto()
     STYPE = auto()
     CHAIN = auto()
+    POINTERS = auto()
 
 
 @dataclass
@@ -50,13 +51,20 @@ class Field:
     fixed_count: Optional[str] = None
     object_type: Optional[str] = None
     condition: Optional[str] = None
+    selection: Optional[str] = None  # for a member of a union: whether its selector chooses it
+    inner_count: Optional[str] = None  # for POINTERS: how many values element `i` points to
     is_optional: bool = False
     is_output: bool = False
     is_count: bool = False
 
     @property
     def name(self) -> str:
+        """A member of a union that has a selector is named as in "geometry.triangles"."""
         return self.member.name
+
+    @property
+    def identifier(self) -> str:
+        return self.name.replace(".", "_")
 
 
 @dataclass
@@ -120,6 +128,8 @@ class Codec:
 
     def _check_plain(self, type_name: str) -> None:
         for member in self.registry.structs[type_name].members:
+            if (type_name, member.name) in self._unrecorded:
+                continue
             if member.pointers or self.registry.category(member.type) == "handle":
                 raise GenerationError(f"the union member {type_name}.{member.name} needs a rule")
         self._struct(type_name)
@@ -145,9 +155,9 @@ class Codec:
             self.structs[name] = layout
 
     def _layout(self, name: str, c_type: str, members: list[Member]) -> Layout:
-        fields = [self._field(name, member, members) for member in members
-                  if member.type not in unrecorded.TYPES
-                  and (name, member.name) not in self._unrecorded]
+        fields = [field for member in self._recorded(name, members)
+                  for field in (self._selected(member, members) if self._is_selected(member)
+                                else [self._field(name, member, members)])]
         counts = " ".join(field.count or "" for field in fields)
         for field in fields:
             field.is_count = bool(re.search(rf"\bs->{field.name}\b(?!->| \? s->)", counts))
@@ -155,11 +165,43 @@ class Codec:
                 inner.is_count |= f"s->{field.name}->{inner.name} " in counts
         return Layout(name, c_type, fields, ignored.CONTEXTS.get(name), ignored.NARROWING.get(name))
 
+    def _recorded(self, owner: str, members: list[Member]) -> list[Member]:
+        return [member for member in members if member.type not in unrecorded.TYPES
+                and (owner, member.name) not in self._unrecorded]
+
+    def _is_selected(self, member: Member) -> bool:
+        """Whether it is a union of which only one member is stored. One of numbers is raw."""
+        return "selector" in member.attributes and any(
+            choice.pointers or self.registry.category(choice.type) in ("struct", "handle")
+            for choice in self.registry.structs[self.registry.resolve(member.type)].members)
+
+    def _selected(self, union: Member, siblings: list[Member]) -> list[Field]:
+        """The members of a union, as members of the struct that holds it."""
+        selector, name = union.attributes["selector"], self.registry.resolve(union.type)
+        if union.pointers or selector not in [
+                member.name for member in siblings[:siblings.index(union)]]:
+            raise GenerationError(f"{union.name} does not follow its selector")
+        fields = []
+        for choice in self._recorded(name, self.registry.structs[name].members):
+            if choice.type.startswith("Vk") and not self._is_recordable(choice.type):
+                continue
+            if "selection" not in choice.attributes or choice.length:
+                raise GenerationError(f"the union member {name}.{choice.name} needs a rule")
+            field = self._field(name, choice, [])
+            field.member = replace(choice, name=f"{union.name}.{choice.name}")
+            field.selection = " || ".join(f"s->{selector} == {value}"
+                                          for value in choice.attributes["selection"].split(","))
+            fields.append(field)
+        return fields
+
+    def _is_recordable(self, type_name: str) -> bool:
+        return type_name in SCALARS or self.registry.resolve(type_name) in self.registry.origins
+
     def _field(self, owner: str, member: Member, siblings: list[Member]) -> Field:
         shape = _shape(owner, member)
         type_name = self.registry.resolve(member.type)
         field = Field(member, shape, type_name, "")
-        if shape in (Shape.VALUE, Shape.POINTER):
+        if shape in (Shape.VALUE, Shape.POINTER, Shape.POINTERS):
             field.encoding = self.encoding(type_name)
         if field.encoding == "struct":
             self._struct(type_name)
@@ -173,6 +215,7 @@ class Codec:
             field.fixed_count = " * ".join(member.dimensions)
         elif member.length:
             field.count = _count(member.length, siblings)
+        field.inner_count = lengths.POINTED_TO.get((owner, member.name))
         field.condition = self._conditions.get((owner, member.name))
         field.is_optional = member.is_optional or (owner, member.name) in self._optional
         return field
@@ -205,6 +248,8 @@ def _shape(owner: str, member: Member) -> Shape:
         return Shape.STYPE
     if member.name == "pNext":
         return Shape.CHAIN
+    if (owner, member.name) in lengths.POINTED_TO:
+        return Shape.POINTERS
     if member.type == "char" and member.dimensions:
         return Shape.FIXED_STRING
     if member.type == "char" and member.pointers == 1 and not member.length:

@@ -41,9 +41,11 @@ class Meaning(enum.Flag):
     DRAW_INDEXED = enum.auto()
     DRAW_MESH = enum.auto()
     DISPATCH = enum.auto()
+    TRACE_RAYS = enum.auto()
 
 
-WORK = Meaning.DRAW | Meaning.DRAW_INDEXED | Meaning.DRAW_MESH | Meaning.DISPATCH
+WORK = (Meaning.DRAW | Meaning.DRAW_INDEXED | Meaning.DRAW_MESH | Meaning.DISPATCH
+        | Meaning.TRACE_RAYS)
 
 
 class Row(NamedTuple):

@@ -123,6 +123,24 @@ and its last is pData. A command named vk* replaces the recorded parameters of t
       <param><type>uint32_t</type> <name>itemCount</name></param>
       <param len="itemCount">const <type>VktHiddenItem</type>* <name>pItems</name></param>
     </command>
+    <command id="142" comment="The host has changed bytes by now, whose values come in a later vktHostWrite, if at all. With isUnflushed they are non-coherent, and work may read them before a flush. Without, the note precedes the wait at which the host sees the end of work that may use them.">
+      <proto><type>void</type> <name>vktHostChange</name></proto>
+      <param><type>VkDeviceMemory</type> <name>memory</name></param>
+      <param><type>VkDeviceSize</type> <name>offset</name></param>
+      <param><type>VkDeviceSize</type> <name>size</name></param>
+      <param><type>VkBool32</type> <name>isUnflushed</name></param>
+    </command>
+    <command id="143" comment="XXH3-64 of a frame's result, once all work on the queue has run: bytes of a buffer, or the tightly packed texels of an image's first mip and layer. isNamed where a frame boundary names it; otherwise the frame wrote it last. Follows the call that ends the frame.">
+      <proto><type>void</type> <name>vktResultChecksum</name></proto>
+      <param><type>VkQueue</type> <name>queue</name></param>
+      <param optional="true"><type>VkBuffer</type> <name>buffer</name></param>
+      <param><type>VkDeviceSize</type> <name>offset</name></param>
+      <param><type>VkDeviceSize</type> <name>size</name></param>
+      <param optional="true"><type>VkImage</type> <name>image</name></param>
+      <param><type>VkImageLayout</type> <name>layout</name></param>
+      <param><type>VkBool32</type> <name>isNamed</name></param>
+      <param><type>uint64_t</type> <name>hash</name></param>
+    </command>
 
     <command id="150" comment="In the state of a trimmed trace: what the past left in a range of a buffer or of an image. model/state/trim_state.h has the details.">
       <proto><type>void</type> <name>vktResourceState</name></proto>
@@ -153,6 +171,30 @@ and its last is pData. A command named vk* replaces the recorded parameters of t
       <param><type>VkExtent3D</type> <name>extent</name></param>
       <param><type>VkDeviceSize</type> <name>dataSize</name></param>
       <param len="dataSize">const <type>void</type>* <name>pData</name></param>
+    </command>
+    <command id="153" data="true" comment="In the state of a trimmed trace: the build that gives pInfo->dstAccelerationStructure its contents. The addresses of its inputs are offsets in the data, and 0 means none. Instances refer to structures by their captured addresses.">
+      <proto><type>void</type> <name>vktAccelerationStructureContents</name></proto>
+      <param>const <type>VkAccelerationStructureBuildGeometryInfoKHR</type>* <name>pInfo</name></param>
+      <param len="pInfo->geometryCount">const <type>VkAccelerationStructureBuildRangeInfoKHR</type>* <name>pRanges</name></param>
+      <param><type>VkDeviceSize</type> <name>dataSize</name></param>
+      <param len="dataSize">const <type>void</type>* <name>pData</name></param>
+    </command>
+    <command id="154" comment="The handles of all groups of a ray tracing pipeline that is no library, one after another. Follows its creation.">
+      <proto><type>void</type> <name>vktShaderGroupHandles</name></proto>
+      <param><type>VkPipeline</type> <name>pipeline</name></param>
+      <param><type>uint32_t</type> <name>groupCount</name></param>
+      <param><type>VkDeviceSize</type> <name>handlesSize</name></param>
+      <param len="handlesSize">const <type>void</type>* <name>pHandles</name></param>
+    </command>
+    <command id="170" comment="Two allocations hold the same memory: byte 0 of `memory` is byte `distance` of the earlier `other`. Follows the allocation, once for each such other.">
+      <proto><type>void</type> <name>vktSharedMemory</name></proto>
+      <param><type>VkDeviceMemory</type> <name>memory</name></param>
+      <param><type>VkDeviceMemory</type> <name>other</name></param>
+      <param><type>int64_t</type> <name>distance</name></param>
+    </command>
+    <command id="171" comment="The capture was asked for checksums. Follows each vkCreateDevice.">
+      <proto><type>void</type> <name>vktChecksumsWanted</name></proto>
+      <param><type>VkDevice</type> <name>device</name></param>
     </command>
 
     <command comment="Template data is stored as typed writes.">

@@ -27,6 +27,8 @@ VkPipelineBindPoint vkt_bind_point_in_vulkan(vkt_bind_point point);
 /* Whose shaders `work`, which is not VKT_WORK_NONE, runs. */
 static inline vkt_bind_point vkt_work_bind_point(vkt_work work)
 {
+    if (work == VKT_WORK_TRACE_RAYS)
+        return VKT_BIND_POINT_RAY_TRACING;
     return work == VKT_WORK_DISPATCH ? VKT_BIND_POINT_COMPUTE : VKT_BIND_POINT_GRAPHICS;
 }
 

@@ -27,6 +27,11 @@ static const struct {
     [VKT_USE_ATTACHMENT] = {"attachment"},
     [VKT_USE_RESOLVE] = {"resolve"},
     [VKT_USE_STORE_OP] = {"store-op"},
+    [VKT_USE_STRUCTURE] = {"acceleration-structure"},
+    [VKT_USE_BUILD_INPUT] = {"build-input"},
+    [VKT_USE_BUILD_SCRATCH] = {"build-scratch"},
+    [VKT_USE_SERIALIZED] = {"serialized"},
+    [VKT_USE_BINDING_TABLE] = {"shader-binding-table"},
 };
 
 enum {
@@ -307,6 +312,8 @@ static vkt_effect_function *function_for(vkt_command command)
         return bind_descriptors;
     if (BINDING_EFFECTS[command])
         return BINDING_EFFECTS[command];
+    if (vkt_ray_tracing_effects[command])
+        return vkt_ray_tracing_effects[command];
     return vkt_barrier_effects[command] ? vkt_barrier_effects[command]
                                         : vkt_transfer_effects[command];
 }
@@ -344,6 +351,8 @@ vkt_descriptor_class vkt_descriptor_class_of(VkDescriptorType type)
         return VKT_DESCRIPTOR_TEXEL_BUFFER;
     case VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK:
         return VKT_DESCRIPTOR_INLINE;
+    case VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR:
+        return VKT_DESCRIPTOR_STRUCTURE;
     default:
         return VKT_DESCRIPTOR_OTHER;
     }

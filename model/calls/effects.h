@@ -25,6 +25,11 @@ typedef enum vkt_use {
     VKT_USE_ATTACHMENT, /* drawn to or tested against, once for each subpass that draws */
     VKT_USE_RESOLVE,    /* the source and the destination of a render pass's resolve */
     VKT_USE_STORE_OP,   /* DONT_CARE discards; STORE writes but defines nothing new (KEEPS) */
+    VKT_USE_STRUCTURE,  /* an acceleration structure is built, copied or traced against */
+    VKT_USE_BUILD_INPUT,
+    VKT_USE_BUILD_SCRATCH,
+    VKT_USE_SERIALIZED, /* an acceleration structure's serialized form */
+    VKT_USE_BINDING_TABLE,
     VKT_USE_COUNT,
 } vkt_use;
 
@@ -48,6 +53,8 @@ enum {
     VKT_ACCESS_LATER = 1 << 7,
     /* With an address: the bytes lie at a distance from it that is not known, perhaps before it. */
     VKT_ACCESS_AROUND = 1 << 8,
+    /* The range is only the start: it goes on for as many bytes as the driver likes. */
+    VKT_ACCESS_OPEN_ENDED = 1 << 12,
 };
 
 typedef struct vkt_access {
@@ -65,7 +72,9 @@ typedef struct vkt_access {
     VkImageLayout layout; /* the one that the command or the descriptor names */
     VkOffset3D box_offset;
     VkExtent3D box_extent;
-    uint64_t view;    /* the image view or buffer view that it goes through, or 0 */
+    /* The image view, buffer view or acceleration structure that it goes through, or 0. For a
+     * structure, vkt_effects_of gives only this, and no `resource`. */
+    uint64_t view;
     uint32_t binding; /* with VKT_ACCESS_LATER: the vertex or transform feedback binding */
     /* It names no resource: `offset` is a device address, and `size` may be VK_WHOLE_SIZE. */
     bool is_address;
@@ -134,6 +143,7 @@ typedef enum vkt_descriptor_class {
     VKT_DESCRIPTOR_BUFFER,
     VKT_DESCRIPTOR_TEXEL_BUFFER,
     VKT_DESCRIPTOR_INLINE,
+    VKT_DESCRIPTOR_STRUCTURE,
 } vkt_descriptor_class;
 vkt_descriptor_class vkt_descriptor_class_of(VkDescriptorType type);
 bool vkt_descriptor_is_writable(VkDescriptorType type);

@@ -48,13 +48,14 @@ enum vkt_meaning {
     VKT_MEANING_INERT = 1 << 27,               /* the table says why */
 };
 
-/* What a command makes the device run: a draw, a dispatch, or neither. */
+/* What a command makes the device run: a draw, a dispatch, rays, or none of them. */
 typedef enum vkt_work {
     VKT_WORK_NONE,
     VKT_WORK_DRAW,
     VKT_WORK_DRAW_INDEXED,
     VKT_WORK_DRAW_MESH,
     VKT_WORK_DISPATCH,
+    VKT_WORK_TRACE_RAYS,
 } vkt_work;
 
 /* By vkt_command. All zero for a note, and for an id that is no vkt_command of this build. */

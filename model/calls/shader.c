@@ -32,6 +32,18 @@ static const struct {
      SpvExecutionModelTaskEXT},
     {VK_SHADER_STAGE_MESH_BIT_EXT, VK_PIPELINE_STAGE_2_MESH_SHADER_BIT_EXT,
      SpvExecutionModelMeshEXT},
+    {VK_SHADER_STAGE_RAYGEN_BIT_KHR, VK_PIPELINE_STAGE_2_RAY_TRACING_SHADER_BIT_KHR,
+     SpvExecutionModelRayGenerationKHR},
+    {VK_SHADER_STAGE_INTERSECTION_BIT_KHR, VK_PIPELINE_STAGE_2_RAY_TRACING_SHADER_BIT_KHR,
+     SpvExecutionModelIntersectionKHR},
+    {VK_SHADER_STAGE_ANY_HIT_BIT_KHR, VK_PIPELINE_STAGE_2_RAY_TRACING_SHADER_BIT_KHR,
+     SpvExecutionModelAnyHitKHR},
+    {VK_SHADER_STAGE_CLOSEST_HIT_BIT_KHR, VK_PIPELINE_STAGE_2_RAY_TRACING_SHADER_BIT_KHR,
+     SpvExecutionModelClosestHitKHR},
+    {VK_SHADER_STAGE_MISS_BIT_KHR, VK_PIPELINE_STAGE_2_RAY_TRACING_SHADER_BIT_KHR,
+     SpvExecutionModelMissKHR},
+    {VK_SHADER_STAGE_CALLABLE_BIT_KHR, VK_PIPELINE_STAGE_2_RAY_TRACING_SHADER_BIT_KHR,
+     SpvExecutionModelCallableKHR},
 };
 
 void vkt_shader_add_use(vkt_shader_interface *interface, vkt_descriptor_use use)

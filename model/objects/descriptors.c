@@ -95,6 +95,12 @@ static vkt_descriptor descriptor_of(const VkWriteDescriptorSet *write, uint32_t 
         descriptor.range = write->pBufferInfo[index].range;
     } else if (class == VKT_DESCRIPTOR_TEXEL_BUFFER && write->pTexelBufferView) {
         descriptor.object = VKT_ID(write->pTexelBufferView[index]);
+    } else if (class == VKT_DESCRIPTOR_STRUCTURE) {
+        const VkWriteDescriptorSetAccelerationStructureKHR *structures = vkt_chain_find(
+            write->pNext, VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET_ACCELERATION_STRUCTURE_KHR);
+        descriptor.is_written = structures && index < structures->accelerationStructureCount;
+        if (descriptor.is_written)
+            descriptor.object = VKT_ID(structures->pAccelerationStructures[index]);
     } else {
         descriptor.is_written = false;
     }

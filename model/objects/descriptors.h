@@ -7,7 +7,7 @@
 typedef struct vkt_descriptor {
     bool is_written;
     VkDescriptorType type; /* as written, which matters in a mutable binding */
-    uint64_t object;       /* an image view, a buffer or a buffer view; or 0 */
+    uint64_t object;       /* a view, a buffer or an acceleration structure; or 0 */
     union {
         struct {
             uint64_t sampler;

@@ -1,4 +1,5 @@
 #include "model/objects/recording.h"
+#include "model/objects/structures.h"
 
 enum {
     /* Real secondaries nest once, or a few times with VK_EXT_nested_command_buffer. */
@@ -41,6 +42,8 @@ vkt_resource *vkt_access_resolve(const vkt_objects *objects, vkt_access *access)
 {
     if (access->is_image)
         return resolve_range(objects, access->resource, &access->range);
+    if (access->use == VKT_USE_STRUCTURE && !vkt_access_locate_structure(objects, access))
+        return NULL;
     bool is_fill_to_end = access->size == VK_WHOLE_SIZE && access->flags & VKT_ACCESS_WHOLE;
     vkt_resource *buffer = resolve_bytes(objects, access->resource, access->offset, &access->size);
     /* vkCmdFillBuffer writes whole words only. */
@@ -75,6 +78,9 @@ static void describe_use(vkt_access *access, VkDescriptorType type)
     if (type == VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT) {
         access->use = VKT_USE_INPUT_ATTACHMENT;
         access->access = VK_ACCESS_2_INPUT_ATTACHMENT_READ_BIT;
+    } else if (type == VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR) {
+        access->use = VKT_USE_STRUCTURE;
+        access->access = VK_ACCESS_2_ACCELERATION_STRUCTURE_READ_BIT_KHR;
     } else if (vkt_descriptor_class_of(type) == VKT_DESCRIPTOR_BUFFER) {
         access->use = VKT_USE_UNIFORM;
         access->access = VK_ACCESS_2_UNIFORM_READ_BIT;
@@ -116,6 +122,9 @@ static bool locate(const vkt_objects *objects, const vkt_descriptor *descriptor,
         access->view = descriptor->object;
         return true;
     }
+    case VKT_DESCRIPTOR_STRUCTURE:
+        access->view = descriptor->object;
+        return vkt_access_locate_structure(objects, access);
     default:
         return false;
     }

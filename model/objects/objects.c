@@ -85,6 +85,7 @@ static const vkt_object_class *class_of(const vkt_objects *objects, VkObjectType
         &vkt_image_view_class,
         &vkt_buffer_view_class,
         &vkt_swapchain_class,
+        &vkt_structure_class,
     };
     static const vkt_object_class *const for_execution[] = {
         &vkt_descriptor_set_class,  &vkt_command_buffer_class, &vkt_set_layout_class,

@@ -88,6 +88,14 @@ static void describe_graphics(const vkt_objects *objects, vkt_program *program,
     link_libraries(objects, program, info->pNext);
 }
 
+static void describe_ray_tracing(const vkt_objects *objects, vkt_program *program,
+                                 const VkRayTracingPipelineCreateInfoKHR *info)
+{
+    for (uint32_t i = 0; i < info->stageCount; i++)
+        add_stage(objects, program, &info->pStages[i]);
+    link_libraries(objects, program, info->pLibraryInfo);
+}
+
 uint64_t vkt_program_sign_reach(const vkt_program *program, uint32_t set,
                                 const vkt_push_constants *constants)
 {
@@ -145,6 +153,10 @@ static void initialize_pipeline(vkt_objects *objects, vkt_object *object, const 
     else if (record->command == VKT_CMD_vkCreateComputePipelines)
         add_stage(objects, program,
                   &VKT_ARGS(record, vkCreateComputePipelines)->pCreateInfos[index].stage);
+    else if (record->command == VKT_CMD_vkCreateRayTracingPipelinesKHR)
+        describe_ray_tracing(
+            objects, program,
+            &VKT_ARGS(record, vkCreateRayTracingPipelinesKHR)->pCreateInfos[index]);
     sign_sets(objects, program);
 }
 

@@ -236,11 +236,16 @@ static void feed_query(vkt_recording *recording, const vkt_record *record)
 {
     const vkt_args_vkCmdResetQueryPool *reset = record->args;
     const vkt_args_vkCmdCopyQueryPoolResults *copy = record->args;
+    const vkt_args_vkCmdWriteAccelerationStructuresPropertiesKHR *properties = record->args;
     switch (record->command) {
         QUERY_WRITE(vkCmdEndQuery);
         QUERY_WRITE(vkCmdEndQueryIndexedEXT);
         QUERY_WRITE(vkCmdWriteTimestamp);
         QUERY_WRITE(vkCmdWriteTimestamp2);
+    case VKT_CMD_vkCmdWriteAccelerationStructuresPropertiesKHR:
+        add_queries(recording, VKT_STEP_QUERY_WRITE, properties->queryPool, properties->firstQuery,
+                    properties->accelerationStructureCount);
+        break;
     case VKT_CMD_vkCmdResetQueryPool:
         add_queries(recording, VKT_STEP_QUERY_RESET, reset->queryPool, reset->firstQuery,
                     reset->queryCount);

@@ -311,10 +311,10 @@ static void use_programs(vkt_recording *recording, vkt_bound_state *point)
 
 void vkt_recording_work(vkt_recording *recording, vkt_work work)
 {
-    if (work == VKT_WORK_DISPATCH) {
+    if (work == VKT_WORK_DISPATCH || work == VKT_WORK_TRACE_RAYS) {
         if (recording->objects->options.every_dispatch)
             vkt_recording_new_epoch(recording);
-        use_programs(recording, &recording->points[VKT_BIND_POINT_COMPUTE]);
+        use_programs(recording, &recording->points[vkt_work_bind_point(work)]);
         return;
     }
     if (work != VKT_WORK_DRAW_MESH)

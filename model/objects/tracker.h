@@ -26,7 +26,7 @@ extern const vkt_object_class vkt_memory_class, vkt_buffer_class, vkt_image_clas
     vkt_image_view_class, vkt_buffer_view_class, vkt_swapchain_class, vkt_set_layout_class,
     vkt_descriptor_set_class, vkt_pipeline_layout_class, vkt_shader_module_class,
     vkt_pipeline_class, vkt_shader_object_class, vkt_render_pass_class, vkt_framebuffer_class,
-    vkt_command_buffer_class;
+    vkt_command_buffer_class, vkt_structure_class;
 
 /* Memory that lasts as long as the object. */
 vkt_arena *vkt_object_arena(vkt_object *object);

@@ -27,6 +27,9 @@ typedef enum vkt_cause {
     VKT_CAUSE_ALIAS,
     VKT_CAUSE_OWNERSHIP,
     VKT_CAUSE_TRIM,
+    VKT_CAUSE_STRUCTURE,
+    VKT_CAUSE_BUILD,
+    VKT_CAUSE_BINDING_TABLE,
     VKT_CAUSE_END
 } vkt_cause;
 

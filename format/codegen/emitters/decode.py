@@ -1,5 +1,8 @@
 """decode.c: a function that decodes each struct and each command into zeroed memory."""
 
+import re
+from dataclasses import replace
+
 from ..declarations import Command
 from ..fields import Codec, Field, Layout, Shape
 from ..registry import Registry
@@ -16,8 +19,30 @@ def _element(field: Field, value: str) -> str:
     return f"{value} = ({field.type})vkt_get_{field.encoding}(d, &p);"
 
 
+def _pointers(field: Field) -> list[str]:
+    """What gives the inner lengths comes first, and has as many elements where all is well."""
+    count = f"n_{field.identifier}"
+    lengths = [f"n_{name}" for name in re.findall(r"s->(\w+)\[i\]", field.inner_count or "")]
+    is_wrong = " || ".join([*(f"i >= {length}" for length in lengths),
+                            f"inner != {field.inner_count}"])
+    return [f"size_t {count};", *block("", [
+        f"const {field.type} **pointers = vkt_get_array(d, &p, sizeof(void *), &{count});",
+        *block(f"for (size_t i = 0; i < {count}; i++)", [
+            "size_t inner;",
+            f"{field.type} *items = vkt_get_array(d, &p, sizeof *items, &inner);",
+            "for (size_t j = 0; j < inner; j++)", "    " + _element(field, "items[j]"),
+            "pointers[i] = items;", f"if ({is_wrong})", "    " + _wrong_length(field)]),
+        f"s->{field.name} = pointers;"])]
+
+
+def _wrong_length(field: Field) -> str:
+    return f'p = vkt_decode_fail(d, "{field.name} does not have the length that is stated");'
+
+
 def _pointer(field: Field) -> list[str]:
-    count = f"n_{field.name}"
+    count = f"n_{field.identifier}"
+    if field.shape is Shape.POINTERS:
+        return _pointers(field)
     if field.shape is Shape.BYTES:
         return [f"size_t {count};", f"s->{field.name} = vkt_get_bytes(d, &p, &{count});"]
     if field.shape is Shape.STRINGS:
@@ -33,6 +58,9 @@ def _pointer(field: Field) -> list[str]:
 
 
 def _field(layout: Layout, field: Field) -> list[str]:
+    if field.selection:
+        chosen = replace(field, selection=None)
+        return block(f"if ({field.selection})", [*_field(layout, chosen), *_checks(chosen)])
     value = f"s->{field.name}"
     if field.shape is Shape.STYPE:
         return [f"{value} = {layout.stype};"]
@@ -54,9 +82,10 @@ def _field(layout: Layout, field: Field) -> list[str]:
 
 def _checks(field: Field) -> list[str]:
     """Runs when all members are known, since a count may come after its array."""
-    if field.shape not in (Shape.POINTER, Shape.BYTES, Shape.STRINGS):
+    if field.selection or field.shape not in (Shape.POINTER, Shape.POINTERS, Shape.BYTES,
+                                              Shape.STRINGS):
         return []
-    count = f"n_{field.name}"
+    count = f"n_{field.identifier}"
     may_lack = ""
     if field.is_optional or "USES(" in (field.condition or ""):
         may_lack = f" && {count}"
@@ -64,8 +93,7 @@ def _checks(field: Field) -> list[str]:
         may_lack = f" && ({count} || ({field.condition}))"
     elif field.is_output and field.encoding != "handle":
         may_lack = f" && ({count} || has_outputs)"
-    lines = [f"if ({count} != {field.count or 1}{may_lack})",
-             f'    p = vkt_decode_fail(d, "{field.name} does not have the length that is stated");']
+    lines = [f"if ({count} != {field.count or 1}{may_lack})", "    " + _wrong_length(field)]
     if stride := field.member.attributes.get("stride"):
         lines.append(f"s->{stride} = sizeof *s->{field.name};")
     return lines

@@ -1,5 +1,7 @@
 """encode.h and encode.c: a function that encodes each struct and each command."""
 
+from dataclasses import replace
+
 from ..declarations import Command
 from ..fields import Codec, Field, Layout, Shape
 from ..registry import Registry
@@ -29,6 +31,11 @@ def _pointer(field: Field, condition: str, elements_condition: str) -> list[str]
     count = f"n = {is_present} ? {field.count or 1} : 0;"
     if field.shape is Shape.BYTES:
         return [count, f"p = vkt_put_bytes(e, p, {pointer}, n);"]
+    if field.shape is Shape.POINTERS:
+        return [count, "p = vkt_put_count(e, p, &n);", *block("for (size_t i = 0; i < n; i++)", [
+            f"uint64_t inner = {pointer}[i] ? {field.inner_count} : 0;",
+            "p = vkt_put_count(e, p, &inner);", "for (size_t j = 0; j < inner; j++)",
+            "    " + _element(field, f"{pointer}[i][j]")])]
     if field.shape is Shape.STRINGS:
         element = f"p = vkt_put_string(e, p, {pointer}[i]);"
     elif stride := field.member.attributes.get("stride"):
@@ -41,6 +48,8 @@ def _pointer(field: Field, condition: str, elements_condition: str) -> list[str]
 
 
 def _field(field: Field, output_condition: str = "") -> list[str]:
+    if field.selection:
+        return block(f"if ({field.selection})", _field(replace(field, selection=None)))
     value, condition = f"s->{field.name}", field.condition or ""
     if field.shape is Shape.STYPE:
         return []

@@ -21,9 +21,9 @@ def reflected_types(codec: Codec) -> dict[str, str]:
 
 
 def _member(layout: Layout, field: Field, functions: list[str]) -> str:
-    def accessor(kind: str, result: str, expression: str) -> str:
-        name = f"{kind}_{layout.name}_{field.name}"
-        functions.extend(block(f"static {result} {name}(const void *parent)", [
+    def accessor(kind: str, result: str, expression: str, more: str = "") -> str:
+        name = f"{kind}_{layout.name}_{field.identifier}"
+        functions.extend(block(f"static {result} {name}(const void *parent{more})", [
             f"const {layout.c_type} *s = parent;", "(void)s;", f"return {expression};"]))
         return name
 
@@ -40,6 +40,9 @@ def _member(layout: Layout, field: Field, functions: list[str]) -> str:
         field.fixed_count or "1",
         f"VKT_SHAPE_{field.shape.name}",
         " | ".join(f"VKT_MEMBER_{name}" for name, is_set in flags.items() if is_set) or "0",
+        accessor("selected", "bool", field.selection) if field.selection else "NULL",
+        accessor("inner", "uint64_t", f"(void)i, {field.inner_count}", ", uint64_t i")
+        if field.inner_count else "NULL",
     ]) + "},"
 
 

@@ -27,6 +27,14 @@ _IN_COMMAND_BUFFERS = [
         "vkCmdDrawMeshTasksIndirectEXT vkCmdDrawMeshTasksIndirectCountEXT"),
     Row(M.DISPATCH, "vkCmdDispatch vkCmdDispatchBase"),
     Row(M.DISPATCH | M.HAS_EFFECTS, "vkCmdDispatchIndirect"),
+    Row(M.TRACE_RAYS | M.HAS_EFFECTS,
+        "vkCmdTraceRaysKHR vkCmdTraceRaysIndirectKHR vkCmdTraceRaysIndirect2KHR"),
+    Row(M.HAS_EFFECTS, """
+        vkCmdBuildAccelerationStructuresKHR vkCmdBuildAccelerationStructuresIndirectKHR
+        vkCmdCopyAccelerationStructureKHR vkCmdCopyAccelerationStructureToMemoryKHR
+        vkCmdCopyMemoryToAccelerationStructureKHR"""),
+    Row(M.USES_QUERIES | M.HAS_EFFECTS, "vkCmdWriteAccelerationStructuresPropertiesKHR"),
+    Row(M.SETS_DYNAMIC_STATE, "vkCmdSetRayTracingPipelineStackSizeKHR"),
 
     Row(M.HAS_EFFECTS, """
         vkCmdCopyBuffer vkCmdCopyBuffer2 vkCmdCopyImage vkCmdCopyImage2 vkCmdBlitImage
@@ -106,6 +114,22 @@ _ON_THE_HOST = [
         vkDestroyRenderPass vkDestroySampler vkDestroySamplerYcbcrConversion vkDestroySemaphore
         vkDestroyShaderEXT vkDestroyShaderModule vkDestroySurfaceKHR vkDestroySwapchainKHR
         vkDestroyValidationCacheEXT vkFreeCommandBuffers vkFreeDescriptorSets vkFreeMemory"""),
+
+    Row(M.CREATES, """
+        vkCreateAccelerationStructureKHR vkCreateDeferredOperationKHR
+        vkCreateRayTracingPipelinesKHR"""),
+    Row(M.DESTROYS, "vkDestroyAccelerationStructureKHR vkDestroyDeferredOperationKHR"),
+    Row(M.QUERIES | M.GIVES_ADDRESS, "vkGetAccelerationStructureDeviceAddressKHR"),
+    Row(M.QUERIES, """
+        vkGetAccelerationStructureBuildSizesKHR vkGetDeferredOperationMaxConcurrencyKHR
+        vkGetDeferredOperationResultKHR vkGetDeviceAccelerationStructureCompatibilityKHR
+        vkGetRayTracingCaptureReplayShaderGroupHandlesKHR vkGetRayTracingShaderGroupHandlesKHR
+        vkGetRayTracingShaderGroupStackSizeKHR"""),
+    Row(M.INERT, "vkDeferredOperationJoinKHR", "the layer lets no operation be deferred"),
+    Row(M.INERT, """
+        vkBuildAccelerationStructuresKHR vkCopyAccelerationStructureKHR
+        vkCopyAccelerationStructureToMemoryKHR vkCopyMemoryToAccelerationStructureKHR
+        vkWriteAccelerationStructuresPropertiesKHR""", "the layer reports its feature as absent"),
 
     Row(M.SUBMITS, "vkQueueSubmit vkQueueSubmit2"),
     Row(M.BINDS_SPARSE, "vkQueueBindSparse"),

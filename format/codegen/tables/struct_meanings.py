@@ -54,6 +54,7 @@ STRUCTS = [
     StructRow(S.FOLLOWED, """
         VkDescriptorPoolInlineUniformBlockCreateInfo VkDescriptorSetLayoutBindingFlagsCreateInfo
         VkDescriptorSetVariableDescriptorCountAllocateInfo
+        VkWriteDescriptorSetAccelerationStructureKHR
         VkWriteDescriptorSetInlineUniformBlock""", "it says what descriptor sets hold"),
 
     StructRow(S.UNFOLLOWED, """
@@ -68,6 +69,7 @@ STRUCTS = [
               "a shader counts as reaching every slice of the view's mip level"),
     StructRow(S.UNFOLLOWED, "VkPresentIdKHR VkPresentId2KHR",
               "a wait for any present counts as one for the swapchain's latest"),
+    StructRow(S.FOLLOWED, "VkMemoryMapPlacedInfoEXT", "the layer places the mapping itself"),
     StructRow(S.FOLLOWED, "VkFrameBoundaryEXT", "the layer turns it into a vktFrameBoundary"),
 
     StructRow(S.INERT, """

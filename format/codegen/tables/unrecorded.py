@@ -21,6 +21,7 @@ MEMBERS = [
     ("vkGetMemoryHostPointerPropertiesEXT", "pHostPointer", "a host address"),
     ("vkMapMemory", "ppData", "a host address"),
     ("vkMapMemory2KHR", "ppData", "a host address"),
+    ("VkMemoryMapPlacedInfoEXT", "pPlacedAddress", "a host address"),
     ("VkMemoryToImageCopyEXT", "pHostPointer", "its bytes are stored with the command"),
     ("VkImageToMemoryCopyEXT", "pHostPointer", "the replay device computes these bytes"),
     ("vkGetQueryPoolResults", "pData", "the replay device computes these bytes"),
@@ -37,7 +38,14 @@ MEMBERS = [
     ("VkDeviceCreateInfo", "enabledLayerCount ppEnabledLayerNames", "deprecated and ignored"),
     ("VkPresentInfoKHR", "pResults", "a present is recorded before the driver fills it"),
     ("VkPushDescriptorSetWithTemplateInfoKHR", "pData", "stored as typed writes"),
+    ("VkDeviceOrHostAddressKHR", "hostAddress", "host commands are reported as absent"),
+    ("VkDeviceOrHostAddressConstKHR", "hostAddress", "host commands are reported as absent"),
+    ("vkWriteAccelerationStructuresPropertiesKHR", "pData", "host commands are reported as absent"),
+    ("VkRayTracingShaderGroupCreateInfoKHR", "pShaderGroupCaptureReplayHandle",
+     "only one driver reads it"),
+    ("vkGetRayTracingCaptureReplayShaderGroupHandlesKHR", "pData", "only one driver reads it"),
 ]
 
 # These fill their array of handles even when they fail; other commands leave outputs undefined.
-OUTPUTS_ON_FAILURE = ["vkCreateGraphicsPipelines", "vkCreateComputePipelines", "vkCreateShadersEXT"]
+OUTPUTS_ON_FAILURE = ["vkCreateGraphicsPipelines", "vkCreateComputePipelines", "vkCreateShadersEXT",
+                      "vkCreateRayTracingPipelinesKHR"]

@@ -38,6 +38,9 @@ static void fill_value(filler *fill, const vkt_member *member, void *value)
     else if (member->flags & VKT_MEMBER_COUNT)
         vkt_value_store(type, value,
                         random_below(&fill->random, strcmp(member->name, "codeSize") ? 4 : 64));
+    else if (type->kind == VKT_KIND_ENUM && type->count && !random_below(&fill->random, 3))
+        vkt_value_store(type, value,
+                        (uint64_t)type->enumerants[random_below(&fill->random, type->count)].value);
     else
         vkt_value_store(type, value, random_number(fill));
 }
@@ -55,6 +58,14 @@ static void *random_chain(filler *fill)
     return chain;
 }
 
+static void *random_values(filler *fill, const vkt_member *member, uint64_t count)
+{
+    char *values = count ? vkt_arena_alloc(&fill->arena, count, member->type->size) : NULL;
+    for (uint64_t i = 0; i < count; i++)
+        fill_value(fill, member, values + i * member->type->size);
+    return values;
+}
+
 static void *random_pointer(filler *fill, const vkt_member *member, const void *parent)
 {
     uint64_t count = member->count ? member->count(parent) : 1;
@@ -62,15 +73,16 @@ static void *random_pointer(filler *fill, const vkt_member *member, const void *
         return NULL;
     if (member->shape == VKT_SHAPE_STRING)
         return random_text(fill);
-    size_t size = member->type ? member->type->size : sizeof(char *);
-    char *items = vkt_arena_alloc(&fill->arena, count, size);
+    if (member->shape == VKT_SHAPE_POINTER)
+        return random_values(fill, member, count);
+    char *items = vkt_arena_alloc(&fill->arena, count, sizeof(char *));
     for (uint64_t i = 0; i < count; i++) {
         if (member->shape == VKT_SHAPE_BYTES)
             fill_bytes(fill, items + i, 1);
         else if (member->shape == VKT_SHAPE_STRINGS)
             ((char **)items)[i] = random_text(fill);
         else
-            fill_value(fill, member, items + i * size);
+            ((void **)items)[i] = random_values(fill, member, member->inner_count(parent, i));
     }
     return items;
 }
@@ -78,6 +90,8 @@ static void *random_pointer(filler *fill, const vkt_member *member, const void *
 static void fill_member(filler *fill, const vkt_type *type, const vkt_member *member, void *parent)
 {
     char *place = (char *)parent + member->offset;
+    if (member->is_selected && !member->is_selected(parent))
+        return;
     if (member->shape == VKT_SHAPE_STYPE)
         *(VkStructureType *)place = type->stype;
     else if (member->shape == VKT_SHAPE_CHAIN)
@@ -128,6 +142,18 @@ void *random_struct(filler *fill, const vkt_type *type)
     return value;
 }
 
+static const char *values_difference(const vkt_member *member, const char *a, const char *b,
+                                     uint64_t count)
+{
+    size_t size = member->type ? member->type->size : 1;
+    if (!member->type || member->type->kind != VKT_KIND_STRUCT)
+        return count && memcmp(a, b, count * size) ? member->name : NULL;
+    const char *difference = NULL;
+    for (uint64_t i = 0; i < count && !difference; i++)
+        difference = first_difference(member->type, a + i * size, b + i * size);
+    return difference;
+}
+
 static const char *member_difference(const vkt_member *member, const void *original,
                                      const void *copy)
 {
@@ -145,14 +171,13 @@ static const char *member_difference(const vkt_member *member, const void *origi
         return first_difference(vkt_struct_find(((const VkBaseInStructure *)a)->sType), a, b);
     if (member->shape == VKT_SHAPE_STRING || member->shape == VKT_SHAPE_FIXED_STRING)
         return strcmp(a, b) ? member->name : NULL;
-    if (member->shape != VKT_SHAPE_STRINGS &&
-        !(member->type && member->type->kind == VKT_KIND_STRUCT))
-        return memcmp(a, b, count * (member->type ? member->type->size : 1)) ? member->name : NULL;
+    if (member->shape != VKT_SHAPE_STRINGS && member->shape != VKT_SHAPE_POINTERS)
+        return values_difference(member, a, b, count);
     const char *difference = NULL;
     for (uint64_t i = 0; i < count && !difference; i++) {
         if (member->type)
-            difference = first_difference(member->type, a + i * member->type->size,
-                                          b + i * member->type->size);
+            difference = values_difference(member, ((char *const *)a)[i], ((char *const *)b)[i],
+                                           member->inner_count(original, i));
         else if (strcmp(((char *const *)a)[i], ((char *const *)b)[i]) != 0)
             difference = member->name;
     }

@@ -99,6 +99,8 @@ static void rows_agree_with_parameters_and_names(void **state)
         vkt_work work = VKT_WORK_NONE;
         if (is_named(command, "vkCmdDispatch"))
             work = VKT_WORK_DISPATCH;
+        else if (is_named(command, "vkCmdTraceRays"))
+            work = VKT_WORK_TRACE_RAYS;
         else if (is_named(command, "vkCmdDrawMesh"))
             work = VKT_WORK_DRAW_MESH;
         else if (is_named(command, "vkCmdDraw"))
