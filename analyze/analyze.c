@@ -137,6 +137,14 @@ char *vkt_analyze_default_path(const char *trace)
     return vkt_sprintf("%.*s.db", (int)length, trace);
 }
 
+bool vkt_analyze_is_trace(const vkt_trace *trace, const char *id)
+{
+    char *own = trace_id(vkt_trace_summarize(trace));
+    bool is_same = strcmp(own, id) == 0;
+    free(own);
+    return is_same;
+}
+
 bool vkt_analyze_is_current(const char *trace_path, const char *database)
 {
     vkt_error error = {0};
@@ -144,10 +152,10 @@ bool vkt_analyze_is_current(const char *trace_path, const char *database)
     vkt_trace *trace = db ? vkt_trace_open(trace_path, &error) : NULL;
     bool is_current = false;
     if (trace) {
-        char *id = trace_id(vkt_trace_summarize(trace));
-        is_current = strcmp(vkt_db_get_info(db)->trace_id, id) == 0 &&
-                     strcmp(vkt_db_get_info(db)->vktrail_version, VKT_VERSION) == 0;
-        free(id);
+        const vkt_db_info *info = vkt_db_get_info(db);
+        is_current = vkt_analyze_is_trace(trace, info->trace_id) &&
+                     info->schema_version == VKT_DB_VERSION &&
+                     strcmp(info->vktrail_version, VKT_VERSION) == 0;
         vkt_trace_close(trace);
     }
     vkt_db_close(db);

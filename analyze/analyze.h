@@ -27,5 +27,8 @@ bool vkt_analyze(const vkt_analyze_params *params, vkt_error *error);
 /* The trace's name with ".db" in place of ".vkt". Release with free(). */
 char *vkt_analyze_default_path(const char *trace);
 
+/* Whether vkt_db_info.trace_id names this trace, as it is now. */
+bool vkt_analyze_is_trace(const struct vkt_trace *trace, const char *id);
+
 /* Whether `database` is readable, and holds this version's analysis of `trace` as it is now. */
 bool vkt_analyze_is_current(const char *trace, const char *database);

@@ -36,17 +36,19 @@ typedef struct loader {
     vkt_comparison *comparison;
     const vkt_diff_side *run;
     alias_set set;
+    const vkt_diff_resource *later; /* of the last pair */
 } loader;
 
 static void add_pair(void *context, const vkt_db_alias_pair *stored)
 {
     loader *self = context;
-    alias pair = {
-        {vkt_map_get(&self->run->by_id, stored->a), vkt_map_get(&self->run->by_id, stored->b)},
-        stored->seq,
-        stored->frame,
-        stored->call,
-        stored->size};
+    if (!self->later || self->later->id != stored->b)
+        self->later = vkt_map_get(&self->run->by_id, stored->b);
+    alias pair = {{vkt_map_get(&self->run->by_id, stored->a), self->later},
+                  stored->seq,
+                  stored->frame,
+                  stored->call,
+                  stored->size};
     if (!pair.resources[0] || !pair.resources[1] || is_recycling(self->run, &pair))
         return;
     alias *known = vkt_map_get(&self->set.by_classes, key_of(&pair));

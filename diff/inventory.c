@@ -47,22 +47,26 @@ static const vkt_diff_description *read_description(vkt_comparison *comparison, 
     return vkt_diff_intern(comparison, &description, sizeof description);
 }
 
-/* Resources with one description_id and size are described once. Schema 1 has no such ids. */
-static const vkt_diff_description *describe(vkt_comparison *comparison, const vkt_diff_side *side,
-                                            sqlite3_stmt *row, sqlite3_stmt *details,
-                                            vkt_map *known)
+/* Fills in what resources with one description_id and size share. Schema 1 has no such ids. */
+static void describe(vkt_comparison *comparison, const vkt_diff_side *side, sqlite3_stmt *row,
+                     sqlite3_stmt *details, vkt_map *known, vkt_diff_resource *resource)
 {
     uint64_t id = sqlite3_column_int64(row, 1);
     uint64_t key = id ? vkt_diff_mix(id, sqlite3_column_int64(row, 2)) : 0;
-    const vkt_diff_description *description = vkt_map_get(known, key);
-    if (description)
-        return description;
-    sqlite3_bind_int64(details, 1, sqlite3_column_int64(row, 0));
+    size_t alike = (uintptr_t)vkt_map_get(known, key);
+    if (alike) {
+        resource->description = side->resources.items[alike - 1].description;
+        resource->aspects = side->resources.items[alike - 1].aspects;
+        resource->tracked_layers = side->resources.items[alike - 1].tracked_layers;
+        return;
+    }
+    sqlite3_bind_int64(details, 1, (int64_t)resource->id);
     vkt_db_step(side->db, details, comparison->error);
-    description = read_description(comparison, details);
+    resource->description = read_description(comparison, details);
+    resource->aspects = sqlite3_column_int(details, 13);
+    resource->tracked_layers = sqlite3_column_int(details, 14);
     sqlite3_reset(details);
-    vkt_map_put(known, key, (void *)description);
-    return description;
+    vkt_map_put(known, key, (void *)(uintptr_t)(side->resources.count + 1));
 }
 
 static int compare_creation(const void *first, const void *second)
@@ -78,14 +82,15 @@ static void load_resources(vkt_comparison *comparison, vkt_diff_side *side)
     sqlite3_stmt *details = vkt_db_prepare(
         side->db,
         "SELECT format, image_type, tiling, usage, flags, type = 'image', width, height, depth,"
-        " mips, layers, samples, CASE type WHEN 'buffer' THEN size END"
+        " mips, layers, samples, CASE type WHEN 'buffer' THEN size END, aspects, tracked_layers"
         " FROM resource_details WHERE id = ?",
         comparison->error);
     sqlite3_stmt *row = vkt_db_prepare(
         side->db,
         "SELECT id, description_id, size, name, created_frame, destroyed_frame, last_use_frame,"
-        " created_seq, created_call, first_use_label_id, memory_size, alignment, aspects,"
-        " tracked_layers, swapchain_index + 1, swapchain_id IS NOT NULL FROM resource_details",
+        " created_seq, created_call, first_use_label_id, memory_size, alignment,"
+        " iif(swapchain_id NOT NULL, max(coalesce(swapchain_index, 0) + 1, 1), 0) FROM "
+        "resource_details",
         comparison->error);
     vkt_map known = {0};
     bool is_sorted = true;
@@ -95,7 +100,6 @@ static void load_resources(vkt_comparison *comparison, vkt_diff_side *side)
         uint64_t died = vkt_diff_frame_column(side, row, 5);
         born = born == VKT_DIFF_NEVER ? 0 : born;
         vkt_diff_resource resource = {
-            .description = describe(comparison, side, row, details, &known),
             .id = sqlite3_column_int64(row, 0),
             .name = *name ? vkt_diff_intern_text(comparison, name) : NULL,
             .born = born,
@@ -106,13 +110,11 @@ static void load_resources(vkt_comparison *comparison, vkt_diff_side *side)
             .first_use_label = sqlite3_column_int64(row, 9),
             .memory_size = sqlite3_column_int64(row, 10),
             .alignment = sqlite3_column_int64(row, 11),
-            .aspects = sqlite3_column_int(row, 12),
-            .tracked_layers = sqlite3_column_int(row, 13),
-            .is_swapchain = sqlite3_column_int(row, 15),
         };
-        if (resource.is_swapchain)
-            side->swapchain_images =
-                VKT_MAX(side->swapchain_images, (uint32_t)sqlite3_column_int(row, 14));
+        describe(comparison, side, row, details, &known, &resource);
+        uint32_t swapchain_images = sqlite3_column_int(row, 12);
+        resource.is_swapchain = swapchain_images;
+        side->swapchain_images = VKT_MAX(side->swapchain_images, swapchain_images);
         is_sorted &=
             !side->resources.count ||
             compare_creation(&side->resources.items[side->resources.count - 1], &resource) < 0;

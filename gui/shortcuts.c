@@ -22,6 +22,7 @@ static const struct shortcut {
 } shortcuts[] = {
     {VKT_KEYS_WINDOW, "<Control>o", "win.open", "Open"},
     {VKT_KEYS_WINDOW, "<Control>d", "win.compare", "Compare with another capture"},
+    {VKT_KEYS_WINDOW, "<Control>r", "win.reads", "Show every read of this frame"},
     {VKT_KEYS_WINDOW, "Escape", "win.cancel", "Cancel the analysis"},
     {VKT_KEYS_WINDOW, "F1", "win.shortcuts", "Keyboard shortcuts"},
     {VKT_KEYS_WINDOW, "<Control>q", "app.quit", "Quit"},

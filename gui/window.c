@@ -39,6 +39,9 @@ static void show_page(VktWindow *self, GtkWidget *page)
 {
     gtk_stack_set_visible_child(GTK_STACK(self->pages), page);
     enable(self, "compare", page == self->capture);
+    enable(self, "reads",
+           page == self->capture && VKT_IS_WORKSPACE(page) && vkt_pane_document(page)->trace &&
+               vkt_pane_document(page)->info->has_spans);
     enable(self, "cancel", page != self->capture && (self->load || self->capture));
 }
 
@@ -86,6 +89,18 @@ static void show_titles(VktWindow *self, const vkt_load *load)
     gtk_widget_set_visible(self->subtitle, TRUE);
 }
 
+/* Seqs and ids are the same in each analysis of a trace. */
+static void keep_place(VktSession *to, const VktSession *from)
+{
+    vkt_session_select(to,
+                       vkt_document_resource(to->document, from->resource ? from->resource->id : 0),
+                       from->range);
+    vkt_session_move_to_call(to, from->call, from->seq);
+    vkt_session_set_span(to, from->span);
+    vkt_session_show_page(to, from->page);
+    vkt_session_show_page(to, from->list_page);
+}
+
 static void on_loaded(vkt_load *load, void *context)
 {
     VktWindow *self = context;
@@ -99,12 +114,16 @@ static void on_loaded(vkt_load *load, void *context)
     show_titles(self, load);
     for (int side = 0; side < 2 && load->paths[side]; side++)
         vkt_recent_add(load->paths[side]);
+    g_autoptr(VktSession) before =
+        load->detailed_frame ? g_object_ref(vkt_pane_session(self->capture)) : NULL;
     if (self->capture)
         gtk_stack_remove(GTK_STACK(self->pages), self->capture);
     self->capture = load->documents[1]
                         ? vkt_comparison_new(vkt_pairing_new(load->documents, &load->diff))
                         : vkt_workspace_new(g_steal_pointer(&load->documents[0]));
     gtk_stack_add_child(GTK_STACK(self->pages), self->capture);
+    if (before)
+        keep_place(vkt_pane_session(self->capture), before);
     stop_loading(self);
     show_capture(self);
 }
@@ -120,14 +139,30 @@ static gboolean show_progress(void *context)
     return G_SOURCE_CONTINUE;
 }
 
+static void show_loading(VktWindow *self, vkt_load *load)
+{
+    self->load = load;
+    self->progress_timer = g_timeout_add(PROGRESS_MILLISECONDS, show_progress, self);
+    g_autofree char *names = g_strjoin("\n", load->paths[0], load->paths[1], NULL);
+    show_message(self, NULL, names);
+    show_progress(self);
+}
+
 void vkt_window_open(VktWindow *self, const char *first, const char *second)
 {
     stop_loading(self);
-    self->load = vkt_load_start(first, second, on_loaded, self);
-    self->progress_timer = g_timeout_add(PROGRESS_MILLISECONDS, show_progress, self);
-    g_autofree char *names = g_strjoin("\n", first, second, NULL);
-    show_message(self, NULL, names);
-    show_progress(self);
+    show_loading(self, vkt_load_start(first, second, on_loaded, self));
+}
+
+static void derive_reads(VktWindow *self)
+{
+    const VktSession *session = vkt_pane_session(self->capture);
+    const vkt_document *document = session->document;
+    const vkt_frame *frame =
+        &document->frames.items[vkt_document_frame_at(document, (double)session->seq)];
+    if (frame->has_spans)
+        show_loading(self, vkt_load_detail(vkt_trace_summarize(document->trace)->path,
+                                           frame->number, on_loaded, self));
 }
 
 static void open_one(GtkWidget *window, const char *path)
@@ -153,6 +188,8 @@ static void on_action(GSimpleAction *action, GVariant *uri, void *context)
         vkt_dialog_open_capture(context, "Open a Trace or Database", open_one);
     } else if (g_str_equal(name, "compare")) {
         vkt_dialog_open_capture(context, "Compare With", open_as_candidate);
+    } else if (g_str_equal(name, "reads")) {
+        derive_reads(self);
     } else if (g_str_equal(name, "shortcuts")) {
         vkt_shortcuts_show(context);
     } else {
@@ -242,7 +279,7 @@ static void vkt_window_init(VktWindow *self)
 {
     static const GActionEntry actions[] = {
         {"open", on_action},   {"open-recent", on_action, "s"}, {"compare", on_action},
-        {"cancel", on_action}, {"shortcuts", on_action},
+        {"cancel", on_action}, {"shortcuts", on_action},        {"reads", on_action},
     };
     g_action_map_add_action_entries(G_ACTION_MAP(self), actions, VKT_COUNT(actions), self);
     gtk_widget_init_template(GTK_WIDGET(self));

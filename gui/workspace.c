@@ -20,13 +20,19 @@ GtkWidget *vkt_workspace_new(vkt_document *document)
     return self;
 }
 
-static const char *find_caveat(const vkt_document *document)
+static const char *find_caveat(const VktSession *session)
 {
+    const vkt_document *document = session->document;
     if (document->error.status != VKT_OK)
         return document->error.message;
-    return document->info->complete
-               ? NULL
-               : "The trace is incomplete: it is shown up to its last whole record.";
+    if (!document->info->complete)
+        return "The trace is incomplete: it is shown up to its last whole record.";
+    if (!document->frames.items[vkt_document_frame_at(document, (double)session->seq)].has_spans)
+        return NULL;
+    return document->trace ? "Reads of resources that do not change are shown as spans. Ctrl+R "
+                             "analyzes the trace again, with every read of this frame."
+                           : "Reads of resources that do not change are shown as spans. The trace, "
+                             "which has each of them, was not found.";
 }
 
 static void update(VktPane *pane, unsigned changes G_GNUC_UNUSED)
@@ -36,7 +42,7 @@ static void update(VktPane *pane, unsigned changes G_GNUC_UNUSED)
     gtk_stack_set_visible_child_name(GTK_STACK(self->lists), session->list_page);
     gtk_widget_set_child_visible(vkt_findings_filters(VKT_FINDINGS(self->findings)),
                                  g_str_equal(session->list_page, "findings"));
-    const char *caveat = find_caveat(session->document);
+    const char *caveat = find_caveat(session);
     vkt_label_set(self->banner, caveat);
     gtk_widget_set_visible(self->banner, caveat != NULL);
 }

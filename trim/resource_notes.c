@@ -44,6 +44,25 @@ static void save_note(void *journal, const vkt_args_vktResourceState *note)
                     VKT_PHASE_RESOURCE_STATES, VKT_CMD_vktResourceState, note);
 }
 
+typedef struct noted_object {
+    vkt_journal *journal;
+    uint64_t id;
+} noted_object;
+
+static void save_object_note(void *context, const vkt_args_vktResourceState *note)
+{
+    const noted_object *object = context;
+    vkt_journal_add(object->journal, object->id, VKT_PHASE_RESOURCE_STATES,
+                    VKT_CMD_vktResourceState, note);
+}
+
+void vkt_resource_notes_save_object(vkt_journal *journal, const vkt_state *state,
+                                    const vkt_object *object)
+{
+    vkt_trimmed_describe_object(state, object, save_object_note,
+                                &(noted_object){journal, object->id});
+}
+
 /* The members of these have the same names in both versions. */
 #define TRANSFER_OF(from)                                                                          \
     .srcAccessMask = VK_ACCESS_MEMORY_WRITE_BIT, .srcQueueFamilyIndex = (from)->source_family,     \

@@ -15,3 +15,7 @@ void vkt_resource_notes_keep_host_write(vkt_journal *journal, vkt_state *state,
                                         const vkt_args_vktHostWrite *write);
 void vkt_resource_notes_drop_host_writes(vkt_journal *journal, const vkt_state *state,
                                          vkt_resource_state *image);
+
+/* At the cut, for each live object: what it remembers of resources that are gone. */
+void vkt_resource_notes_save_object(vkt_journal *journal, const vkt_state *state,
+                                    const vkt_object *object);

@@ -139,6 +139,7 @@ static void save_resource(surveyor *self, vkt_resource_state *resource)
 static void save_object(surveyor *self, vkt_object *object)
 {
     vkt_trim_survey *survey = self->survey;
+    vkt_resource_notes_save_object(survey->journal, self->state, object);
     if (object->type == VK_OBJECT_TYPE_DEVICE)
         VKT_PUSH(survey->devices, object->id);
     else if (object->type == VK_OBJECT_TYPE_DESCRIPTOR_SET)

@@ -20,7 +20,7 @@ typedef struct vkt_alias_entry {
 typedef struct pairing {
     vkt_analysis *a;
     const vkt_bound_range *placement;
-    uint64_t granularity;
+    uint64_t granularity, count;
 } pairing;
 
 static vkt_interval padded(const vkt_range_node *bytes, uint64_t granularity)
@@ -116,16 +116,19 @@ void vkt_alias_pairs_add(vkt_analysis *a, const vkt_bound_range *placement)
                  a->summary->path, a->call, MOST_PAIRS);
 }
 
-static void remove_pair(void *context, vkt_range_node *node)
+static void count_pair(void *context, vkt_range_node *node)
 {
     pairing *p = context;
-    p->a->pair_count -=
-        p->placement->resource != ((vkt_bound_range *)node)->resource && p->a->pair_count;
+    p->count += p->placement->resource != ((vkt_bound_range *)node)->resource;
 }
 
 void vkt_alias_pairs_remove(vkt_analysis *a, const vkt_bound_range *placement)
 {
-    if (placement->resource->alias_count)
+    pairing p = {.placement = placement};
+    if (placement->resource->placements.count)
         vkt_range_tree_visit(&placement->allocation->placements, placement->bytes.begin,
-                             placement->bytes.end, remove_pair, &(pairing){a, placement});
+                             placement->bytes.end, count_pair, &p);
+    else
+        p.count = placement->resource->alias_count;
+    a->pair_count -= VKT_MIN(p.count, a->pair_count);
 }

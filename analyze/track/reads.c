@@ -1,10 +1,9 @@
 #include "analyze/track/reads.h"
 
 enum {
-    /* About 1 MB. Frames that repeat store their reads once, so they never get here. */
-    MOST_STORED_READS = 1 << 14,
-    /* In the frame of the change, which shows a target's readers. In a later one, only the first.
-     */
+    /* About 500 kB. Frames that repeat store their reads once, so they never get here. */
+    MOST_STORED_READS = 1 << 13,
+    /* In the frame of the change and the next, which shows who reads a target or an upload. */
     READS_AFTER_CHANGE = 8,
 };
 
@@ -29,8 +28,10 @@ static void store_span(vkt_analysis *a, uint64_t resource, vkt_resource_figures 
 uint64_t vkt_reads_add(vkt_analysis *a, vkt_resource_state *resource, const vkt_event *read)
 {
     vkt_resource_figures *figures = vkt_figures_of(resource);
-    uint32_t most = figures->changed_frame == a->frame.number ? READS_AFTER_CHANGE : 1;
-    if (!a->frame.keeps_spans || figures->stored_reads < most) {
+    bool follows_change =
+        a->frame.number - figures->changed_frame <= 1 && figures->stored_reads < READS_AFTER_CHANGE;
+    bool is_first_use = !figures->reads && !figures->writes;
+    if (!a->frame.keeps_spans || follows_change || is_first_use) {
         store_span(a, resource->id, figures);
         figures->stored_reads += figures->stored_reads < READS_AFTER_CHANGE;
         return vkt_history_add(a->history, read);

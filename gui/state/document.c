@@ -179,11 +179,11 @@ vkt_event vkt_document_event(vkt_document *document, uint64_t seq)
 
 static void load_frames(vkt_document *document)
 {
-    sqlite3_stmt *row =
-        VKT_QUERY(document,
-                  "SELECT frame, first_seq, allocated_bytes, transitions, errors, warnings, notes "
-                  "FROM frames WHERE frame >= 0 AND events > 0 ORDER BY frame",
-                  0);
+    sqlite3_stmt *row = VKT_QUERY(document,
+                                  "SELECT frame, first_seq, allocated_bytes, transitions, errors, "
+                                  "warnings, notes, spanned_reads "
+                                  "FROM frames WHERE frame >= 0 AND events > 0 ORDER BY frame",
+                                  0);
     for (uint64_t seq = 1; vkt_document_row(document, row);) {
         uint64_t stored = vkt_column(row, 1);
         seq = CLAMP(stored, seq, document->end_seq - 1);
@@ -191,6 +191,7 @@ static void load_frames(vkt_document *document)
                            column_within(row, 3, 0, UINT32_MAX)};
         for (int i = 0; i < VKT_SEVERITY_COUNT; i++)
             frame.findings[i] = column_within(row, 4 + i, 0, UINT32_MAX);
+        frame.has_spans = vkt_column(row, 7);
         VKT_PUSH(document->frames, frame);
     }
     if (!document->frames.count)
@@ -280,10 +281,14 @@ static vkt_trace *find_trace(const vkt_document *document, const char *known)
     g_autofree char *name = g_path_get_basename(document->info->trace_path);
     g_autofree char *neighbour = g_build_filename(folder, name, NULL);
     const char *places[] = {neighbour, document->info->trace_path};
-    for (size_t i = 0; i < VKT_COUNT(places); i++)
-        if (g_file_test(places[i], G_FILE_TEST_IS_REGULAR) &&
-            vkt_analyze_is_current(places[i], database))
-            return vkt_trace_open(places[i], &(vkt_error){0});
+    for (size_t i = 0; i < VKT_COUNT(places); i++) {
+        vkt_trace *trace = g_file_test(places[i], G_FILE_TEST_IS_REGULAR)
+                               ? vkt_trace_open(places[i], &(vkt_error){0})
+                               : NULL;
+        if (trace && vkt_analyze_is_trace(trace, document->info->trace_id))
+            return trace;
+        g_clear_pointer(&trace, vkt_trace_close);
+    }
     return NULL;
 }
 

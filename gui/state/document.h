@@ -26,6 +26,7 @@ vkt_severity vkt_worst_severity(const uint32_t counts[VKT_SEVERITY_COUNT]);
 typedef struct vkt_frame {
     uint64_t number, first_seq, allocated_bytes;
     uint32_t transitions, findings[VKT_SEVERITY_COUNT];
+    bool has_spans; /* that stand for some of its reads */
 } vkt_frame;
 
 typedef struct vkt_listed_resource {
@@ -85,7 +86,7 @@ uint64_t vkt_document_frame_start(const vkt_document *document, size_t index);
 double vkt_document_frame_position(const vkt_document *document, double seq);
 double vkt_document_seq_at_position(const vkt_document *document, double position);
 
-/* The event `seq`; all zero where there is none. */
+/* As vkt_db_event_near. */
 vkt_event vkt_document_event(vkt_document *document, uint64_t seq);
 
 /* Starts the query `sql`, which must be a literal, with integers for its parameters. The document

@@ -25,6 +25,15 @@ const char *vkt_load_progress(vkt_load *load, double *fraction)
     return stage;
 }
 
+static char *path_in_cache(const char *trace, const char *ending)
+{
+    g_autofree char *absolute = g_canonicalize_filename(trace, NULL);
+    g_autofree char *hash = g_compute_checksum_for_string(G_CHECKSUM_SHA256, absolute, -1);
+    g_autofree char *cache = g_build_filename(g_get_user_cache_dir(), "vktrail", NULL);
+    g_mkdir_with_parents(cache, 0700);
+    return vkt_sprintf("%s/%.32s%s", cache, hash, ending);
+}
+
 /* A database that is there already may be another build's baseline, so it is never replaced. The
  * analysis then goes to the user's cache, as it does for a folder that cannot be written. */
 static char *choose_database(const char *trace, bool *is_current)
@@ -35,12 +44,7 @@ static char *choose_database(const char *trace, bool *is_current)
     if (*is_current || (!g_file_test(beside, G_FILE_TEST_EXISTS) && access(folder, W_OK) == 0))
         return beside;
     free(beside);
-
-    g_autofree char *absolute = g_canonicalize_filename(trace, NULL);
-    g_autofree char *hash = g_compute_checksum_for_string(G_CHECKSUM_SHA256, absolute, -1);
-    g_autofree char *cache = g_build_filename(g_get_user_cache_dir(), "vktrail", NULL);
-    g_mkdir_with_parents(cache, 0700);
-    char *cached = vkt_sprintf("%s/%.32s.db", cache, hash);
+    char *cached = path_in_cache(trace, ".db");
     *is_current = vkt_analyze_is_current(trace, cached);
     return cached;
 }
@@ -54,9 +58,15 @@ static vkt_document *open_file(vkt_load *load, const char *path)
     if (vkt_db_sniff(path))
         return vkt_document_open(path, NULL, &load->error);
 
-    bool is_current;
-    char *database = choose_database(path, &is_current);
-    vkt_analyze_params params = {.trace = path, .database = database, .progress = {report, load}};
+    bool is_current = false;
+    char *database = load->detailed_frame ? path_in_cache(path, "-detail.db")
+                                          : choose_database(path, &is_current);
+    vkt_frame_list frames = {
+        .items = &(vkt_frame_range){load->detailed_frame, load->detailed_frame}, .count = 1};
+    vkt_analyze_params params = {.trace = path,
+                                 .database = database,
+                                 .progress = {report, load},
+                                 .detailed_frames = &frames};
     vkt_document *document = NULL;
     if (is_current || vkt_analyze(&params, &load->error))
         document = vkt_document_open(database, path, &load->error);
@@ -87,12 +97,13 @@ static gboolean on_completion(void *context)
     return G_SOURCE_REMOVE;
 }
 
-vkt_load *vkt_load_start(const char *first, const char *second,
-                         void (*done)(vkt_load *load, void *context), void *context)
+static vkt_load *start(const char *first, const char *second, uint64_t detailed_frame,
+                       void (*done)(vkt_load *load, void *context), void *context)
 {
     vkt_load *load = g_new(vkt_load, 1);
     *load = (vkt_load){
         .paths = {g_strdup(first), g_strdup(second)},
+        .detailed_frame = detailed_frame,
         .done = done,
         .context = context,
         .completion = g_idle_source_new(),
@@ -103,6 +114,18 @@ vkt_load *vkt_load_start(const char *first, const char *second,
     g_source_set_callback(load->completion, on_completion, load, NULL);
     load->thread = g_thread_new("load", work, load);
     return load;
+}
+
+vkt_load *vkt_load_start(const char *first, const char *second,
+                         void (*done)(vkt_load *load, void *context), void *context)
+{
+    return start(first, second, 0, done, context);
+}
+
+vkt_load *vkt_load_detail(const char *trace, uint64_t frame,
+                          void (*done)(vkt_load *load, void *context), void *context)
+{
+    return start(trace, NULL, frame, done, context);
 }
 
 void vkt_load_free(vkt_load *load)

@@ -51,7 +51,8 @@ void vkt_alias_write_extent(vkt_state *state, const vkt_extent *written, vkt_clo
         vkt_extents_in_memory(state, written->placement->allocation, written->begin, written->end);
     VKT_EACH (alias, aliases) {
         if (alias->region.resource == writer ||
-            vkt_images_alias_consistently(written->placement, alias->placement))
+            (writer->consistent_alias_count &&
+             vkt_images_alias_consistently(written->placement, alias->placement)))
             continue;
         if (written->is_host_accessible && alias->is_host_accessible) {
             if (cause != VKT_CAUSE_BARRIER)

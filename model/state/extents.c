@@ -11,7 +11,7 @@ typedef struct search {
     vkt_extents found;
 } search;
 
-static void add(search *s, vkt_extent extent)
+static inline void add(search *s, vkt_extent extent)
 {
     extent.is_whole = s->begin <= extent.begin && extent.end <= s->end;
     extent.begin = VKT_MAX(extent.begin, s->begin);
@@ -20,8 +20,11 @@ static void add(search *s, vkt_extent extent)
         return;
     vkt_extents *found = &s->found;
     if (found->count == found->capacity) {
-        found->capacity = 2 * found->capacity + 2;
-        vkt_extent *larger = vkt_arena_alloc(&s->state->scratch, found->capacity, sizeof *larger);
+        found->capacity = 4 * found->capacity + 2;
+        vkt_extent *larger =
+            vkt_arena_try_alloc(&s->state->scratch, found->capacity * sizeof *larger);
+        if (!larger)
+            vkt_out_of_memory();
         if (found->count)
             memcpy(larger, found->items, found->count * sizeof *larger);
         found->items = larger;

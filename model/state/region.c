@@ -27,8 +27,9 @@ vkt_region vkt_region_whole(vkt_resource_state *resource)
 {
     if (!resource->is_image)
         return vkt_region_of_bytes(resource, 0, resource->model->size);
-    VkImageSubresourceRange range = vkt_range_whole(&resource->shape);
-    return (vkt_region){resource, range_from(&range)};
+    const vkt_image_shape *shape = &resource->shape;
+    return (vkt_region){resource,
+                        {.aspects = shape->aspects, .mips = shape->mips, .layers = shape->layers}};
 }
 
 vkt_region vkt_region_of_bytes(vkt_resource_state *buffer, uint64_t offset, uint64_t size)
@@ -112,6 +113,13 @@ static void find_spans(const vkt_region *region, spans *out)
 
 void vkt_region_set(const vkt_region *region, vkt_intervals *map, uint64_t value)
 {
+    const vkt_resource_state *resource = region->resource;
+    /* Most images change as a whole. */
+    if (value && map->count == 1 && resource->is_image && !resource->is_sliced &&
+        vkt_region_subresources(region) == resource->positions) {
+        map->items[0] = (vkt_interval){0, resource->positions, value};
+        return;
+    }
     spans all;
     find_spans(region, &all);
     for (size_t i = 0; i < all.count; i++)

@@ -11,7 +11,11 @@
  *   flags          below; contents are defined unless they say otherwise,
  *                  even where the trace leaves them out
  *   overwrittenBy  the alias that wrote, which the trimmed trace may lack; or 0
- * A range without a note is as it was created. Every earlier use of it has completed. */
+ * A range without a note is as it was created. Every earlier use of it has completed.
+ *
+ * A note with neither a buffer nor an image says what outlasts resources. With WAS_MAPPED,
+ * `overwrittenBy` is an allocation that has been mapped, and `size` bytes at `offset` are some that
+ * a resource has left since. OUTSIDE_WAITS may come alone. */
 #pragma once
 
 enum {

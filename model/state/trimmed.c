@@ -99,8 +99,20 @@ static uint32_t flags_of_resource(const vkt_resource_state *resource)
     return flags;
 }
 
+static void apply_to_allocation(const vkt_state *state, const vkt_args_vktResourceState *note)
+{
+    vkt_allocation_state *allocation = vkt_state_allocation(state, note->overwrittenBy);
+    if (!allocation || !(note->flags & VKT_STATE_WAS_MAPPED))
+        return;
+    allocation->was_mapped = true;
+    vkt_intervals_set(&allocation->vacated, note->offset, vkt_end_of(note->offset, note->size), 1);
+}
+
 void vkt_trimmed_apply_note(vkt_state *state, const vkt_args_vktResourceState *note)
 {
+    state->has_outside_waits |= (note->flags & VKT_STATE_OUTSIDE_WAITS) != 0;
+    if (!note->buffer && !note->image)
+        apply_to_allocation(state, note);
     vkt_region region;
     if (!find_region(state, note, &region))
         return;
@@ -130,7 +142,6 @@ void vkt_trimmed_apply_note(vkt_state *state, const vkt_args_vktResourceState *n
     if (flags & VKT_STATE_RELEASED)
         vkt_region_set(&region, &resource->noted_releases, flags & RELEASE_FLAGS);
     apply_to_resource(resource, flags);
-    state->has_outside_waits |= (flags & VKT_STATE_OUTSIDE_WAITS) != 0;
     vkt_alias_share(state, &region);
 }
 
@@ -250,15 +261,13 @@ void vkt_trimmed_describe(vkt_state *state, vkt_resource_state *resource,
                           void (*visit)(void *context, const vkt_args_vktResourceState *note),
                           void *context)
 {
-    uint32_t shared_flags =
-        flags_of_resource(resource) | (state->has_outside_waits ? VKT_STATE_OUTSIDE_WAITS : 0);
+    uint32_t shared_flags = flags_of_resource(resource);
     vkt_ownership_sweep_releases(resource);
     for (vkt_interval run = {0}; run.end < resource->positions;) {
         run.begin = run.end;
         vkt_args_vktResourceState note = describe_run(state, resource, &run);
         bool is_as_created = !note.flags && note.ownerFamily == VK_QUEUE_FAMILY_IGNORED &&
-                             !resource->host_wrote_since_use &&
-                             !(shared_flags & (VKT_STATE_WAS_MAPPED | VKT_STATE_OUTSIDE_WAITS));
+                             !resource->host_wrote_since_use;
         note.flags |= shared_flags;
         if (resource->is_image) {
             note.image = VKT_HANDLE(VkImage, resource->id);
@@ -275,5 +284,28 @@ void vkt_trimmed_describe(vkt_state *state, vkt_resource_state *resource,
             note.size = run.end - run.begin;
             visit(context, &note);
         }
+    }
+}
+
+void vkt_trimmed_describe_object(const vkt_state *state, const vkt_object *object,
+                                 void (*visit)(void *context,
+                                               const vkt_args_vktResourceState *note),
+                                 void *context)
+{
+    vkt_args_vktResourceState note = {.ownerFamily = VK_QUEUE_FAMILY_IGNORED,
+                                      .flags = VKT_STATE_OUTSIDE_WAITS};
+    if (object->type == VK_OBJECT_TYPE_DEVICE && state->has_outside_waits)
+        visit(context, &note);
+    const vkt_allocation_state *allocation = vkt_state_allocation(state, object->id);
+    if (!allocation || !allocation->was_mapped)
+        return;
+    note.flags = VKT_STATE_WAS_MAPPED;
+    note.overwrittenBy = object->id;
+    if (!allocation->vacated.count && !allocation->model->is_mapped)
+        visit(context, &note);
+    VKT_EACH (run, allocation->vacated) {
+        note.offset = run->begin;
+        note.size = run->end - run->begin;
+        visit(context, &note);
     }
 }

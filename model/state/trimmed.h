@@ -18,5 +18,11 @@ void vkt_trimmed_describe(vkt_state *state, vkt_resource_state *resource,
                           void (*visit)(void *context, const vkt_args_vktResourceState *note),
                           void *context);
 
+/* The same for a device or an allocation, whose resources a trimmed trace may all lack. */
+void vkt_trimmed_describe_object(const vkt_state *state, const vkt_object *object,
+                                 void (*visit)(void *context,
+                                               const vkt_args_vktResourceState *note),
+                                 void *context);
+
 /* No acquire in the trace answers a release to the outside, so a note names that as the owner. */
 bool vkt_trimmed_repeats(const vkt_ownership_transfer *release);

@@ -148,6 +148,25 @@ def test_what_was_not_proven_stays_so(tmp_path):
         """) == {("alias-read-undefined", "note"), ("alias-stale-layout", "note")}
 
 
+def test_recycled_memory_is_remembered_with_no_older_resource(tmp_path):
+    """The layer restates the old bytes for the new image, which the host may never have written."""
+    assert ("host-access-layout", "note") in check_cuts(tmp_path, """
+        memory m host
+        buffer old in=m
+        host-write old
+        read old
+        run
+        destroy old
+        run
+        image new linear preinitialized in=m
+        barrier new PREINITIALIZED TRANSFER_SRC
+        run
+        host-write new
+        read new TRANSFER_SRC
+        run
+        """)
+
+
 def test_work_between_an_earlier_cut_and_the_first_frame_counts(tmp_path):
     assert not check_cuts(tmp_path, """
         image a

@@ -4,6 +4,7 @@
 #include "tests/unit/format/scratch.h"
 #include "tests/unit/unit.h"
 
+#include <stdio.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -164,6 +165,25 @@ static void a_trace_cut_at_any_byte_gives_a_prefix(void **state)
     free_model(&made);
 }
 
+static void a_trace_that_is_replaced_while_it_is_read_is_not_called_damaged(void **state)
+{
+    (void)state;
+    model made = write_model("first.vkt", 3, 150, false),
+          other = write_model("other.vkt", 4, 300, false);
+    vkt_bytes replacement = read_file("other.vkt");
+    vkt_error error = {0};
+    vkt_trace *trace = vkt_trace_open("first.vkt", &error);
+    FILE *same_file = fopen("first.vkt", "wb");
+    assert_int_equal(fwrite(replacement.items, replacement.count, 1, same_file), 1);
+    fclose(same_file);
+    assert_int_equal(compare(trace, &made, (vkt_reader_params){0}, &error), 0);
+    assert_string_equal(error.message, "first.vkt was replaced while it was being read");
+    vkt_trace_close(trace);
+    free(replacement.items);
+    free_model(&made);
+    free_model(&other);
+}
+
 static void any_changed_byte_is_found(void **state)
 {
     (void)state;
@@ -316,6 +336,7 @@ int main(void)
         cmocka_unit_test(boundaries_are_found_in_any_chunk_with_or_without_an_index),
         cmocka_unit_test(lz4_reads_every_section),
         cmocka_unit_test(a_trace_cut_at_any_byte_gives_a_prefix),
+        cmocka_unit_test(a_trace_that_is_replaced_while_it_is_read_is_not_called_damaged),
         cmocka_unit_test(any_changed_byte_is_found),
         cmocka_unit_test(repeats_are_stored_once),
         cmocka_unit_test(data_that_differs_in_any_one_byte_is_no_repeat),

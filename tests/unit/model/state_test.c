@@ -6,6 +6,7 @@
 enum {
     DEVICE = 1,
     IMAGE,
+    MEMORY,
 };
 
 #define FEED(state, name, ...) feed(state, VKT_CMD_##name, &(vkt_args_##name){__VA_ARGS__})
@@ -59,6 +60,9 @@ static vkt_state *restore(vkt_state *state)
 {
     vkt_state *restored = open_state(NULL);
     vkt_trimmed_describe(state, slice(state, 0, 0).resource, apply_note, restored);
+    vkt_trimmed_describe_object(state,
+                                vkt_objects_find(state->objects, VK_OBJECT_TYPE_DEVICE, DEVICE),
+                                apply_note, restored);
     vkt_state_destroy(state);
     return restored;
 }
@@ -95,10 +99,30 @@ static void what_happens_outside_stays_unknown(void **unused)
     vkt_state_destroy(state);
 }
 
+static void an_allocation_stays_mapped_once_with_no_resource_in_it(void **unused)
+{
+    (void)unused;
+    VkDevice device = VKT_HANDLE(VkDevice, DEVICE);
+    VkDeviceMemory memory = VKT_HANDLE(VkDeviceMemory, MEMORY);
+    vkt_state *states[] = {open_state(NULL), open_state(NULL)};
+    for (int i = 0; i < 2; i++)
+        FEED(states[i], vkAllocateMemory, device, &(VkMemoryAllocateInfo){.allocationSize = 64},
+             .pMemory = &memory);
+    FEED(states[0], vkMapMemory, device, memory, 0, 64);
+    FEED(states[0], vkUnmapMemory, device, memory);
+    assert_false(vkt_state_allocation(states[1], MEMORY)->was_mapped);
+    vkt_trimmed_describe_object(states[0], &vkt_state_allocation(states[0], MEMORY)->model->object,
+                                apply_note, states[1]);
+    assert_true(vkt_state_allocation(states[1], MEMORY)->was_mapped);
+    for (int i = 0; i < 2; i++)
+        vkt_state_destroy(states[i]);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_slice_keeps_its_layout),
+        cmocka_unit_test(an_allocation_stays_mapped_once_with_no_resource_in_it),
         cmocka_unit_test(what_happens_outside_stays_unknown),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
