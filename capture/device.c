@@ -2,6 +2,7 @@
 #include "capture/hidden_report.h"
 #include "capture/hiding.h"
 #include "capture/hooks.h"
+#include "capture/opaque_addresses.h"
 #include "capture/work/in_flight.h"
 #include "model/device/note.h"
 
@@ -109,7 +110,9 @@ VkResult vkt_entry_create_device(uint32_t spelling, VkPhysicalDevice physical,
     }
     vkt_layer_device *device =
         is_allowed ? prepare_device(outer->instance, physical, &passed) : NULL;
+    VkDeviceCreateInfo extended = passed; /* what the layer adds is not recorded */
     if (device && call.caller) {
+        device->has_opaque_addresses = vkt_opaque_addresses_enable(&call, physical, &extended);
         note_hidden_in_use(&call, outer);
         note_hidden_in_use(&call, &device->scope);
         device->scope.generation = vkt_session_generation();
@@ -117,7 +120,8 @@ VkResult vkt_entry_create_device(uint32_t spelling, VkPhysicalDevice physical,
         call.scope = &device->scope;
     }
     if (device)
-        args.result = create_below(device, &args);
+        args.result = create_below(
+            device, &(vkt_args_vkCreateDevice){physical, &extended, allocator, handle});
     else
         args.result = is_allowed ? VK_ERROR_OUT_OF_HOST_MEMORY : VK_ERROR_EXTENSION_NOT_PRESENT;
     if (call.caller)

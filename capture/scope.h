@@ -41,6 +41,7 @@ struct vkt_layer_device {
     vkt_device_source source;
     VkPhysicalDeviceMemoryProperties memory;
     VkDeviceSize atom_size;
+    bool has_opaque_addresses;            /* see opaque_addresses.h */
     _Atomic bool has_synchronized_queues; /* some are internally synchronized */
     _Atomic bool has_linear_images; /* or has had: only then do barriers matter to the layer */
     _Atomic bool has_swapchains;    /* or has had */

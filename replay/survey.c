@@ -3,6 +3,7 @@
 #include "format/container/reader.h"
 #include "model/calls/meaning.h"
 #include "model/objects/schedule.h"
+#include "replay/addresses/kept.h"
 #include "replay/calls/calls.h"
 #include "replay/memory/sparse.h"
 #include "replay/memory/surveyor.h"
@@ -410,10 +411,11 @@ bool vkt_survey_run(vkt_replay *replay)
         report_queues(replay, entry->value);
     }
     if (ok && pass.measures) {
-        vkt_memory_plan_make(&survey->plan, &survey->target);
+        if (!is_capture_device(replay) || !vkt_plan_kept_addresses(replay))
+            vkt_memory_plan_make(&survey->plan, &survey->target);
         report_memory(replay);
     }
-    return ok;
+    return ok && !replay->error->status;
 }
 
 void vkt_survey_destroy(vkt_survey *survey)

@@ -40,6 +40,7 @@ typedef struct vkt_survey {
     vkt_memory_plan plan;
     vkt_memory_target target;
     bool waits_before_signals;
+    bool keeps_addresses; /* see addresses/kept.h */
     vkt_map planned, devices;
     vkt_arena arena;
 } vkt_survey;

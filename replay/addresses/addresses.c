@@ -1,7 +1,9 @@
 #include "replay/addresses/addresses.h"
 
+#include "replay/addresses/kept.h"
 #include "replay/addresses/plan.h"
 #include "replay/calls/calls.h"
+#include "replay/survey.h"
 
 #include <string.h>
 
@@ -111,7 +113,10 @@ vkt_resource_object *vkt_addressed_buffer(const vkt_device *device, VkDeviceAddr
 
 uint32_t vkt_address_rows_searched(const vkt_device *device, vkt_address_space space)
 {
-    uint64_t count = device->addresses ? device->addresses->tables[space].rows[0].begin : 0;
+    const vkt_addresses *self = device->addresses;
+    if (!self || (space == VKT_SPACE_BUFFERS && self->replay->survey->keeps_addresses))
+        return 0;
+    uint64_t count = self->tables[space].rows[0].begin;
     return count > 1 ? (uint32_t)count : 0;
 }
 
@@ -209,8 +214,11 @@ static bool get_buffer_address(vkt_replay *replay, vkt_record *record)
     if (self && vkt_map_get(&self->objects, buffer->object.id))
         return true;
     uint64_t captured = args->result;
-    return vkt_call_translate(replay, record) && vkt_call_driver(replay, record) &&
-           vkt_addresses_add(replay, &buffer->object, VKT_SPACE_BUFFERS, captured,
+    if (!vkt_call_translate(replay, record) || !vkt_call_driver(replay, record))
+        return false;
+    if (replay->survey->keeps_addresses && args->result != captured)
+        return vkt_fail_to_keep_address(replay);
+    return vkt_addresses_add(replay, &buffer->object, VKT_SPACE_BUFFERS, captured,
                              buffer->buffer.size, args->result);
 }
 

@@ -33,5 +33,5 @@ vkt_resource_object *vkt_addressed_buffer(const vkt_device *device, VkDeviceAddr
 VkDeviceAddress vkt_address_table_of(vkt_replay *replay, vkt_device *device,
                                      vkt_address_space space);
 
-/* 0 where the table will never have an address. */
+/* 0 where shaders need not search the table: it will have no address, or only captured ones. */
 uint32_t vkt_address_rows_searched(const vkt_device *device, vkt_address_space space);

@@ -66,9 +66,11 @@ static void translate_shader(vkt_replay *replay, vkt_device *device, vkt_shader_
 {
     bool is_software = replay->target->properties.deviceType == VK_PHYSICAL_DEVICE_TYPE_CPU;
     vkt_table_place tables[VKT_SPACE_COUNT];
-    for (vkt_address_space space = 0; space < VKT_SPACE_COUNT; space++)
-        tables[space] = (vkt_table_place){vkt_address_table_of(replay, device, space),
-                                          vkt_address_rows_searched(device, space), is_software};
+    for (vkt_address_space space = 0; space < VKT_SPACE_COUNT; space++) {
+        uint32_t rows = vkt_address_rows_searched(device, space);
+        tables[space] = (vkt_table_place){rows ? vkt_address_table_of(replay, device, space) : 0,
+                                          rows, is_software};
+    }
     vkt_translated_shader translated =
         vkt_shader_translate(*shader.code, *shader.size, tables, &replay->arena);
     if (translated.code) {

@@ -33,8 +33,11 @@ static bool check_code(void *context, const vkt_visit *visit)
     vkt_shader_code shader;
     if (!vkt_shader_code_of(visit, &shader))
         return true;
-    const vkt_table_place tables[VKT_SPACE_COUNT] = {{.searched_rows = 1}, {.searched_rows = 1}};
-    vkt_translated_shader translated = {.flaw = "is in the capture driver's own form"};
+    bool keeps = replay->survey->keeps_addresses;
+    const vkt_table_place tables[] = {[VKT_SPACE_BUFFERS].searched_rows = keeps ? 0 : 2,
+                                      [VKT_SPACE_STRUCTURES].searched_rows = 2};
+    vkt_translated_shader translated = {.flaw =
+                                            keeps ? NULL : "is in the capture driver's own form"};
     if (!shader.is_binary)
         translated = vkt_shader_translate(*shader.code, *shader.size, tables, &replay->arena);
     if (translated.flaw)

@@ -93,8 +93,12 @@ bool vkt_device_open(vkt_replay *replay, const vkt_record *record, vkt_device *d
 {
     const vkt_args_vkCreateDevice *args = record->args;
     VkDeviceCreateInfo info = *args->pCreateInfo;
-    const char *wanted[] = {VK_KHR_SWAPCHAIN_EXTENSION_NAME, NULL};
-    vkt_adapters_change_device(replay->adapters, &info, replay->params.window ? wanted : NULL);
+    const char *wanted[3] = {0}, **next = wanted;
+    if (replay->params.window)
+        *next++ = VK_KHR_SWAPCHAIN_EXTENSION_NAME;
+    if (replay->survey && replay->survey->keeps_addresses)
+        *next = "bufferDeviceAddressCaptureReplay";
+    vkt_adapters_change_device(replay->adapters, &info, wanted);
     vkt_chain_remove(&info.pNext, VK_STRUCTURE_TYPE_DEVICE_GROUP_DEVICE_CREATE_INFO);
     info.enabledLayerCount = 0;
     request_queues(&device->queues, &info, &replay->arena);

@@ -2,6 +2,7 @@
 #include "model/calls/buffer_usage.h"
 #include "replay/adapt/adapters.h"
 #include "replay/addresses/addresses.h"
+#include "replay/addresses/kept.h"
 #include "replay/calls/calls.h"
 #include "replay/memory/mirrors.h"
 #include "replay/memory/sparse.h"
@@ -171,7 +172,10 @@ static bool create_buffer(vkt_replay *replay, vkt_record *record)
 {
     const vkt_args_vkCreateBuffer *args = record->args;
     vkt_device *device = replay->subject->device;
-    vkt_adapt_buffer(device, (VkBufferCreateInfo *)args->pCreateInfo);
+    if (replay->survey->keeps_addresses)
+        vkt_adapt_kept_buffer(device, (VkBufferCreateInfo *)args->pCreateInfo);
+    else
+        vkt_adapt_buffer(device, (VkBufferCreateInfo *)args->pCreateInfo);
     vkt_resource_object *buffer =
         vkt_create_buffer(replay, &device->object, VKT_ID(*args->pBuffer), args->pCreateInfo);
     return buffer && vkt_mirror_create(replay, buffer);

@@ -319,6 +319,13 @@ void vkt_memory_plan_make(vkt_memory_plan *plan, const vkt_memory_target *target
     VKT_ARRAY_FREE(groups);
 }
 
+bool vkt_memory_plan_fits(vkt_memory_plan *plan, const vkt_memory_target *target)
+{
+    measure_blocks(plan, target);
+    plan->needed_bytes = peak_of_placements(plan);
+    return plan->allocations <= target->max_allocations && fits_heaps(plan, target);
+}
+
 void vkt_memory_plan_free(vkt_memory_plan *plan)
 {
     VKT_ARRAY_FREE(plan->placements);

@@ -55,6 +55,7 @@ typedef struct vkt_block {
     uint64_t begin, end;
     uint32_t type, placement_count;
     bool is_dedicated, is_addressed, is_zeroed;
+    uint64_t opaque_address; /* of the captured allocation whose address it is to have; or 0 */
 } vkt_block;
 
 /* Two placements that overlapped, and could not be kept together. */
@@ -85,6 +86,9 @@ uint32_t vkt_placement_types(const vkt_placement *placement, const vkt_memory_ta
 
 void vkt_memory_plan_make(vkt_memory_plan *plan, const vkt_memory_target *target);
 void vkt_memory_plan_free(vkt_memory_plan *plan);
+
+/* Finds the peaks anew, for a plan that was added to, and judges them. */
+bool vkt_memory_plan_fits(vkt_memory_plan *plan, const vkt_memory_target *target);
 
 static inline uint64_t vkt_align_up(uint64_t value, uint64_t power_of_two)
 {

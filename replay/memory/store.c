@@ -3,6 +3,7 @@
 
 #include "model/calls/zero_initialized.h"
 #include "replay/addresses/addresses.h"
+#include "replay/addresses/kept.h"
 #include "replay/calls/calls.h"
 
 #include <inttypes.h>
@@ -51,6 +52,13 @@ static bool allocate_block(vkt_replay *replay, uint32_t index, const vkt_live *f
     VkMemoryDedicatedAllocateInfo dedicated = {VK_STRUCTURE_TYPE_MEMORY_DEDICATED_ALLOCATE_INFO};
     flags.flags |= planned->is_addressed ? VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_BIT : 0;
     flags.flags |= planned->is_zeroed ? VKT_ALLOCATE_ZERO_INITIALIZE : 0;
+    VkMemoryOpaqueCaptureAddressAllocateInfo opaque = {
+        .sType = VK_STRUCTURE_TYPE_MEMORY_OPAQUE_CAPTURE_ADDRESS_ALLOCATE_INFO,
+        .opaqueCaptureAddress = planned->opaque_address};
+    if (planned->opaque_address) {
+        flags.flags |= VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT;
+        flags.pNext = &opaque;
+    }
     if (flags.flags)
         info.pNext = dedicated.pNext = &flags;
     if (planned->is_dedicated)
@@ -60,7 +68,10 @@ static bool allocate_block(vkt_replay *replay, uint32_t index, const vkt_live *f
     else
         dedicated.buffer = VKT_HANDLE(VkBuffer, first_placement->handle);
     VkDeviceMemory handle;
-    if (!VKT_TRY(replay, device, vkAllocateMemory, device->live.handle, &info, NULL, &handle))
+    VkResult result = device->live.vk.vkAllocateMemory(device->live.handle, &info, NULL, &handle);
+    if (result == VK_ERROR_INVALID_OPAQUE_CAPTURE_ADDRESS)
+        return vkt_fail_to_keep_address(replay);
+    if (!vkt_replay_check(replay, result, "vkAllocateMemory"))
         return false;
 
     VkMemoryPropertyFlags properties =

@@ -6,6 +6,7 @@ from harness.cases import CapturedCases
 
 # Another run of the same fake GPU would give the same addresses, and prove nothing.
 ELSEWHERE = {"VKT_FAKE_GPU_FIRST_ADDRESS": "0x50000000"}
+KEPT, TRANSLATED = "kept addresses", "device addresses"
 
 
 def capture_own(folder, *names, **options):
@@ -14,9 +15,10 @@ def capture_own(folder, *names, **options):
     return CapturedCases(trace, capture(trace, command, "--checksums", **options))
 
 
-def assert_exact(captured, gpu, **options):
+def assert_exact(captured, gpu, env=None, **options):
     __tracebackhide__ = True
-    output, results = captured.replay("--verify", "--json", gpu=gpu, env=ELSEWHERE, **options)
+    output, results = captured.replay("--verify", "--json", gpu=gpu, env=ELSEWHERE | (env or {}),
+                                      **options)
     assert results == captured.results
     assert not output.validation_errors, output.stdout
     assert not output.json["cautions"]
@@ -42,6 +44,27 @@ def test_any_form_whole_and_trimmed_at_every_frame(gpu, other, trimmer, tmp_path
 @pytest.mark.vulkan14
 def test_any_form_on_a_current_driver(tmp_path):
     assert_exact(capture_own(tmp_path, "forms"), "lavapipe26", validation="newest")
+
+
+def test_a_driver_that_can_gives_the_same_addresses(tmp_path):
+    def offered(how, **more):
+        return {"gpu": "fake-nvidia", "env": {"VKT_FAKE_GPU_CAPTURE_REPLAY": how, **more}}
+
+    def subjects(summary):
+        return {item["subject"] for item in summary["adaptations"]} & {KEPT, TRANSLATED}
+
+    captured = capture_own(tmp_path, "forms", **offered("1"), validation="debian")
+    assert not captured.output.validation_errors, captured.output.stdout
+    assert subjects(assert_exact(captured, **offered("1"), validation="debian")) == {KEPT}
+    trimmed = tmp_path / "trimmed.vkt"
+    vktrail("trim", captured.trace, "--frames", "3-last", "-o", trimmed, **offered("1"))
+    assert subjects(replay(trimmed, "--verify", "--json", **offered("1")).json) == {KEPT}
+
+    captured = capture_own(tmp_path, "in-flight", "freed-memory", **offered("1"))
+    assert subjects(assert_exact(captured, **offered("1"))) == {KEPT}
+    for options in (offered("refuse"), offered("ignore"), {"gpu": "lavapipe"},
+                    offered("1", VKTRAIL_TRANSLATE_ADDRESSES="1")):
+        assert subjects(assert_exact(captured, **options)) == {TRANSLATED}
 
 
 def test_data_that_only_looks_like_an_address_stays(tmp_path):

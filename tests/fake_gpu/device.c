@@ -69,10 +69,17 @@ static VkResult hook_vkCreateDevice(VkPhysicalDevice physical, const VkDeviceCre
     for (uint32_t i = 0; i < info->enabledExtensionCount; i++)
         if (strcmp(info->ppEnabledExtensionNames[i], names[0]) != 0)
             names[real.enabledExtensionCount++] = info->ppEnabledExtensionNames[i];
+    VkBool32 *capture_replay = fake_capture_replay_feature(info->pNext);
+    bool has_capture_replay = capture_replay && *capture_replay;
+    if (has_capture_replay) /* which the driver lacks */
+        *capture_replay = VK_FALSE;
     VkResult result = layer_create_device(physical, &real, allocator, device);
+    if (has_capture_replay)
+        *capture_replay = VK_TRUE;
     free(names);
     if (result == VK_SUCCESS) {
-        fake_device state = {fake_queues_create(*device, info), families};
+        fake_device state = {fake_queues_create(*device, info), families,
+                             .has_capture_replay = has_capture_replay};
         layer_device_of(*device)->state = vkt_memdup(&state, sizeof state);
     }
     return result;
@@ -136,7 +143,14 @@ static const layer_hook device_hooks[] = {
 };
 
 const layer_hook *const layer_hooks[] = {
-    device_hooks,        fake_command_hooks,  fake_descriptor_hooks,
-    fake_memory_hooks,   fake_physical_hooks, fake_queue_hooks,
-    fake_resource_hooks, fake_lack_hooks,     NULL,
+    device_hooks,
+    fake_command_hooks,
+    fake_descriptor_hooks,
+    fake_memory_hooks,
+    fake_physical_hooks,
+    fake_queue_hooks,
+    fake_resource_hooks,
+    fake_lack_hooks,
+    fake_capture_replay_hooks,
+    NULL,
 };

@@ -35,6 +35,7 @@ typedef struct fake_device {
     uint32_t created_families; /* a bit for each family that the device has queues of */
     uint32_t allocation_count;
     _Atomic bool has_sparse_resources;
+    bool has_capture_replay;
     VkDeviceSize heap_use[VK_MAX_MEMORY_HEAPS];
     /* For VKT_FAKE_GPU_REPORT. */
     VkDeviceSize allocated, peak_allocated, bound, peak_bound;
@@ -81,6 +82,15 @@ void fake_uncached_report_reads(void);
 bool fake_wants_low_address(const VkMemoryAllocateInfo *info);
 /* Shared pages under 4 GiB, or NULL where there is no room. */
 void *fake_map_low(size_t size);
+
+/* capture_replay.c. The feature is NULL where it is not in the chain, or not on offer. The pages
+ * are NULL where their address is refused. Only the last two expect the lock. */
+extern const layer_hook fake_capture_replay_hooks[];
+VkBool32 *fake_capture_replay_feature(const void *chain);
+void fake_offer_capture_replay(void *chain);
+void fake_capture_replay_buffer(VkDevice device, const VkBufferCreateInfo *info, VkBuffer buffer);
+bool fake_wants_capture_replay(VkDevice device, const VkMemoryAllocateInfo *info);
+void *fake_map_for_capture_replay(const VkMemoryAllocateInfo *info);
 
 /* For each resident of an allocation that is being freed. */
 void fake_resource_unbind(VkDevice device, fake_resource *resource);

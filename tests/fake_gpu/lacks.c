@@ -110,6 +110,7 @@ static void hook_vkGetPhysicalDeviceFeatures2(VkPhysicalDevice physical,
 {
     BELOW_INSTANCE(physical, vkGetPhysicalDeviceFeatures2)(physical, features);
     reduce(VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2, &features->features);
+    fake_offer_capture_replay(features->pNext);
     reduce_chain(features->pNext);
 }
 

@@ -42,7 +42,11 @@ static VkResult allocate_pages(VkDevice device, const VkMemoryAllocateInfo *info
                                fake_memory *memory, VkDeviceMemory *handle)
 {
     VkMemoryPropertyFlags flags = fake_gpu()->memory.memoryTypes[memory->type].propertyFlags;
-    memory->device_bytes = new_pages(memory->size, fake_wants_low_address(info));
+    memory->device_bytes = fake_wants_capture_replay(device, info)
+                               ? fake_map_for_capture_replay(info)
+                               : new_pages(memory->size, fake_wants_low_address(info));
+    if (!memory->device_bytes)
+        return VK_ERROR_INVALID_OPAQUE_CAPTURE_ADDRESS;
     if (flags & VK_MEMORY_PROPERTY_HOST_COHERENT_BIT) {
         memory->host_bytes = memory->device_bytes;
     } else if (flags & VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT) {

@@ -86,6 +86,7 @@ static VkResult hook_vkCreateBuffer(VkDevice device, const VkBufferCreateInfo *i
     VkResult result = BELOW(device, vkCreateBuffer)(device, &real, allocator, buffer);
     if (result != VK_SUCCESS)
         return result;
+    fake_capture_replay_buffer(device, info, *buffer);
     VkMemoryRequirements needs;
     BELOW(device, vkGetBufferMemoryRequirements)(device, *buffer, &needs);
     /* Programs size the host memory that they import by the buffer, not by its requirements. */
