@@ -38,6 +38,7 @@ set(CPACK_DEBIAN_MAIN_PACKAGE_NAME vktrail)
 set(CPACK_DEBIAN_MAIN_DESCRIPTION "The vktrail command and its capture layer.")
 # Loaded when a command needs it, so dpkg-shlibdeps does not see it.
 set(CPACK_DEBIAN_MAIN_PACKAGE_DEPENDS libvulkan1)
+set(CPACK_DEBIAN_MAIN_PACKAGE_RECOMMENDS "libastcenc5d | libastcenc3d")
 set(CPACK_DEBIAN_MAIN_PACKAGE_SUGGESTS "vktrail-viewer, vulkan-validationlayers, sqlite3")
 
 set(CPACK_DEBIAN_VIEWER_PACKAGE_NAME vktrail-viewer)

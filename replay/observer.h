@@ -30,6 +30,7 @@ typedef struct vkt_live_image {
     VkImage handle;
     VkImageCreateInfo info; /* as created here, without pNext and pQueueFamilyIndices */
     bool is_bound;
+    struct vkt_substitute *substitute; /* where the captured format is another; else NULL */
 } vkt_live_image;
 
 typedef struct vkt_live_buffer {

@@ -3,6 +3,7 @@
 #include "replay/adapt/adapters.h"
 #include "replay/addresses/plan.h"
 #include "replay/calls/calls.h"
+#include "replay/calls/interruptions.h"
 #include "replay/memory/copies.h"
 #include "replay/memory/mirrors.h"
 #include "replay/restore/restore.h"
@@ -106,6 +107,7 @@ void vkt_replay_destroy(vkt_replay *replay)
     if (!replay)
         return;
     vkt_restore_destroy(replay->restore);
+    vkt_interruptions_destroy(replay->interruptions);
     vkt_copies_destroy(replay->copies);
     vkt_address_plan_destroy(replay->address_plan);
     vkt_survey_destroy(replay->survey);

@@ -28,6 +28,7 @@ typedef struct vkt_device {
     vkt_queue_map queues;
     VKT_ARRAY(vkt_live_queue) all_queues;
     VKT_ARRAY(vkt_retired_semaphore) retired; /* oldest first */
+    VKT_ARRAY(VkFence) progress; /* for each of `all_queues`, once a poll has had to wait */
     struct vkt_transfer_buffer *staging;
     struct vkt_addresses *addresses; /* NULL where the program takes none */
     bool is_closing;                 /* idle, and being destroyed */
@@ -91,8 +92,9 @@ struct vkt_replay {
     vkt_live *recent[VKT_RECENT_OBJECTS]; /* by the low bits of their ids, to spare the map */
     vkt_live root;
     struct vkt_live_memory *store;
-    struct vkt_offsets *offsets; /* NULL without mirrors */
-    struct vkt_held *held;       /* NULL where no batch waits before its signal */
+    struct vkt_offsets *offsets;                  /* NULL without mirrors */
+    struct vkt_held *held;                        /* NULL where no batch waits before its signal */
+    uint64_t timestamps_buffer, timestamps_frame; /* where some were last copied to, and when */
     bool is_stopped;
 
     /* For all runs. */
@@ -110,6 +112,7 @@ struct vkt_replay {
     struct vkt_address_plan *address_plan; /* NULL where the trace takes no address */
     struct vkt_mirrors *mirrors;
     struct vkt_copies *copies;
+    struct vkt_interruptions *interruptions; /* NULL where no command buffer has any */
     struct vkt_window *window;
     struct vkt_restore *restore;
     vkt_handler handlers[VKT_COMMAND_LIMIT];

@@ -7,12 +7,12 @@ set -euo pipefail
 
 seconds=${1:-600}
 shift || true
-(($#)) || set -- container codec analyzer config profile spirv
+(($#)) || set -- container codec analyzer config profile spirv texture
 install_packages build test fuzz
 build fuzz --target fuzzers
 
 corpus=$PWD/build-fuzz/corpus
-mkdir -p "$corpus"/{container,codec,analyzer,config,profile,spirv} build-fuzz/faults
+mkdir -p "$corpus"/{container,codec,analyzer,config,profile,spirv,texture} build-fuzz/faults
 # The traces that ./run test leaves are good seeds too.
 find "$PWD/tests/golden" "$PWD/build/tests" -name '*.vkt' -print0 2>/dev/null |
     xargs -0 build-fuzz/tests/bin/fuzz_seeds "$corpus" || true

@@ -1,5 +1,6 @@
 #include "trim/save.h"
 
+#include "replay/convert/substitute.h"
 #include "replay/readback/readback.h"
 #include "replay/restore/samples.h"
 
@@ -161,20 +162,23 @@ static bool save_subresource(saver *self, const vkt_cut_resource *cut, const vkt
 {
     VkImageLayout layout = (VkImageLayout)vkt_intervals_get(&cut->layouts, index);
     VkImageSubresource subresource = vkt_subresource_at(&cut->shape, index);
+    VkExtent3D extent = vkt_image_extent(&cut->shape, subresource.aspectMask, subresource.mipLevel);
+    vkt_args_vktImageContents note = {VKT_HANDLE(VkImage, cut->id), image->info.format,
+                                      subresource};
+    if (vkt_is_decoded(image)) {
+        note.format = cut->shape.format;
+        return write_boxes(self, note, subresource.aspectMask, extent,
+                           vkt_substitute_blocks(image, subresource));
+    }
     vkt_readback_source source = {image, subresource, vkt_replay_layout(layout)};
     vkt_readback *readback = vkt_readback_now(
         self->replay, vkt_replay_family_queue(image->device, vkt_cut_resource_owner(cut, index)),
         &source);
     if (!readback)
         return false;
-    vkt_args_vktImageContents note = {VKT_HANDLE(VkImage, cut->id), image->info.format,
-                                      subresource};
     size_t size;
     const void *bytes = vkt_readback_bytes(readback, &size);
-    bool ok = bytes ? write_boxes(self, note, subresource.aspectMask,
-                                  vkt_image_extent(&cut->shape, subresource.aspectMask,
-                                                   subresource.mipLevel),
-                                  bytes)
+    bool ok = bytes ? write_boxes(self, note, subresource.aspectMask, extent, bytes)
                     : write_samples(self, note, readback);
     vkt_readback_free(readback);
     return ok;

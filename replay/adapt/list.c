@@ -5,6 +5,8 @@
 #define ADAPTERS(X)                                                                                \
     X(displays)                                                                                    \
     X(performance_queries)                                                                         \
+    X(substituted_images)                                                                          \
+    X(compressed_textures)                                                                         \
     X(drm_modifiers)                                                                               \
     X(push_descriptors)                                                                            \
     X(skipped_calls)                                                                               \

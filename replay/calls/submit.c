@@ -5,6 +5,7 @@
  * batch reaches the driver only when all that it waits for has. */
 #include "model/objects/schedule.h"
 #include "replay/calls/calls.h"
+#include "replay/calls/interruptions.h"
 #include "replay/memory/sparse.h"
 
 typedef struct vkt_held {
@@ -44,6 +45,8 @@ static bool submit_batches(vkt_replay *replay, const vkt_submission *submission)
     }
     if (replay->error->status)
         return false;
+    if (vkt_submission_is_interrupted(replay, submission))
+        return vkt_submit_interrupted(replay, queue->live, submission, fence);
     const void *batches = submission->batches;
     if (submission->command == VKT_CMD_vkQueueBindSparse)
         return VKT_TRY(replay, device, vkQueueBindSparse, queue->live.handle, count, batches,

@@ -82,25 +82,6 @@ static const void *member_of(const vkt_type *type, const void *value, const char
     return member ? (const char *)value + member->offset : NULL;
 }
 
-/* A region of a copy between an image and a buffer or host memory. */
-static void inspect_copy(vkt_preflight *preflight, const vkt_visit *visit)
-{
-    if (!preflight->substituted_images.count)
-        return;
-    const VkImageSubresourceLayers *layers =
-        member_of(visit->type, visit->value, "imageSubresource");
-    const VkImage *image = member_of(visit->parent_type, visit->parent, "srcImage");
-    if (!image)
-        image = member_of(visit->parent_type, visit->parent, "dstImage");
-    const vkt_texel_format *captured =
-        image ? vkt_map_get(&preflight->substituted_images, VKT_ID(*image)) : NULL;
-    if (captured && layers->aspectMask & VK_IMAGE_ASPECT_DEPTH_BIT)
-        vkt_preflight_say(preflight, VKT_VERDICT_OBSTACLE, "format", captured->name,
-                          "the device lacks %s, and no format can stand in, because its depths "
-                          "are copied as bytes",
-                          captured->name);
-}
-
 static void inspect_attribute(vkt_preflight *preflight, const vkt_visit *visit)
 {
     VkFormat format = *(const VkFormat *)member_of(visit->type, visit->value, "format");
@@ -185,10 +166,6 @@ const vkt_inspection vkt_format_inspections[] = {
     {"vkCmdBlitImage", inspect_blit},
     {"vkCmdSetColorBlendEnable", inspect_dynamic_blending},
     {"VkBlitImageInfo2", inspect_blit2},
-    {"VkBufferImageCopy", inspect_copy},
-    {"VkBufferImageCopy2", inspect_copy},
-    {"VkImageToMemoryCopy", inspect_copy},
-    {"VkMemoryToImageCopy", inspect_copy},
     {"VkImageViewCreateInfo", inspect_view},
     {"VkSamplerCreateInfo", inspect_sampler},
     {"VkSwapchainCreateInfo", inspect_swapchain},

@@ -108,8 +108,13 @@ bool vkt_scratch_image_create(vkt_scratch_image *image, const vkt_live_device *d
         return vkt_fail(error, VKT_CANNOT_REPLAY,
                         "cannot decode the image: this device does not sample %s with %u sample(s)",
                         VKT_ENUM_NAME(VkFormat, shape->format), shape->samples);
-    if (!VKT_SCRATCH_CALL(device, error, vkCreateImage, &info, NULL, &image->handle))
-        return false;
+    return VKT_SCRATCH_CALL(device, error, vkCreateImage, &info, NULL, &image->handle) &&
+           vkt_scratch_image_bind(image, device, error);
+}
+
+bool vkt_scratch_image_bind(vkt_scratch_image *image, const vkt_live_device *device,
+                            vkt_error *error)
+{
     VkMemoryRequirements needs;
     device->vk.vkGetImageMemoryRequirements(device->handle, image->handle, &needs);
     VkMemoryDedicatedAllocateInfo dedicated = {VK_STRUCTURE_TYPE_MEMORY_DEDICATED_ALLOCATE_INFO,

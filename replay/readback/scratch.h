@@ -34,6 +34,10 @@ typedef struct vkt_scratch_image {
 bool vkt_scratch_image_create(vkt_scratch_image *image, const vkt_live_device *device,
                               const vkt_pixels *shape, uint32_t other_family, vkt_error *error);
 
+/* Gives memory of its own to an image that has only its handle. */
+bool vkt_scratch_image_bind(vkt_scratch_image *image, const vkt_live_device *device,
+                            vkt_error *error);
+
 /* Discards its contents, and leaves it in VK_IMAGE_LAYOUT_GENERAL. */
 void vkt_scratch_image_open(const vkt_scratch_image *image, const vkt_live_commands *commands);
 void vkt_scratch_image_destroy(vkt_scratch_image *image, const vkt_live_device *device);

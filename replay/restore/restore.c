@@ -4,6 +4,7 @@
 #include "base/map.h"
 #include "model/calls/subresource.h"
 #include "model/calls/zero_initialized.h"
+#include "replay/convert/copies.h"
 #include "replay/restore/samples.h"
 
 #include <inttypes.h>
@@ -196,32 +197,6 @@ static bool restore_bytes(vkt_restore *self, const vkt_args_vktBufferContents *n
     return true;
 }
 
-/* The greatest number of an integer depth, or 0 for a floating-point one. */
-static uint32_t depth_scale(VkFormat format)
-{
-    const vkt_texel_component *depth = &vkt_texel_format_of(format)->components[0];
-    return depth->numeric == VKT_NUMERIC_SFLOAT ? 0 : (1u << depth->bits) - 1;
-}
-
-/* For a device that lacks the depth format of the one that the trace was trimmed on. */
-static void convert_depths(uint8_t *to, VkFormat to_format, const uint8_t *from,
-                           VkFormat from_format, size_t count)
-{
-    size_t from_size = vkt_texel_block_of(from_format, VK_IMAGE_ASPECT_DEPTH_BIT).bytes;
-    size_t to_size = vkt_texel_block_of(to_format, VK_IMAGE_ASPECT_DEPTH_BIT).bytes;
-    uint32_t from_scale = depth_scale(from_format), to_scale = depth_scale(to_format);
-    for (size_t i = 0; i < count; i++) {
-        vkt_pixel_value value = {0};
-        memcpy(&value, from + i * from_size, from_size);
-        double depth = from_scale ? (double)(value.whole & from_scale) / from_scale : value.real;
-        if (to_scale)
-            value.whole = depth > 0 ? (uint32_t)(VKT_MIN(depth, 1) * to_scale + 0.5) : 0;
-        else
-            value.real = (float)depth;
-        memcpy(to + i * to_size, &value, to_size);
-    }
-}
-
 static bool spans(int32_t offset, uint32_t size, uint32_t limit)
 {
     return offset >= 0 && size && (uint64_t)offset + size <= limit;
@@ -245,9 +220,14 @@ static bool fits(const vkt_args_vktImageContents *note, const vkt_image_shape *s
         !spans(note->offset.y, note->extent.height, whole.height) ||
         !spans(note->offset.z, note->extent.depth, whole.depth))
         return false;
+    VkExtent3D block = vkt_texel_block_of(shape->format, at.aspectMask).extent;
+    if (note->offset.x % block.width || note->offset.y % block.height)
+        return false;
     if (shape->samples > 1)
         return note->dataSize ==
                (uint64_t)note->extent.width * note->extent.height * VKT_SAMPLE_TEXEL_SIZE;
+    if (vkt_is_compressed(shape->format) && note->format != shape->format)
+        return false;
     bool is_convertible = at.aspectMask == VK_IMAGE_ASPECT_DEPTH_BIT ||
                           vkt_texel_block_of(note->format, at.aspectMask).bytes ==
                               vkt_texel_block_of(shape->format, at.aspectMask).bytes;
@@ -262,6 +242,8 @@ static bool restore_texels(vkt_restore *self, const vkt_live_image *image,
 {
     VkImageSubresource at = note->subresource;
     VkImageSubresourceRange range = {at.aspectMask, at.mipLevel, 1, at.arrayLayer, 1};
+    vkt_image_box box = {
+        image, layout, {at.aspectMask, at.mipLevel, at.arrayLayer, 1}, note->offset, note->extent};
     size_t size = packed_size(image->info.format, at.aspectMask, note->extent);
     /* Only a graphics queue can copy to depth and stencil. */
     if (at.aspectMask & (VK_IMAGE_ASPECT_DEPTH_BIT | VK_IMAGE_ASPECT_STENCIL_BIT))
@@ -270,18 +252,20 @@ static bool restore_texels(vkt_restore *self, const vkt_live_image *image,
         return false;
     uint8_t *bytes = (uint8_t *)self->staging.buffer.bytes + self->staged;
     if (at.aspectMask == VK_IMAGE_ASPECT_DEPTH_BIT && note->format != image->info.format)
-        convert_depths(bytes, image->info.format, note->pData, note->format,
-                       (size_t)note->extent.width * note->extent.height * note->extent.depth);
-    else
+        vkt_convert_depths(bytes, image->info.format, note->pData, note->format,
+                           (size_t)note->extent.width * note->extent.height * note->extent.depth);
+    else if (!vkt_is_decoded(image))
         memcpy(bytes, note->pData, VKT_MIN(size, note->dataSize));
-    VkBufferImageCopy region = {self->staged,
-                                .imageSubresource = {at.aspectMask, at.mipLevel, at.arrayLayer, 1},
-                                note->offset, note->extent};
+    else if (!vkt_box_to_live(self->replay, &box, note->pData, bytes))
+        return false;
+    VkBufferImageCopy region = {self->staged, 0, 0, box.layers, box.offset, box.extent};
     add_transition(self, image, range, layout, VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL);
     VKT_PUSH(self->batch, (operation){COPY_TO_IMAGE, .image = image->handle, .texels = region});
     add_transition(self, image, range, VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL, layout);
     self->staged += size;
-    return true;
+    return !vkt_is_decoded(image) || !image->substitute->block_images[at.mipLevel].id ||
+           (flush(self) && vkt_copier_update_block_image(
+                               &(vkt_copier){self->replay, self->queue, &self->staging}, &box));
 }
 
 /* A render pass takes depth and stencil together, so each aspect of the layer goes to GENERAL and
@@ -322,7 +306,7 @@ static bool restore_image(vkt_restore *self, const vkt_args_vktImageContents *no
     const vkt_live_image *image = vkt_replay_image(self->replay, id);
     if (!image || !image->is_bound)
         return is_damaged(self, id);
-    vkt_image_shape shape = vkt_image_shape_of(&image->info);
+    vkt_image_shape shape = vkt_captured_shape(image);
     if (!fits(note, &shape))
         return is_damaged(self, id);
     const noted *state = noted_of(self, id);

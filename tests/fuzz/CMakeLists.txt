@@ -8,7 +8,7 @@ add_executable(fuzz_seeds seeds.c)
 target_link_libraries(fuzz_seeds PRIVATE fuzz_support)
 add_custom_target(fuzzers DEPENDS fuzz_seeds)
 
-foreach(name container codec analyzer config profile spirv)
+foreach(name container codec analyzer config profile spirv texture)
   add_executable(fuzz_${name} ${name}.c)
   target_link_libraries(fuzz_${name} PRIVATE fuzz_support)
   add_dependencies(fuzzers fuzz_${name})

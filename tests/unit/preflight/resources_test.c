@@ -47,7 +47,7 @@ static void a_depth_format_is_substituted_everywhere(void **state)
     trial_end(t);
 }
 
-static void depths_that_are_copied_as_bytes_have_no_substitute(void **state)
+static void depths_that_are_copied_as_bytes_are_no_obstacle(void **state)
 {
     (void)state;
     trial *t = trial_begin("", "");
@@ -55,9 +55,9 @@ static void depths_that_are_copied_as_bytes_have_no_substitute(void **state)
     trial_image(t, 10, VK_FORMAT_D32_SFLOAT_S8_UINT, DEPTH_USAGE);
     trial_image(t, 11, D24S8, DEPTH_USAGE);
     read_back(t, 10, VK_IMAGE_ASPECT_DEPTH_BIT);
-    uint64_t copy = read_back(t, 11, VK_IMAGE_ASPECT_DEPTH_BIT);
+    read_back(t, 11, VK_IMAGE_ASPECT_DEPTH_BIT);
     trial_run(t);
-    trial_expect(t, OBSTACLE, "VK_FORMAT_D24_UNORM_S8_UINT", copy);
+    trial_expect_counts(t, 0, 1);
     trial_end(t);
 }
 
@@ -66,12 +66,12 @@ static void each_use_of_a_format_is_checked(void **state)
     (void)state;
     trial *t = trial_begin("", "");
     remove_format_features(&t->target, VK_FORMAT_BC1_RGB_UNORM_BLOCK, UINT64_MAX);
-    remove_format_features(&t->target, VK_FORMAT_BC3_UNORM_BLOCK, UINT64_MAX);
+    remove_format_features(&t->target, VK_FORMAT_R16_UNORM, UINT64_MAX);
     remove_format_features(&t->target, VK_FORMAT_R32_SFLOAT,
                            VK_FORMAT_FEATURE_SAMPLED_IMAGE_FILTER_LINEAR_BIT |
                                VK_FORMAT_FEATURE_VERTEX_BUFFER_BIT);
     uint64_t bc1 = trial_image(t, 10, VK_FORMAT_BC1_RGB_UNORM_BLOCK, VK_IMAGE_USAGE_SAMPLED_BIT);
-    uint64_t bc3 = trial_image(t, 11, VK_FORMAT_BC3_UNORM_BLOCK, VK_IMAGE_USAGE_SAMPLED_BIT);
+    uint64_t r16 = trial_image(t, 11, VK_FORMAT_R16_UNORM, VK_IMAGE_USAGE_SAMPLED_BIT);
     trial_image(t, 12, VK_FORMAT_R32_SFLOAT, VK_IMAGE_USAGE_SAMPLED_BIT);
     uint64_t view = create_view(t, 12, VK_FORMAT_R32_SFLOAT, VK_IMAGE_ASPECT_COLOR_BIT);
     CALL(t, vkCreateSampler, DEVICE,
@@ -84,9 +84,9 @@ static void each_use_of_a_format_is_checked(void **state)
              INFO(VkVertexInputAttributeDescription2EXT, VERTEX_INPUT_ATTRIBUTE_DESCRIPTION_2_EXT,
                   .format = VK_FORMAT_R32_SFLOAT));
     trial_run(t);
-    trial_expect_counts(t, 4, 1);
-    trial_expect(t, OBSTACLE, "BC1_RGB", bc1);
-    trial_expect(t, OBSTACLE, "BC3", bc3);
+    trial_expect_counts(t, 3, 1);
+    trial_expect(t, ADAPTATION, "BC1_RGB", bc1);
+    trial_expect(t, OBSTACLE, "R16_UNORM", r16);
     trial_expect(t, CAUTION, "FILTER_LINEAR", view);
     trial_expect(t, OBSTACLE, "FILTER_LINEAR", blit);
     trial_expect(t, OBSTACLE, "VERTEX_BUFFER", input);
@@ -256,7 +256,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_depth_format_is_substituted_everywhere),
-        cmocka_unit_test(depths_that_are_copied_as_bytes_have_no_substitute),
+        cmocka_unit_test(depths_that_are_copied_as_bytes_are_no_obstacle),
         cmocka_unit_test(each_use_of_a_format_is_checked),
         cmocka_unit_test(a_rule_is_an_obstacle_only_where_the_capture_device_kept_it),
         cmocka_unit_test(limits_are_compared_with_what_is_used),
