@@ -3,6 +3,7 @@
 #include "format/container/reader.h"
 #include "model/calls/lifetime.h"
 #include "model/objects/pipelines.h"
+#include "model/objects/set_changes.h"
 #include "model/state/trimmed.h"
 #include "trim/descriptor_state.h"
 #include "trim/resource_notes.h"
@@ -161,6 +162,7 @@ static void end_past(surveyor *self)
     VKT_EACH (object, live)
         save_object(self, *object);
     VKT_ARRAY_FREE(live);
+    vkt_set_changes_forget(self->objects);
     self->survey->cut = self->position;
     self->survey->has_lead_in = !self->is_in_frames;
     self->is_past = false;
@@ -262,6 +264,7 @@ static bool survey_once(vkt_trim_survey *survey, const vkt_trace *trace, vkt_rea
                                                              .used = on_used,
                                                              .barrier_done = on_barrier_done});
     self.objects = self.state->objects;
+    vkt_set_changes_follow(self.objects, &self.state->queue);
     self.schedule = vkt_schedule_create(self.objects, on_batch, &self);
     *survey = (vkt_trim_survey){.journal = vkt_journal_create()};
     survey->needs = (vkt_needs){self.state, survey->journal};

@@ -8,6 +8,7 @@
 #include "analyze/track/memory.h"
 #include "analyze/track/reads.h"
 #include "analyze/track/sync.h"
+#include "model/objects/set_changes.h"
 #include "model/rules/checker.h"
 
 struct vkt_follower {
@@ -39,6 +40,7 @@ vkt_follower *vkt_follower_create(const vkt_trace_summary *summary, vkt_store *s
     vkt_state_listener listener = vkt_analysis_listener(a);
     a->state = vkt_state_create(summary, &listener);
     a->objects = a->state->objects;
+    vkt_set_changes_follow(a->objects, &a->state->queue);
     vkt_findings_create(a);
     follower->schedule = vkt_schedule_create(a->objects, vkt_batches_run, a);
     follower->checker = vkt_checker_create(a->objects, on_violation, follower);

@@ -1,5 +1,6 @@
 #include "model/objects/descriptors.h"
 
+#include "model/objects/set_changes.h"
 #include "model/objects/tracker.h"
 
 enum {
@@ -27,6 +28,7 @@ vkt_set_binding *vkt_set_bindings_find(const vkt_set_bindings *bindings, uint32_
 void vkt_set_bindings_free(vkt_set_bindings *bindings)
 {
     VKT_EACH (binding, *bindings) {
+        vkt_set_changes_free(binding);
         VKT_ARRAY_FREE(binding->descriptors);
         VKT_ARRAY_FREE(binding->inline_bytes);
     }
@@ -66,6 +68,7 @@ static void store_descriptor(cursor at, vkt_descriptor descriptor)
     while (at.binding->descriptors.count <= at.element)
         VKT_PUSH(at.binding->descriptors, (vkt_descriptor){0});
     at.binding->descriptors.items[at.element] = descriptor;
+    vkt_set_changes_note_write(at.binding, at.element);
 }
 
 static void store_byte(cursor at, uint8_t byte)

@@ -30,6 +30,7 @@ typedef struct vkt_set_binding {
     /* Up to the last that was written. */
     VKT_ARRAY(vkt_descriptor) descriptors;
     VKT_ARRAY(uint8_t) inline_bytes;
+    struct vkt_binding_changes *changes; /* set_changes.c; or NULL */
 } vkt_set_binding;
 
 /* Sorted by binding, and none has a count of 0. */

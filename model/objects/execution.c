@@ -1,4 +1,6 @@
+#include "model/objects/prefetch.h"
 #include "model/objects/recording.h"
+#include "model/objects/set_changes.h"
 #include "model/objects/structures.h"
 
 enum {
@@ -162,7 +164,7 @@ static bool narrow(vkt_access *access, const vkt_shader_reach *reach)
     return true;
 }
 
-static void expand_binding(const expansion *to, const vkt_set_binding *binding,
+static void expand_binding(const expansion *to, vkt_set_binding *binding,
                            const vkt_shader_reach *reach, VkPipelineStageFlags2 stages)
 {
     bool is_dynamic = binding && vkt_descriptor_is_dynamic(binding->type);
@@ -177,12 +179,17 @@ static void expand_binding(const expansion *to, const vkt_set_binding *binding,
     if (end - first > 1 ||
         (binding->flags & VK_DESCRIPTOR_BINDING_PARTIALLY_BOUND_BIT && !reach->is_certain))
         flags |= VKT_ACCESS_MAYBE;
-    for (size_t i = first; i < end && i < binding->descriptors.count; i++) {
+    const vkt_elements *changed = end - first > 1 && to->set->set && !is_dynamic
+                                      ? vkt_set_changes_take(to->objects, binding, flags)
+                                      : NULL;
+    end = changed ? changed->count : VKT_MIN(end, binding->descriptors.count);
+    for (size_t at = first; at < end; at++) {
+        size_t i = changed ? changed->items[at] : at;
         const vkt_descriptor *descriptor = &binding->descriptors.items[i];
         vkt_access access = {.flags = flags, .stages = stages};
         if (!descriptor->object || !locate(to->objects, descriptor, &access))
             continue;
-        if (vkt_descriptor_class_of(descriptor->type) == VKT_DESCRIPTOR_BUFFER &&
+        if (vkt_descriptor_class_of(descriptor->type) == VKT_DESCRIPTOR_BUFFER && !changed &&
             !narrow(&access, reach))
             continue;
         describe_use(&access, descriptor->type);
@@ -278,8 +285,12 @@ static void run_buffer(execution *run, uint64_t id, int depth)
     if (!buffer || buffer->is_running || depth > MOST_NESTING)
         return;
     buffer->is_running = true;
+    const vkt_summary_entry *prefetched = buffer->summary.items;
     VKT_EACH (entry, buffer->summary) {
         if (entry->set_use) {
+            if (entry >= prefetched)
+                prefetched = vkt_prefetch_sets(run->objects, entry,
+                                               buffer->summary.items + buffer->summary.count);
             run_set_use(run, entry);
             continue;
         }

@@ -305,5 +305,6 @@ void vkt_objects_destroy(vkt_objects *objects)
     VKT_ARRAY_FREE(roots);
     vkt_map_free(&objects->by_id);
     vkt_map_free(&objects->address_maps);
+    free(objects->change_log);
     free(objects);
 }

@@ -6,6 +6,8 @@
 
 struct vkt_objects {
     vkt_objects_options options;
+    struct vkt_change_log *change_log;                         /* set_changes.c; or NULL */
+    void (*prefetch)(const vkt_resource *resource, int depth); /* prefetch.c; or NULL */
     vkt_map by_id;
     vkt_map address_maps; /* by device; none is empty */
 };

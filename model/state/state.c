@@ -1,12 +1,26 @@
 #include "model/state/state.h"
 
 #include "model/calls/meaning.h"
+#include "model/objects/prefetch.h"
+#include "model/objects/set_changes.h"
 #include "model/state/barriers.h"
 #include "model/state/host_writes.h"
 #include "model/state/lifetimes.h"
 #include "model/state/placements.h"
 #include "model/state/trimmed.h"
 #include "model/state/use.h"
+
+static void prefetch(const vkt_resource *model, int depth)
+{
+    const vkt_resource_state *resource = vkt_state_of(model);
+    if (!depth) {
+        vkt_prefetch(resource, sizeof *resource);
+        return;
+    }
+    vkt_prefetch(resource->layouts.items, 1);
+    vkt_prefetch(resource->owners.items, 1);
+    vkt_prefetch(resource->user, 4 * VKT_CACHE_LINE);
+}
 
 vkt_state *vkt_state_create(const vkt_trace_summary *summary, const vkt_state_listener *listener)
 {
@@ -19,6 +33,7 @@ vkt_state *vkt_state_create(const vkt_trace_summary *summary, const vkt_state_li
                                                   .destroyed = vkt_state_object_destroyed,
                                                   .bound = vkt_placements_add,
                                                   .unbound = vkt_placements_remove});
+    vkt_objects_set_prefetcher(state->objects, prefetch);
     return state;
 }
 
@@ -41,6 +56,7 @@ void vkt_state_destroy(vkt_state *state)
 
 uint64_t vkt_state_tell(vkt_state *state, const vkt_state_change *change)
 {
+    vkt_set_changes_touch(state->objects, change->region.resource->id);
     if (!state->listener.changed)
         return 0;
     if (!state->is_restoring || change->kind == VKT_CHANGE_CREATE ||
@@ -59,6 +75,8 @@ uint64_t vkt_state_tell(vkt_state *state, const vkt_state_change *change)
 uint64_t vkt_state_tell_use(vkt_state *state, const vkt_resource_use *use, bool is_write,
                             vkt_contents contents)
 {
+    if (is_write && !(use->flags & VKT_ACCESS_MAYBE))
+        vkt_set_changes_touch(state->objects, use->region.resource->id);
     if (!state->is_restoring)
         return state->listener.used
                    ? state->listener.used(state->listener.context, use, is_write, contents)

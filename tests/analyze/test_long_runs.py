@@ -84,6 +84,16 @@ def test_a_transient_heap_keeps_every_pair_and_write_in_few_rows(tmp_path):
         "SELECT count(*) FROM events") / 2
 
 
+def test_a_large_array_costs_what_changes_in_it(tmp_path):
+    textures, frames = 1000, 5
+    db = analyzed(engine(tmp_path, "bindless", textures, 10, 50, frames, 20, 1), "a",
+                  "--frames", "all")
+    reads = db.column("""SELECT count(*) FROM uses WHERE cause = 'descriptor' AND layout NOT NULL
+                         GROUP BY frame ORDER BY frame""")
+    assert len(reads) == frames and reads[0] > 0.8 * textures
+    assert all(80 < count <= 100 for count in reads[1:]), "a frame rewrites 100 descriptors"
+
+
 def test_barriers_keep_their_masks(tmp_path):
     db = analyzed(engine(tmp_path, "aliasing", 2, 1, 2), "a")
     assert db("""SELECT count(DISTINCT call), count(resource_id), src_stages, dst_access

@@ -7,9 +7,11 @@ import re
 import subprocess
 import tempfile
 from pathlib import Path
+from shutil import which
 
 from harness import BUILD_DIR, REAL_PROGRAMS, VKTRAIL, program, vktrail
 
+from .long_runs import dxvk, engine_scaling, engines
 from .measure import SYSTEM_LAYERS, measure, measure_under, medians, peer_variables
 from .report import amount, heading, row
 
@@ -183,6 +185,7 @@ def scripts(folder, rounds):
 
 
 BENCHMARKS = {function.__name__.replace("_", "-"): function for function in (
+    engines, engine_scaling, dxvk,
     commands, streaming, scattered, level_load, scaling, large_info, game, trim, scripts)}
 
 
@@ -196,7 +199,7 @@ def main():
     processors = re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
     print(f"{len(processors)} × {''.join(processors[:1])}, Linux {platform.release()}\n")
     heading()
-    for name in arguments.names or BENCHMARKS:
+    for name in arguments.names or [name for name in BENCHMARKS if name != "dxvk" or which("wine")]:
         with tempfile.TemporaryDirectory(prefix="bench-", dir=BUILD_DIR) as folder:
             BENCHMARKS[name](Path(folder), arguments.rounds)
 
