@@ -5,6 +5,10 @@
 #include "replay/addresses/shader.h"
 #include "replay/memory/surveyor.h"
 
+#include <inttypes.h>
+
+#define VECTOR_ALIGNMENT 16
+
 struct vkt_address_plan {
     vkt_map devices; /* an array of vkt_address_bounds for each */
 };
@@ -12,6 +16,7 @@ struct vkt_address_plan {
 typedef struct planner {
     vkt_replay *replay;
     vkt_map sizes; /* of the buffers that exist, by id */
+    bool translates;
 } planner;
 
 static void expect(vkt_replay *replay, VkDevice device, vkt_address_space space, uint64_t address,
@@ -29,7 +34,8 @@ static void expect(vkt_replay *replay, VkDevice device, vkt_address_space space,
 
 static bool check_code(void *context, const vkt_visit *visit)
 {
-    vkt_replay *replay = context;
+    planner *self = context;
+    vkt_replay *replay = self->replay;
     vkt_shader_code shader;
     if (!vkt_shader_code_of(visit, &shader))
         return true;
@@ -45,6 +51,7 @@ static bool check_code(void *context, const vkt_visit *visit)
                    "a shader %s, so it may follow a captured device address, which means nothing "
                    "here",
                    translated.flaw);
+    self->translates |= translated.code != NULL;
     if (translated.code)
         VKT_REPORT(replay, ADAPTATION, "memory", "device addresses",
                    "shaders translate device addresses as they follow them");
@@ -74,9 +81,23 @@ static void visit(void *context, vkt_record *record)
     }
     default:
         if (vkt_command_takes_shaders(record->command))
-            vkt_walk(vkt_args_types[record->command], record->args, check_code, self->replay);
+            vkt_walk(vkt_args_types[record->command], record->args, check_code, self);
         break;
     }
+}
+
+/* A program may round an address up within its buffer, and tell the compiler of that alignment. */
+static void check_alignments(vkt_replay *replay)
+{
+    VKT_EACH (placement, replay->survey->plan.placements)
+        if ((placement->flags & VKT_PLACEMENT_ADDRESSED) && replay->survey->plan.blocks.count &&
+            (placement->position - placement->offset) % VECTOR_ALIGNMENT) {
+            VKT_REPORT(replay, CAUTION, "memory", "address alignment",
+                       "buffer %" PRIu64 " needs more alignment here than it had, so an address "
+                       "within it that was a multiple of %d is none",
+                       placement->resource, VECTOR_ALIGNMENT);
+            return;
+        }
 }
 
 bool vkt_address_plan_make(vkt_replay *replay)
@@ -93,6 +114,8 @@ bool vkt_address_plan_make(vkt_replay *replay)
     replay->address_plan = VKT_NEW(vkt_address_plan);
     planner self = {replay};
     bool ok = vkt_replay_scan(replay, "planning", false, wanted, visit, &self);
+    if (self.translates)
+        check_alignments(replay);
     VKT_MAP_EACH (entry, &self.sizes)
         free(entry->value);
     vkt_map_free(&self.sizes);

@@ -229,6 +229,17 @@ static void identity_matrix(void)
     kit_close(k);
 }
 
+/* For a device whose buffers need no alignment. */
+static void barely_aligned(void)
+{
+    kit *k = kit_open(&(kit_params){.features12.bufferDeviceAddress = VK_TRUE});
+    kit_pipeline_create(k, &(kit_pipeline_params){advance_shader});
+    kit_buffer *room = addressed_buffer(k, "room", 4096);
+    KIT_ASSERT(room->needs.alignment <= 4);
+    address_of(k, bind_at(k, "odd", 64, room->memory, 4));
+    kit_close(k);
+}
+
 /* The second dispatch on "raced" has no barrier before it. Nothing touches "idle" after frame 1. */
 static void known_sources(void)
 {
@@ -261,6 +272,7 @@ const test_case form_cases[] = {
     {"in-flight", in_flight},
     {"freed-memory", freed_memory},
     {"identity-matrix", identity_matrix},
+    {"barely-aligned", barely_aligned},
     {"known-sources", known_sources},
     {NULL},
 };

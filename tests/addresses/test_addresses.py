@@ -73,6 +73,12 @@ def test_data_that_only_looks_like_an_address_stays(tmp_path):
     assert "address" not in str(assert_exact(captured, "lavapipe")["adaptations"])
 
 
+def test_an_alignment_that_cannot_be_kept_is_a_caution(tmp_path):
+    trace = capture_own(tmp_path, "barely-aligned", gpu="mock").trace
+    cautions = replay(trace, "--check", "--json").json["cautions"]
+    assert "address alignment" in [item["subject"] for item in cautions]
+
+
 def test_buffers_that_come_and_go(tmp_path):
     captured = capture_own(tmp_path, "in-flight", "freed-memory")
     assert_exact(captured, "fake-amd")
