@@ -4,6 +4,7 @@
 #include "capture/hooks.h"
 #include "capture/opaque_addresses.h"
 #include "capture/work/in_flight.h"
+#include "capture/work/pooled.h"
 #include "model/device/note.h"
 
 static VkLayerDeviceCreateInfo *find_link(const VkDeviceCreateInfo *info, VkLayerFunction function)
@@ -19,8 +20,10 @@ static VkLayerDeviceCreateInfo *find_link(const VkDeviceCreateInfo *info, VkLaye
 static void free_device(vkt_layer_device *device)
 {
     vkt_in_flight_destroy(device);
+    vkt_pooled_destroy(device);
     vkt_scope_release(&device->scope);
     pthread_mutex_destroy(&device->lock);
+    pthread_mutex_destroy(&device->completion_lock);
     free(device);
 }
 
@@ -38,9 +41,10 @@ static vkt_layer_device *prepare_device(vkt_layer_instance *instance, VkPhysical
     device->scope.instance = instance;
     device->scope.device = device;
     pthread_mutex_init(&device->lock, NULL);
+    pthread_mutex_init(&device->completion_lock, NULL);
     if (vkt_scope_init(&device->scope, VKT_MIN(properties.apiVersion, instance->scope.version),
                        info->enabledExtensionCount, info->ppEnabledExtensionNames) &&
-        vkt_in_flight_create(device))
+        vkt_in_flight_create(device) && vkt_pooled_create(device))
         return device;
     free_device(device);
     return NULL;

@@ -5,6 +5,7 @@
 #include "capture/table.h"
 #include "format/codec/dispatch.h"
 #include "model/device/facts.h"
+#include "model/objects/address_map.h"
 
 #include <vulkan/vk_layer.h>
 
@@ -43,13 +44,22 @@ struct vkt_layer_device {
     VkDeviceSize atom_size;
     bool has_opaque_addresses;            /* see opaque_addresses.h */
     _Atomic bool has_synchronized_queues; /* some are internally synchronized */
-    _Atomic bool has_linear_images; /* or has had: only then do barriers matter to the layer */
-    _Atomic bool has_swapchains;    /* or has had */
-    /* Guards all that is kept about mapped memory and about submitted work. */
+    _Atomic bool has_linear_images;     /* or has had: only then do barriers matter to the layer */
+    _Atomic bool has_swapchains;        /* or has had */
+    _Atomic bool has_pointers;          /* in push constants: only then do those matter */
+    _Atomic bool has_read_back;         /* a checksum of mapped memory has been noted */
+    _Atomic bool stores_parts_of_words; /* some work may, beside bytes of the host's */
+
+    /* Held from when a thread finds work complete until the program can read its results, so that
+     * no other thread's wait returns earlier. Taken before the next. */
+    pthread_mutex_t completion_lock;
+    /* Guards where resources are bound, and submitted work. No memory is compared under it. */
     pthread_mutex_t lock;
-    struct vkt_layer_allocation *mixed;   /* a list: see memory/allocation.h */
-    struct vkt_layer_resource *addressed; /* a list: see memory/resources.h */
-    struct vkt_in_flight *in_flight;      /* see work/in_flight.h */
+    struct vkt_layer_allocation *mixed; /* a list: see memory/allocation.h */
+    vkt_address_map addresses;          /* of vkt_layer_resource */
+    bool have_addresses_changed;        /* those of mappable memory: see work/pooled.h */
+    struct vkt_pooled *pooled;
+    struct vkt_in_flight *in_flight; /* see work/in_flight.h */
 };
 
 /* Makes a zeroed scope ready, or returns false where memory runs out. Release it either way. */

@@ -1,5 +1,6 @@
 #include "capture/memory/checksums.h"
 
+#include "capture/memory/host_writes.h"
 #include "format/codec/hash.h"
 
 #include <string.h>
@@ -7,6 +8,9 @@
 void vkt_checksums_expect(vkt_layer_allocation *allocation, const vkt_layer_resource *resource,
                           uint64_t begin, uint64_t end)
 {
+    /* Another thread may be changing a sparse buffer's bindings. */
+    if (resource && resource->tiling == VKT_SPARSE)
+        resource = NULL;
     if (vkt_settings_get()->checksums)
         vkt_session_check_memory(
             vkt_intervals_try_set(&allocation->unchecked, begin, end, (uintptr_t)resource));
@@ -84,7 +88,12 @@ void vkt_checksums_note(vkt_layer_allocation *allocation, vkt_caller *caller, ui
         vkt_checksums_forget(allocation, resource, run.begin, run.end);
         if (is_opaque(allocation, run) || !vkt_session_is_recording())
             continue;
-        vkt_allocation_scan(allocation, caller, run.begin, run.end, VKT_SCAN_LOOK);
+        /* A shadow's changes are in neither the baseline nor the trace yet, and can stay out. */
+        if (!vkt_allocation_has_shadow(allocation))
+            vkt_allocation_scan(allocation, caller, run.begin, run.end, VKT_SCAN_LOOK);
+        if (vkt_intervals_any(&allocation->unflushed, run.begin, run.end))
+            continue;
+        allocation->device->has_read_back = true;
         VKT_EACH (binding, resource->bindings)
             if (binding->allocation == allocation)
                 note_binding(caller, resource, binding, run);

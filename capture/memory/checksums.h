@@ -1,5 +1,5 @@
-/* With VKTRAIL_CHECKSUMS: hashes of what the device wrote for the host to read. Under the device's
- * lock. Without the setting nothing is ever expected, and so nothing is noted. */
+/* With VKTRAIL_CHECKSUMS: hashes of what the device wrote for the host to read. Under the
+ * allocation's lock. Without the setting nothing is ever expected, and so nothing is noted. */
 #pragma once
 
 #include "capture/memory/resources.h"

@@ -1,7 +1,5 @@
 #include "capture/memory/compare.h"
 
-#include <string.h>
-
 #if defined(__x86_64__) || defined(__i386__)
 #include <immintrin.h>
 #define HAS_X86 1
@@ -103,10 +101,18 @@ void vkt_fetch_uncached(uint8_t *to, const uint8_t *from, size_t size)
 #ifdef HAS_X86
     size_t head = -(uintptr_t)from % sizeof(__m256i);
     if (__builtin_cpu_supports("sse4.1") && head < size) {
-        memcpy(to, from, head);
+        vkt_copy_racing(to, from, head);
         done = head + (__builtin_cpu_supports("avx2") ? stream_avx2 : stream_sse4)(
                           to + head, from + head, size - head);
     }
 #endif
-    memcpy(to + done, from + done, size - done);
+    vkt_copy_racing(to + done, from + done, size - done);
 }
+
+#ifdef __SANITIZE_THREAD__
+RACY void vkt_copy_racing(uint8_t *to, const uint8_t *from, size_t size)
+{
+    for (size_t i = 0; i < size; i++)
+        ((volatile uint8_t *)to)[i] = from[i];
+}
+#endif

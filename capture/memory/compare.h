@@ -16,3 +16,10 @@ vkt_compare_function vkt_compare, vkt_compare_portably;
 
 /* memcpy from memory that is not cached, which only streaming loads read at any speed. */
 void vkt_fetch_uncached(uint8_t *to, const uint8_t *from, size_t size);
+
+/* memcpy of bytes that a thread of the program, or the device, may be using meanwhile. */
+#ifdef __SANITIZE_THREAD__
+void vkt_copy_racing(uint8_t *to, const uint8_t *from, size_t size);
+#else
+#define vkt_copy_racing __builtin_memcpy
+#endif

@@ -1,10 +1,12 @@
 /* The commands that allocate, map and flush memory.
  *
- * The driver maps an allocation once, whole, and keeps it mapped until it is freed. So unmapping
- * costs nothing, and only the bytes that submitted work can reach are ever compared. */
+ * The driver maps an allocation once, whole, and keeps it mapped until it is freed; the program
+ * gets its shadow. So unmapping costs nothing, and only the bytes that submitted work can reach are
+ * ever compared. */
 #include "capture/hooks.h"
 #include "capture/memory/checksums.h"
-#include "capture/memory/dirty_pages.h"
+#include "capture/memory/device_writes.h"
+#include "capture/memory/host_writes.h"
 #include "capture/memory/resources.h"
 #include "capture/work/in_flight.h"
 
@@ -12,7 +14,8 @@
 
 enum {
     /* glibc takes larger blocks straight from the kernel, which zeroes them. */
-    LARGEST_RECYCLED = 32 << 20
+    LARGEST_RECYCLED = 32 << 20,
+    UNMAP_RESERVE = 0x1, /* newer than the oldest headers */
 };
 
 static VkResult map_whole(vkt_layer_allocation *allocation)
@@ -40,11 +43,8 @@ static void clear_new_memory(vkt_layer_allocation *allocation)
         if (!allocation->is_cached || memcmp(allocation->address + at, zeroes, size) != 0)
             memset(allocation->address + at, 0, size);
     }
-    const vkt_layer_device *device = allocation->device;
-    VkMappedMemoryRange range = {VK_STRUCTURE_TYPE_MAPPED_MEMORY_RANGE, NULL, allocation->handle, 0,
-                                 VK_WHOLE_SIZE};
-    if (!allocation->is_coherent)
-        device->scope.vk.vkFlushMappedMemoryRanges(device->handle, 1, &range);
+    vkt_allocation_flush_mapping(allocation, 0, allocation->size);
+    vkt_run_set(&allocation->state, (vkt_interval){0, allocation->size}, VKT_BYTES_KNOWN);
 }
 
 static void after_allocate(vkt_call *call)
@@ -55,6 +55,8 @@ static void after_allocate(vkt_call *call)
         vkt_chain_find(info->pNext, VK_STRUCTURE_TYPE_IMPORT_MEMORY_HOST_POINTER_INFO_EXT);
     const VkImportMemoryFdInfoKHR *fd =
         vkt_chain_find(info->pNext, VK_STRUCTURE_TYPE_IMPORT_MEMORY_FD_INFO_KHR);
+    const VkExportMemoryAllocateInfo *export =
+        vkt_chain_find(info->pNext, VK_STRUCTURE_TYPE_EXPORT_MEMORY_ALLOCATE_INFO);
     bool is_host = host && host->handleType, is_foreign = fd && fd->handleType;
     if (is_foreign)
         vkt_session_lose(call->caller, "what others wrote to memory imported from a descriptor");
@@ -72,13 +74,14 @@ static void after_allocate(vkt_call *call)
     allocation->size = info->allocationSize;
     allocation->is_coherent = is_host || flags & VK_MEMORY_PROPERTY_HOST_COHERENT_BIT;
     allocation->is_cached = is_host || flags & VK_MEMORY_PROPERTY_HOST_CACHED_BIT;
-    allocation->is_shared = is_host || is_foreign;
+    allocation->is_shared = is_host || is_foreign || (export && export->handleTypes);
+    pthread_mutex_init(&allocation->lock, NULL);
     memory->allocation = vkt_allocation_retain(allocation);
     if (is_host) {
         /* The program has access without mapping, for as long as the allocation lives. */
         memory->is_mapped_by_driver = true;
         allocation->address = host->pHostPointer;
-        vkt_allocation_expose(allocation, 0, allocation->size);
+        vkt_session_check_memory(vkt_allocation_expose(allocation, 0, allocation->size));
     } else if (!is_foreign &&
                (allocation->size <= LARGEST_RECYCLED || vkt_settings_get()->checksums)) {
         clear_new_memory(allocation);
@@ -87,13 +90,12 @@ static void after_allocate(vkt_call *call)
 
 static void release_memory(vkt_scope *scope, void *object)
 {
+    (void)scope;
     vkt_layer_allocation *allocation = ((vkt_layer_memory *)object)->allocation;
     if (!allocation)
         return;
-    pthread_mutex_lock(&scope->device->lock);
     vkt_allocation_end(allocation);
     vkt_allocation_release(allocation);
-    pthread_mutex_unlock(&scope->device->lock);
 }
 
 /* NULL where mapping is left to the driver. */
@@ -103,32 +105,69 @@ static vkt_layer_memory *kept_mapped(vkt_call *call, VkDeviceMemory handle)
     return memory && memory->allocation && !memory->is_mapped_by_driver ? memory : NULL;
 }
 
-static bool expose(vkt_layer_allocation *allocation, VkDeviceSize offset, VkDeviceSize size)
+typedef struct map_request {
+    VkDeviceMemory memory;
+    VkDeviceSize offset, size;
+    void *placed_address; /* or NULL */
+} map_request;
+
+/* Returns false where the layer cannot stand between the program and the memory. */
+static bool expose(vkt_call *call, vkt_layer_allocation *allocation, const map_request *request,
+                   void **data)
 {
-    pthread_mutex_lock(&allocation->device->lock);
-    bool is_mapped = map_whole(allocation) == VK_SUCCESS;
-    if (is_mapped && !allocation->is_exposed)
-        vkt_in_flight_watch(allocation);
-    if (is_mapped)
-        vkt_allocation_expose(allocation, offset, vkt_end_of(offset, size));
-    pthread_mutex_unlock(&allocation->device->lock);
-    return is_mapped;
+    vkt_watched_memory *watched = &allocation->watched;
+    uint64_t end = VKT_MIN(vkt_end_of(request->offset, request->size), allocation->size);
+    if (map_whole(allocation) != VK_SUCCESS ||
+        !vkt_allocation_expose(allocation, request->offset, end) ||
+        (request->placed_address && !vkt_allocation_has_shadow(allocation)))
+        return false;
+    *call->result = VK_SUCCESS;
+    if (request->placed_address &&
+        !vkt_watched_memory_place(watched, (size_t)request->offset, (size_t)end,
+                                  request->placed_address)) {
+        allocation->mapped = (vkt_interval){0};
+        *call->result = VK_ERROR_MEMORY_MAP_FAILED;
+    } else {
+        *data = vkt_watched_memory_at(watched, (size_t)request->offset);
+    }
+    return true;
 }
 
-static void map(vkt_call *call, VkDeviceMemory handle, VkDeviceSize offset, VkDeviceSize size,
-                void **data)
+/* The driver may yet have room for the program's range, or be able to place it. */
+static void leave_to_driver(vkt_call *call, vkt_layer_memory *memory)
 {
-    vkt_layer_memory *memory = kept_mapped(call, handle);
-    if (memory && expose(memory->allocation, offset, size)) {
-        *data = memory->allocation->address + offset;
-        *call->result = VK_SUCCESS;
+    vkt_layer_allocation *allocation = memory->allocation;
+    vkt_watched_memory_release(&allocation->watched);
+    allocation->is_exposed = false;
+    allocation->mapped = (vkt_interval){0};
+    if (allocation->address)
+        call->scope->vk.vkUnmapMemory(call->device->handle, allocation->handle);
+    allocation->address = NULL;
+    vkt_call_invoke(call);
+    memory->is_mapped_by_driver = *call->result == VK_SUCCESS;
+    if (memory->is_mapped_by_driver)
+        vkt_session_lose(call->caller, "writes to an allocation that could not be mapped whole");
+}
+
+static void map(vkt_call *call, const map_request *request, void **data)
+{
+    vkt_layer_memory *memory = kept_mapped(call, request->memory);
+    if (!memory) {
+        vkt_call_invoke(call);
         return;
     }
-    /* The address space may have room for the program's range, though not for the whole. */
-    vkt_call_invoke(call);
-    if (memory && *call->result == VK_SUCCESS) {
-        memory->is_mapped_by_driver = true;
-        vkt_session_lose(call->caller, "writes to an allocation that could not be mapped whole");
+    vkt_layer_allocation *allocation = memory->allocation;
+    /* Work that writes it must not be seen complete before it is watched. */
+    bool is_first = !allocation->is_exposed;
+    if (is_first)
+        pthread_mutex_lock(&call->device->completion_lock);
+    pthread_mutex_lock(&allocation->lock);
+    if (!expose(call, allocation, request, data))
+        leave_to_driver(call, memory);
+    pthread_mutex_unlock(&allocation->lock);
+    if (is_first) {
+        vkt_in_flight_watch(call, allocation);
+        pthread_mutex_unlock(&call->device->completion_lock);
     }
 }
 
@@ -137,12 +176,12 @@ static void note_checksums(vkt_call *call, VkDeviceMemory memory)
     vkt_layer_allocation *allocation = vkt_allocation_of(call->scope, memory);
     if (!allocation || !allocation->is_coherent || !vkt_settings_get()->checksums)
         return;
-    pthread_mutex_lock(&call->device->lock);
+    pthread_mutex_lock(&allocation->lock);
     vkt_checksums_note(allocation, call->caller, 0, allocation->size);
-    pthread_mutex_unlock(&call->device->lock);
+    pthread_mutex_unlock(&allocation->lock);
 }
 
-static void unmap(vkt_call *call, VkDeviceMemory handle)
+static void unmap(vkt_call *call, VkDeviceMemory handle, bool reserves)
 {
     const vkt_layer_memory *memory = kept_mapped(call, handle);
     if (!memory) {
@@ -150,17 +189,21 @@ static void unmap(vkt_call *call, VkDeviceMemory handle)
         return;
     }
     vkt_layer_allocation *allocation = memory->allocation;
-    pthread_mutex_lock(&call->device->lock);
+    pthread_mutex_lock(&allocation->lock);
+    bool is_unmapped = vkt_watched_memory_unplace(&allocation->watched, reserves);
+    if (call->result)
+        *call->result = is_unmapped ? VK_SUCCESS : VK_ERROR_MEMORY_MAP_FAILED;
     vkt_interval range = allocation->mapped;
-    allocation->mapped = (vkt_interval){0};
+    if (is_unmapped)
+        allocation->mapped = (vkt_interval){0};
     vkt_resources_look_at_images(allocation, call->caller, range.begin, range.end);
-    pthread_mutex_unlock(&call->device->lock);
+    pthread_mutex_unlock(&allocation->lock);
 }
 
 static void invoke_map(vkt_call *call)
 {
     const vkt_args_vkMapMemory *args = call->args;
-    map(call, args->memory, args->offset, args->size, args->ppData);
+    map(call, &(map_request){args->memory, args->offset, args->size}, args->ppData);
 }
 
 static void after_map(vkt_call *call)
@@ -170,7 +213,7 @@ static void after_map(vkt_call *call)
 
 static void invoke_unmap(vkt_call *call)
 {
-    unmap(call, VKT_ARGS(call, vkUnmapMemory)->memory);
+    unmap(call, VKT_ARGS(call, vkUnmapMemory)->memory, false);
 }
 
 #ifdef VK_KHR_map_memory2
@@ -178,7 +221,14 @@ static void invoke_map2(vkt_call *call)
 {
     const vkt_args_vkMapMemory2KHR *args = call->args;
     const VkMemoryMapInfoKHR *info = args->pMemoryMapInfo;
-    map(call, info->memory, info->offset, info->size, args->ppData);
+    map_request request = {info->memory, info->offset, info->size};
+#ifdef VK_EXT_map_memory_placed
+    const VkMemoryMapPlacedInfoEXT *placed =
+        vkt_chain_find(info->pNext, VK_STRUCTURE_TYPE_MEMORY_MAP_PLACED_INFO_EXT);
+    if (placed && info->flags & VK_MEMORY_MAP_PLACED_BIT_EXT)
+        request.placed_address = placed->pPlacedAddress;
+#endif
+    map(call, &request, args->ppData);
 }
 
 static void after_map2(vkt_call *call)
@@ -188,7 +238,8 @@ static void after_map2(vkt_call *call)
 
 static void invoke_unmap2(vkt_call *call)
 {
-    unmap(call, VKT_ARGS(call, vkUnmapMemory2KHR)->pMemoryUnmapInfo->memory);
+    const VkMemoryUnmapInfoKHR *info = VKT_ARGS(call, vkUnmapMemory2KHR)->pMemoryUnmapInfo;
+    unmap(call, info->memory, info->flags & UNMAP_RESERVE);
 }
 #endif
 
@@ -198,26 +249,25 @@ typedef void range_function(vkt_layer_allocation *allocation, vkt_caller *caller
 static void for_each_range(vkt_call *call, uint32_t count, const VkMappedMemoryRange *ranges,
                            range_function *function)
 {
-    pthread_mutex_lock(&call->device->lock);
     for (const VkMappedMemoryRange *range = ranges; range < ranges + count; range++) {
         vkt_layer_allocation *allocation = vkt_allocation_of(call->scope, range->memory);
-        if (allocation)
-            function(allocation, call->caller, range->offset,
-                     VKT_MIN(vkt_end_of(range->offset, range->size), allocation->mapped.end));
+        if (!allocation)
+            continue;
+        pthread_mutex_lock(&allocation->lock);
+        function(allocation, call->caller, range->offset,
+                 VKT_MIN(vkt_end_of(range->offset, range->size), allocation->mapped.end));
+        pthread_mutex_unlock(&allocation->lock);
     }
-    pthread_mutex_unlock(&call->device->lock);
 }
 
-/* Most bytes can wait for the submit that reads them, and programs flush far more than that. */
+/* Most coherent bytes can wait for the submit that reads them, and programs flush far more. */
 static void flush_range(vkt_layer_allocation *allocation, vkt_caller *caller, uint64_t begin,
                         uint64_t end)
 {
-    vkt_resources_look_at_images(allocation, caller, begin, end);
     if (allocation->is_coherent)
-        return;
-    VKT_EACH_RUN (run, &allocation->state, begin, end)
-        if (run.value & VKT_BYTES_DEVICE)
-            vkt_allocation_scan(allocation, caller, run.begin, run.end, VKT_SCAN_FLUSH);
+        vkt_resources_look_at_images(allocation, caller, begin, end);
+    else
+        vkt_allocation_flush(allocation, caller, begin, end);
 }
 
 static void invalidate_range(vkt_layer_allocation *allocation, vkt_caller *caller, uint64_t begin,

@@ -25,9 +25,11 @@ void vkt_buffer_describe(vkt_call *call, vkt_layer_resource *buffer, const VkBuf
              dedicated.requiresDedicatedAllocation);
 
     buffer->sizes[0] = info->size;
-    buffer->has_address = vkt_buffer_usage_of(info) & VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT;
     buffer->is_followed = info->flags & VK_BUFFER_CREATE_SPARSE_BINDING_BIT;
     buffer->tiling = buffer->is_followed ? VKT_SPARSE : VKT_LINEAR;
+    if (!buffer->is_followed &&
+        vkt_buffer_usage_of(info) & VK_BUFFER_USAGE_ACCELERATION_STRUCTURE_STORAGE_BIT_KHR)
+        buffer->tiling = VKT_LINEAR_STORAGE;
 }
 
 /* `plane` is 0 unless the image is disjoint. */

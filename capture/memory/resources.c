@@ -2,6 +2,7 @@
 
 #include "capture/hooks.h"
 #include "capture/memory/checksums.h"
+#include "capture/memory/host_writes.h"
 #include "model/calls/memory_binds.h"
 
 static vkt_interval memory_range(const vkt_layer_binding *binding)
@@ -15,30 +16,32 @@ static bool is_linear_image(const vkt_layer_resource *resource)
     return resource->layouts.count > 0;
 }
 
-static void add_binding(vkt_layer_resource *resource, vkt_layer_binding binding)
+/* Returns what vkt_allocation_bind does. */
+static bool occupy(const vkt_layer_resource *resource, const vkt_layer_binding *binding)
 {
-    vkt_layer_binding *place = VKT_TRY_APPEND(resource->bindings);
-    if (!place)
-        return;
-    *place = binding;
-    vkt_layer_allocation *allocation = vkt_allocation_retain(binding.allocation);
-    vkt_interval range = memory_range(&binding);
-    vkt_allocation_bind(allocation, range.begin, range.end, resource->tiling);
+    vkt_layer_allocation *allocation = vkt_allocation_retain(binding->allocation);
+    vkt_interval range = memory_range(binding);
+    pthread_mutex_lock(&allocation->lock);
+    bool is_mixed = vkt_allocation_bind(allocation, range.begin, range.end, resource->tiling);
     if (is_linear_image(resource))
         VKT_TRY_PUSH(allocation->images, range);
-    if (resource->has_address && !resource->addressed_link) {
-        resource->addressed_link = &allocation->device->addressed;
-        resource->next_addressed = allocation->device->addressed;
-        if (resource->next_addressed)
-            resource->next_addressed->addressed_link = &resource->next_addressed;
-        allocation->device->addressed = resource;
-    }
+    pthread_mutex_unlock(&allocation->lock);
+    return is_mixed;
+}
+
+/* Under the device's lock. */
+static void add_binding(vkt_layer_resource *resource, vkt_layer_binding binding, bool is_mixed)
+{
+    VKT_TRY_PUSH(resource->bindings, binding);
+    if (is_mixed)
+        vkt_allocation_list_as_mixed(binding.allocation);
 }
 
 static void drop_binding(vkt_layer_resource *resource, vkt_layer_binding binding)
 {
     vkt_layer_allocation *allocation = binding.allocation;
     vkt_interval range = memory_range(&binding);
+    pthread_mutex_lock(&allocation->lock);
     vkt_allocation_unbind(allocation, range.begin, range.end, resource->tiling);
     vkt_checksums_forget(allocation, resource, range.begin, range.end);
     for (size_t i = 0; is_linear_image(resource) && i < allocation->images.count; i++) {
@@ -48,6 +51,7 @@ static void drop_binding(vkt_layer_resource *resource, vkt_layer_binding binding
             break;
         }
     }
+    pthread_mutex_unlock(&allocation->lock);
     vkt_allocation_release(allocation);
 }
 
@@ -55,15 +59,15 @@ static void release_resource(vkt_scope *scope, void *object)
 {
     /* The lock also waits for a submit that has just found it behind a stale descriptor. */
     vkt_layer_resource *resource = object;
-    pthread_mutex_lock(&scope->device->lock);
+    vkt_layer_device *device = scope->device;
+    pthread_mutex_lock(&device->lock);
+    if (resource->address.buffer) {
+        vkt_address_map_remove(&device->addresses, &resource->address);
+        device->have_addresses_changed |= resource->is_followed;
+    }
+    pthread_mutex_unlock(&device->lock);
     VKT_EACH (binding, resource->bindings)
         drop_binding(resource, *binding);
-    if (resource->addressed_link) {
-        *resource->addressed_link = resource->next_addressed;
-        if (resource->next_addressed)
-            resource->next_addressed->addressed_link = resource->addressed_link;
-    }
-    pthread_mutex_unlock(&scope->device->lock);
     VKT_ARRAY_FREE(resource->bindings);
     VKT_ARRAY_FREE(resource->layouts);
 }
@@ -74,15 +78,21 @@ static void bind(vkt_call *call, vkt_layer_resource *resource, VkDeviceMemory me
     vkt_layer_allocation *allocation = vkt_allocation_of(call->scope, memory);
     if (!resource || !allocation)
         return;
-    pthread_mutex_lock(&call->device->lock);
     /* Some drivers place the planes of an image only now. */
     if (is_linear_image(resource) && resource->shape.aspects & VK_IMAGE_ASPECT_PLANE_1_BIT)
         vkt_image_read_layouts(call, resource);
+    vkt_layer_binding binding = {allocation, offset, 0, resource->sizes[plane], plane};
+    bool is_mixed = occupy(resource, &binding);
+    pthread_mutex_lock(&call->device->lock);
     resource->home = resource->bindings.count ? NULL : allocation;
     resource->is_followed = resource->tiling != VKT_OPTIMAL;
-    add_binding(resource,
-                (vkt_layer_binding){allocation, offset, 0, resource->sizes[plane], plane});
+    add_binding(resource, binding, is_mixed);
     pthread_mutex_unlock(&call->device->lock);
+}
+
+static void add_pages(vkt_layer_resource *buffer, vkt_layer_binding binding)
+{
+    add_binding(buffer, binding, occupy(buffer, &binding));
 }
 
 static vkt_layer_binding part_of(vkt_layer_binding binding, uint64_t begin, uint64_t end)
@@ -95,21 +105,22 @@ static void bind_pages(vkt_scope *scope, vkt_layer_resource *buffer,
                        const VkSparseMemoryBind *pages)
 {
     uint64_t begin = pages->resourceOffset, end = vkt_end_of(begin, pages->size);
+    scope->device->have_addresses_changed |= buffer->address.buffer != NULL;
     for (size_t i = buffer->bindings.count; i-- > 0;) {
         vkt_layer_binding old = buffer->bindings.items[i];
         if (old.end <= begin || old.begin >= end)
             continue;
         buffer->bindings.items[i] = buffer->bindings.items[--buffer->bindings.count];
         if (old.begin < begin)
-            add_binding(buffer, part_of(old, old.begin, begin));
+            add_pages(buffer, part_of(old, old.begin, begin));
         if (old.end > end)
-            add_binding(buffer, part_of(old, end, old.end));
+            add_pages(buffer, part_of(old, end, old.end));
         drop_binding(buffer, old);
     }
     vkt_layer_allocation *allocation = vkt_allocation_of(scope, pages->memory);
     end = VKT_MIN(end, buffer->sizes[0]);
     if (allocation && begin < end)
-        add_binding(buffer, (vkt_layer_binding){allocation, pages->memoryOffset, begin, end});
+        add_pages(buffer, (vkt_layer_binding){allocation, pages->memoryOffset, begin, end});
 }
 
 void vkt_resources_bind_sparse(vkt_scope *scope, const VkBindSparseInfo *info)
@@ -159,7 +170,24 @@ static void after_bind(vkt_call *call)
              VKT_HANDLE(VkDeviceMemory, one.memory), one.offset, vkt_plane_of(one.plane));
 }
 
+static void after_get_address(vkt_call *call)
+{
+    const vkt_args_vkGetBufferDeviceAddress *args = call->args;
+    vkt_layer_resource *buffer = VKT_LIVE(call->scope, BUFFER, args->pInfo->buffer);
+    vkt_layer_device *device = call->device;
+    if (!buffer || !args->result)
+        return;
+    pthread_mutex_lock(&device->lock);
+    if (!buffer->address.buffer) {
+        vkt_address_map_insert(&device->addresses, &buffer->address, args->result, buffer->sizes[0],
+                               buffer);
+        device->have_addresses_changed |= buffer->is_followed;
+    }
+    pthread_mutex_unlock(&device->lock);
+}
+
 static const vkt_hook hooks[] = {
+    {VKT_CMD_vkGetBufferDeviceAddress, .after = after_get_address},
     {VKT_CMD_vkCreateBuffer, .after = after_create_buffer},
     {VKT_CMD_vkCreateImage, .after = after_create_image},
     {.meanings = VKT_MEANING_BINDS_MEMORY, .after = after_bind},

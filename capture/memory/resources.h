@@ -4,6 +4,7 @@
 #include "capture/call.h"
 #include "capture/memory/allocation.h"
 #include "model/calls/subresource.h"
+#include "model/objects/address_map.h"
 
 typedef struct vkt_layer_binding {
     vkt_layer_allocation *allocation;
@@ -24,17 +25,16 @@ typedef struct vkt_layer_resource {
     vkt_image_shape shape;
     VKT_ARRAY(VktSubresourceLayout) layouts; /* of a linear image */
 
-    /* Under the device's lock. A followed buffer that has a device address is in the list. */
+    /* Under the device's lock. */
     VKT_ARRAY(vkt_layer_binding) bindings;
-    bool has_address;
-    struct vkt_layer_resource *next_addressed, **addressed_link;
+    vkt_address_entry address; /* in the device's map, once its `buffer` is set */
 } vkt_layer_resource;
 
 /* Under the device's lock: applies the buffer bindings of vkQueueBindSparse. */
 void vkt_resources_bind_sparse(vkt_scope *scope, const VkBindSparseInfo *info);
 
-/* Under the device's lock: records the host's writes to linear images in a range, whose layout at
- * that moment matters, and to bytes that optimal images share. */
+/* Under the allocation's lock: records the host's writes to linear images in a range, whose layout
+ * at that moment matters, and to bytes that optimal images share. */
 void vkt_resources_look_at_images(vkt_layer_allocation *allocation, vkt_caller *caller,
                                   uint64_t begin, uint64_t end);
 

@@ -2,10 +2,8 @@
 
 #include "base/memory.h"
 #include "capture/memory/compare.h"
-#include "capture/memory/dirty_pages.h"
+#include "capture/memory/seals.h"
 
-#include <errno.h>
-#include <stdatomic.h>
 #include <string.h>
 #include <sys/mman.h>
 
@@ -13,184 +11,58 @@ enum {
     MAX_GAP = 32,
     /* Long runs are reported in parts, while they are still in the cache. */
     RUN_PART = 256 << 10,
-    /* Below this, comparing is as quick as asking the kernel. */
-    FILTER_THRESHOLD = 64 << 10,
-    /* A write to a sealed page costs as much as comparing it some dozens of times. So a page is
-     * sealed after 2 << heat scans without a change, and each broken seal adds to its heat. */
-    MAX_HEAT = 5,
     POPULATED_PAGES = 16,
+    PAGE_BLOCKS = VKT_PAGE / VKT_COMPARE_BLOCK,
 };
-
-enum page_flags {
-    PAGE_FILLED = 1,      /* its baseline has been written */
-    PAGE_SEALED = 2,      /* equal to its baseline unless the kernel says otherwise */
-    PAGE_JUST_SEALED = 4, /* sealed, but not compared since */
-};
-
-typedef struct vkt_watched_memory_page {
-    uint8_t flags, quiet_scans, heat;
-} page_state;
 
 typedef struct scan {
     vkt_watched_memory *watched;
     vkt_grain grain;
     const vkt_run_sink *sink;
     size_t run_begin, run_end; /* in the baseline, and not yet reported */
-    bool has_run;
+    bool has_run, only_looks;
     size_t end;
     size_t populated; /* the page up to which the baseline has been made present */
 } scan;
 
 static const uint8_t zeroes[VKT_PAGE];
 
-static size_t page_of(const vkt_watched_memory *watched, size_t offset)
-{
-    return (offset + watched->skew) / VKT_PAGE;
-}
-
-static size_t page_after(const vkt_watched_memory *watched, size_t offset)
-{
-    return page_of(watched, offset + VKT_PAGE - 1);
-}
-
-/* For any page but the first, or a first that the mapping fills. */
-static size_t offset_of(const vkt_watched_memory *watched, size_t page)
-{
-    return page * VKT_PAGE - watched->skew;
-}
-
-static uint8_t *address_of(const vkt_watched_memory *watched, size_t page)
-{
-    return watched->params.live + offset_of(watched, page);
-}
-
 static size_t end_of_page(const vkt_watched_memory *watched, size_t offset, size_t end)
 {
-    return VKT_MIN(offset_of(watched, page_of(watched, offset) + 1), end);
+    return VKT_MIN(vkt_watched_offset_of(watched, vkt_watched_page_of(watched, offset) + 1), end);
 }
 
-bool vkt_watched_memory_init(vkt_watched_memory *watched, const vkt_watched_memory_params *params)
+static vkt_watched_page *page_at(const vkt_watched_memory *watched, size_t offset)
 {
-    *watched = (vkt_watched_memory){.params = *params, .skew = (uintptr_t)params->live % VKT_PAGE};
-    watched->pages = calloc(page_after(watched, params->size), sizeof *watched->pages);
-    uint8_t *memory = mmap(NULL, watched->skew + params->size, PROT_READ | PROT_WRITE,
-                           MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
-    if (memory != MAP_FAILED) {
-        madvise(memory, watched->skew + params->size, MADV_NOHUGEPAGE);
-        watched->baseline = memory + watched->skew;
-    }
-    if (watched->pages && watched->baseline)
-        return true;
-    vkt_watched_memory_release(watched);
-    return false;
+    return &watched->pages[vkt_watched_page_of(watched, offset)];
 }
 
-static void stop_watching(vkt_watched_memory *watched)
+/* Up to the end of the page. Reading a baseline that was never written would cost a fault. */
+static const uint8_t *baseline_at(const vkt_watched_memory *watched, size_t offset)
 {
-    if (watched->is_watched)
-        vkt_dirty_pages_unwatch(address_of(watched, page_after(watched, 0)),
-                                address_of(watched, page_of(watched, watched->params.size)));
-    watched->is_watched = false;
-    watched->params.dirty_pages = VKT_DIRTY_PAGES_OFF;
-}
-
-void vkt_watched_memory_release(vkt_watched_memory *watched)
-{
-    stop_watching(watched);
-    if (watched->baseline)
-        munmap(watched->baseline - watched->skew, watched->skew + watched->params.size);
-    free(watched->pages);
-    *watched = (vkt_watched_memory){0};
-}
-
-static bool start_watching(vkt_watched_memory *watched)
-{
-    static atomic_flag has_complained = ATOMIC_FLAG_INIT;
-    watched->is_watched =
-        vkt_dirty_pages_watch(address_of(watched, page_after(watched, 0)),
-                              address_of(watched, page_of(watched, watched->params.size)));
-    if (!watched->is_watched && watched->params.dirty_pages == VKT_DIRTY_PAGES_ON &&
-        !atomic_flag_test_and_set(&has_complained))
-        vkt_layer_say("the kernel cannot find written pages here (%s); comparing all of them",
-                      strerror(errno));
-    return watched->is_watched;
-}
-
-static void unseal(void *context, uintptr_t begin, uintptr_t end)
-{
-    vkt_watched_memory *watched = context;
-    page_state *page = &watched->pages[page_of(watched, begin - (uintptr_t)watched->params.live)];
-    for (; begin < end; begin += VKT_PAGE, page++) {
-        if (page->flags & PAGE_SEALED) {
-            *page = (page_state){page->flags & PAGE_FILLED, 0, VKT_MIN(page->heat + 1, MAX_HEAT)};
-            watched->sealed_count--;
-        }
-    }
-}
-
-static bool is_cold(const vkt_watched_memory *watched, page_state page)
-{
-    return !(page.flags & PAGE_SEALED) && (page.quiet_scans >= 2 << page.heat ||
-                                           watched->params.dirty_pages == VKT_DIRTY_PAGES_ON);
-}
-
-/* Pages are sealed before they are compared, so that no write falls between the two. */
-static bool seal_cold_pages(vkt_watched_memory *watched, size_t first, size_t last)
-{
-    for (size_t page = first; page < last; page++) {
-        size_t begin = page;
-        while (page < last && is_cold(watched, watched->pages[page]))
-            page++;
-        if (page == begin)
-            continue;
-        if ((!watched->is_watched && !start_watching(watched)) ||
-            !vkt_dirty_pages_seal(address_of(watched, begin), address_of(watched, page)))
-            return false;
-        watched->sealed_count += page - begin;
-        while (begin < page)
-            watched->pages[begin++].flags |= PAGE_SEALED | PAGE_JUST_SEALED;
-    }
-    return true;
-}
-
-/* Whether the seals of the pages from `first` to before `last` can now be trusted. */
-static bool update_seals(vkt_watched_memory *watched, size_t first, size_t last)
-{
-    vkt_dirty_pages_mode mode = watched->params.dirty_pages;
-    if (first >= last || mode == VKT_DIRTY_PAGES_OFF ||
-        (mode == VKT_DIRTY_PAGES_AUTO && last - first < FILTER_THRESHOLD / VKT_PAGE))
-        return false;
-    if ((!watched->sealed_count ||
-         vkt_dirty_pages_find(address_of(watched, first), address_of(watched, last), unseal,
-                              watched)) &&
-        seal_cold_pages(watched, first, last))
-        return true;
-    stop_watching(watched);
-    return false;
+    return page_at(watched, offset)->is_filled ? watched->baseline + offset : zeroes;
 }
 
 /* The bytes from `at` to `end`, within one page, and how they differ from the baseline. */
 typedef struct page_view {
     const uint8_t *bytes;
-    uint64_t masks[VKT_PAGE / VKT_COMPARE_BLOCK];
+    uint64_t masks[PAGE_BLOCKS];
     uint8_t fetched[VKT_PAGE];
 } page_view;
 
 static bool view_page(const vkt_watched_memory *watched, size_t at, size_t end, page_view *view)
 {
-    view->bytes = watched->params.live + at;
-    if (watched->params.is_uncached) {
+    view->bytes = vkt_watched_memory_at(watched, at);
+    if (watched->params.is_uncached && !watched->params.has_shadow) {
         vkt_fetch_uncached(view->fetched, view->bytes, end - at);
         view->bytes = view->fetched;
     }
-    bool is_filled = watched->pages[page_of(watched, at)].flags & PAGE_FILLED;
-    return vkt_compare(view->bytes, is_filled ? watched->baseline + at : zeroes, end - at,
-                       view->masks);
+    return vkt_compare(view->bytes, baseline_at(watched, at), end - at, view->masks);
 }
 
 static void report(scan *s, size_t size)
 {
-    if (size)
+    if (size && s->sink)
         s->sink->run(s->sink->context, s->run_begin, s->watched->baseline + s->run_begin, size);
     s->run_begin += size;
 }
@@ -205,22 +77,26 @@ static size_t gap_of(vkt_grain grain)
 static void populate_ahead(scan *s, size_t begin)
 {
     vkt_watched_memory *watched = s->watched;
-    size_t page = page_of(watched, begin);
-    if (page < s->populated || !page || watched->pages[page].flags & PAGE_FILLED || !s->has_run ||
+    size_t page = vkt_watched_page_of(watched, begin);
+    if (page < s->populated || !page || watched->pages[page].is_filled || !s->has_run ||
         begin - s->run_end > MAX_GAP)
         return;
-    s->populated = VKT_MIN(page + POPULATED_PAGES, page_after(watched, s->end));
-    madvise(watched->baseline + offset_of(watched, page), (s->populated - page) * VKT_PAGE,
-            MADV_POPULATE_WRITE);
+    s->populated = VKT_MIN(page + POPULATED_PAGES, vkt_watched_page_after(watched, s->end));
+    madvise(watched->baseline + vkt_watched_offset_of(watched, page),
+            (s->populated - page) * VKT_PAGE, MADV_POPULATE_WRITE);
 }
 
 static void add_run(scan *s, size_t begin, size_t end, const uint8_t *bytes)
 {
-    populate_ahead(s, begin);
-    memcpy(s->watched->baseline + begin, bytes, end - begin);
-    s->watched->pages[page_of(s->watched, begin)].flags |= PAGE_FILLED;
-    if (!s->sink)
-        return;
+    vkt_watched_memory *watched = s->watched;
+    if (!s->only_looks) {
+        populate_ahead(s, begin);
+        vkt_copy_racing(watched->baseline + begin, bytes, end - begin);
+        page_at(watched, begin)->is_filled = true;
+        if (watched->params.has_shadow)
+            vkt_copy_racing(watched->params.mapping + begin, watched->baseline + begin,
+                            end - begin);
+    }
     if (!s->has_run || begin - s->run_end > gap_of(s->grain)) {
         report(s, s->run_end - s->run_begin);
         s->run_begin = begin;
@@ -241,6 +117,13 @@ static void take_bits(uint64_t *mask, bool bridges_gaps, size_t *low, size_t *hi
     else
         *high = (size_t)__builtin_ctzll(clear);
     *mask = *high < 64 ? *mask >> *high << *high : 0;
+}
+
+/* For a block that starts with a word: all bits of the words that have any. */
+static uint64_t whole_words(uint64_t mask)
+{
+    mask |= mask >> 1;
+    return ((mask | mask >> 2) & UINT64_C(0x1111111111111111)) * 0xF;
 }
 
 /* Whether each block has a change so near both its ends that no gap can part a run. */
@@ -268,9 +151,10 @@ static void add_changes(scan *s, size_t at, size_t end, const page_view *view)
     }
     size_t begin = at, finish = at;
     for (size_t block = at, i = 0; block < end; block += VKT_COMPARE_BLOCK, i++) {
-        for (uint64_t mask = view->masks[i]; mask;) {
+        uint64_t mask = rounding && !(at & rounding) ? whole_words(view->masks[i]) : view->masks[i];
+        while (mask) {
             size_t low, high;
-            take_bits(&mask, !rounding, &low, &high);
+            take_bits(&mask, gap, &low, &high);
             low = VKT_MAX((block + low) & ~rounding, finish);
             if (finish == begin || low - finish > gap) {
                 if (finish > begin)
@@ -287,19 +171,19 @@ void vkt_watched_memory_scan(vkt_watched_memory *watched, size_t begin, size_t e
                              const vkt_run_sink *sink)
 {
     /* Only a page that is compared whole may be sealed or passed over. */
-    size_t first = page_after(watched, begin), last = page_of(watched, end);
-    if (!update_seals(watched, first, last))
+    size_t first = vkt_watched_page_after(watched, begin), last = vkt_watched_page_of(watched, end);
+    if (!vkt_seals_update(watched, first, last))
         last = first;
     scan s = {watched, grain, sink, .end = end};
     page_view view;
-    for (size_t index = page_of(watched, begin); index < page_after(watched, end); index++) {
-        page_state *page = &watched->pages[index];
-        if ((page->flags & (PAGE_SEALED | PAGE_JUST_SEALED)) == PAGE_SEALED && index >= first &&
-            index < last)
+    const size_t beyond = vkt_watched_page_after(watched, end);
+    for (size_t index = vkt_watched_page_of(watched, begin); index < beyond; index++) {
+        vkt_watched_page *page = &watched->pages[index];
+        if (page->is_sealed && !page->is_just_sealed && index >= first && index < last)
             continue;
-        size_t at = index < first ? begin : offset_of(watched, index);
+        size_t at = index < first ? begin : vkt_watched_offset_of(watched, index);
         size_t until = end_of_page(watched, at, end);
-        page->flags &= (uint8_t)~PAGE_JUST_SEALED;
+        page->is_just_sealed = false;
         page->quiet_scans += page->quiet_scans < UINT8_MAX;
         if (view_page(watched, at, until, &view)) {
             page->quiet_scans = 0;
@@ -312,15 +196,27 @@ void vkt_watched_memory_scan(vkt_watched_memory *watched, size_t begin, size_t e
 void vkt_watched_memory_take(vkt_watched_memory *watched, size_t begin, size_t end,
                              const vkt_run_sink *sink)
 {
-    scan s = {watched, VKT_GRAIN_HULL, sink, begin, begin, true, end};
+    scan s = {watched, VKT_GRAIN_HULL, sink, begin, begin, true, .end = end};
     page_view view;
     for (size_t at = begin, until; at < end; at = until) {
         until = end_of_page(watched, at, end);
         if (view_page(watched, at, until, &view))
             add_run(&s, at, until, view.bytes);
     }
-    if (sink)
-        report(&s, end - s.run_begin);
+    report(&s, end - s.run_begin);
+}
+
+void vkt_watched_memory_look(vkt_watched_memory *watched, size_t begin, size_t end,
+                             const vkt_run_sink *sink)
+{
+    scan s = {watched, VKT_GRAIN_RUNS, sink, .only_looks = true};
+    page_view view;
+    for (size_t at = begin, until; at < end; at = until) {
+        until = end_of_page(watched, at, end);
+        if (view_page(watched, at, until, &view))
+            add_changes(&s, at, until, &view);
+    }
+    report(&s, s.run_end - s.run_begin);
 }
 
 bool vkt_watched_memory_differs(const vkt_watched_memory *watched, size_t begin, size_t end)
@@ -332,4 +228,63 @@ bool vkt_watched_memory_differs(const vkt_watched_memory *watched, size_t begin,
             return true;
     }
     return false;
+}
+
+/* Gives the shadow the `changes` of the device, and no other byte: the host may be writing that. */
+static void deliver(vkt_watched_memory *watched, size_t at, size_t size, const page_view *changes,
+                    vkt_grain grain)
+{
+    uint8_t *shadow = vkt_watched_memory_at(watched, at);
+    uint64_t hosts[PAGE_BLOCKS];
+    if (!vkt_compare(shadow, baseline_at(watched, at), size, hosts) && gap_of(grain)) {
+        vkt_copy_racing(shadow, changes->bytes, size);
+        return;
+    }
+    bool has_words = grain != VKT_GRAIN_BYTES && at % sizeof(uint32_t) == 0;
+    for (size_t block = 0, i = 0; block < size; block += VKT_COMPARE_BLOCK, i++) {
+        uint64_t mask = has_words ? whole_words(changes->masks[i]) & ~whole_words(hosts[i])
+                                  : changes->masks[i] & ~hosts[i];
+        while (mask) {
+            size_t low, high;
+            take_bits(&mask, false, &low, &high);
+            vkt_copy_racing(shadow + block + low, changes->bytes + block + low,
+                            VKT_MIN(high, size - block) - low);
+        }
+    }
+}
+
+void vkt_watched_memory_pull(vkt_watched_memory *watched, size_t begin, size_t end, vkt_grain grain)
+{
+    if (!watched->params.has_shadow) {
+        vkt_watched_memory_take(watched, begin, end, NULL);
+        return;
+    }
+    page_view view;
+    view.bytes = view.fetched;
+    for (size_t at = begin, until; at < end; at = until) {
+        until = end_of_page(watched, at, end);
+        const uint8_t *mapping = watched->params.mapping + at;
+        if (watched->params.is_uncached)
+            vkt_fetch_uncached(view.fetched, mapping, until - at);
+        else
+            vkt_copy_racing(view.fetched, mapping, until - at);
+        if (!vkt_compare(view.bytes, baseline_at(watched, at), until - at, view.masks))
+            continue;
+        deliver(watched, at, until - at, &view, grain);
+        memcpy(watched->baseline + at, view.bytes, until - at);
+        page_at(watched, at)->is_filled = true;
+    }
+}
+
+void vkt_watched_memory_reset(vkt_watched_memory *watched, size_t begin, size_t end)
+{
+    uint64_t masks[PAGE_BLOCKS];
+    for (size_t at = begin, until; at < end; at = until) {
+        until = end_of_page(watched, at, end);
+        /* A page that is only read takes no memory, but only a cached one is quick to read. */
+        uint8_t *mapping = watched->params.mapping + at;
+        if (watched->params.is_uncached ||
+            vkt_compare(mapping, baseline_at(watched, at), until - at, masks))
+            memcpy(mapping, baseline_at(watched, at), until - at);
+    }
 }

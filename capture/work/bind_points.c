@@ -8,7 +8,8 @@ void vkt_commands_run_shaders(vkt_layer_commands *commands, vkt_bind_point point
 {
     vkt_layer_bind_point *bound = &commands->points[point];
     bound->has_changed = false;
-    commands->addresses |= bound->writes.addresses;
+    if (bound->pointer_slots)
+        vkt_commands_follow_pointers(commands, point);
     for (uint32_t i = 0; i < VKT_FOLLOWED_SETS; i++) {
         commands->written_bindings |= bound->writes.bindings[i];
         if (bound->sets[i] && bound->writes.bindings[i])
@@ -32,7 +33,7 @@ void vkt_commands_add_event(vkt_layer_commands *commands, vkt_reach_kind kind, V
     /* The sets stay bound, but what is written through them from here on is written later. */
     for (size_t point = 0; point < VKT_BIND_POINT_COUNT; point++) {
         vkt_layer_bind_point *bound = &commands->points[point];
-        bound->has_changed = bound->writes.is_any;
+        bound->has_changed = bound->has_new_shaders = bound->writes.is_any;
         for (uint32_t i = 0; i < VKT_FOLLOWED_SETS; i++) {
             if (!bound->sets[i])
                 continue;
@@ -84,12 +85,26 @@ VKT_HOT void bind_sets(vkt_layer_commands *commands, vkt_layer_bind_point *bound
     }
 }
 
+static void put_in_slot(vkt_layer_bind_point *bound, uint32_t slot,
+                        const vkt_layer_pipeline *shader)
+{
+    bound->pointer_slots &= ~(1u << slot);
+    if (shader && vkt_layer_pipeline_has_pointers(shader)) {
+        bound->with_pointers[slot] = shader;
+        bound->pointer_slots |= 1u << slot;
+        bound->has_new_shaders = true;
+    }
+}
+
 VKT_HOT void bind_pipeline(vkt_layer_commands *commands, vkt_layer_bind_point *bound,
                            uint64_t handle)
 {
     const vkt_layer_pipeline *pipeline = VKT_LIVE(commands->scope, PIPELINE, handle);
-    if (pipeline && (pipeline->writes.is_any || bound->writes.is_any))
+    if (pipeline && (pipeline->writes.is_any || bound->writes.is_any)) {
         bound->writes = pipeline->writes;
+        bound->pointer_slots = 0;
+        put_in_slot(bound, VKT_PIPELINE_SLOT, pipeline);
+    }
     bound->has_changed = bound->writes.is_any;
 }
 
@@ -100,15 +115,28 @@ static void bind_shaders(vkt_layer_commands *commands, vkt_bind_point point,
     vkt_layer_bind_point *bound = &commands->points[point];
     if (point == VKT_BIND_POINT_COMPUTE)
         bound->writes = (vkt_shader_writes){0};
+    put_in_slot(bound, VKT_PIPELINE_SLOT, NULL);
     for (uint32_t i = 0; i < shaders->count; i++) {
         const vkt_layer_pipeline *shader =
             (void *)vkt_table_find(&commands->scope->objects, shaders->type,
                                    vkt_shaders_bind_handle(shaders, i))
                 .object;
-        if (shader && vkt_bind_points_of_stages(shaders->stages[i]) == 1u << point)
+        if (vkt_bind_points_of_stages(shaders->stages[i]) != 1u << point)
+            continue;
+        put_in_slot(bound, (uint32_t)__builtin_ctz(shaders->stages[i]) % VKT_PIPELINE_SLOT, shader);
+        if (shader)
             vkt_shader_writes_merge(&bound->writes, &shader->writes);
     }
     bound->has_changed = bound->writes.is_any;
+}
+
+static void push_constants(vkt_layer_commands *commands, vkt_bind_point point,
+                           const vkt_constants_push *push)
+{
+    vkt_layer_bind_point *bound = &commands->points[point];
+    bound->changed_words |=
+        vkt_push_constants_write(&commands->pushed[point], push->offset, push->size, push->values);
+    bound->has_changed |= bound->pointer_slots && bound->changed_words;
 }
 
 __attribute__((noinline)) static void follow_any(vkt_layer_commands *commands, vkt_command command,
@@ -123,6 +151,8 @@ __attribute__((noinline)) static void follow_any(vkt_layer_commands *commands, v
             bind_shaders(commands, point, &bind.shaders);
         else if (bind.kind == VKT_BIND_SETS)
             bind_sets(commands, &commands->points[point], bind.sets);
+        else if (bind.kind == VKT_BIND_PUSH_CONSTANTS)
+            push_constants(commands, point, &bind.constants);
     }
 }
 
@@ -150,7 +180,14 @@ static void follow_shaders(vkt_layer_commands *commands, vkt_command command, co
                       bind.pipeline);
 }
 
+static void follow_constants(vkt_layer_commands *commands, vkt_command command, const void *args)
+{
+    if (atomic_load_explicit(&commands->scope->device->has_pointers, memory_order_relaxed))
+        follow_any(commands, command, args);
+}
+
 static const vkt_hook hooks[] = {
+    {.meanings = VKT_MEANING_PUSHES_CONSTANTS, .recorded = follow_constants},
     {.meanings = VKT_MEANING_BINDS_SHADERS, .recorded = follow_shaders},
     {.meanings = VKT_MEANING_BINDS_SETS, .recorded = follow_sets},
     {0},

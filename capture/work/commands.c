@@ -62,6 +62,11 @@ static void add(vkt_layer_commands *commands, const vkt_reach *reach, bool is_lo
     }
 }
 
+void vkt_commands_add(vkt_layer_commands *commands, const vkt_reach *reach)
+{
+    add(commands, reach, false);
+}
+
 typedef struct follower {
     vkt_layer_commands *commands;
     uint8_t extra_access;
@@ -79,22 +84,44 @@ static uint8_t access_of(const vkt_access *access)
     if (!(access->flags & VKT_ACCESS_WRITE))
         return VKT_REACH_READ;
     bool is_exact = !access->is_image && !access->rows.row_bytes &&
-                    (access->flags & (VKT_ACCESS_WHOLE | VKT_ACCESS_BOUND)) == VKT_ACCESS_WHOLE;
+                    (access->flags & (VKT_ACCESS_WHOLE | VKT_ACCESS_BOUND | VKT_ACCESS_OPEN_ENDED |
+                                      VKT_ACCESS_AROUND)) == VKT_ACCESS_WHOLE;
     if (is_exact)
         return VKT_REACH_OVERWRITE;
     return VKT_REACH_MAY_WRITE | (access->is_image ? VKT_REACH_LOOK : VKT_REACH_READ);
+}
+
+static void add_by_address(vkt_layer_commands *commands, const vkt_access *access, uint8_t flags)
+{
+    if (flags & VKT_REACH_WRITES &&
+        (access->use == VKT_USE_BUILD_SCRATCH || access->use == VKT_USE_SERIALIZED))
+        flags |= VKT_REACH_UNSTABLE;
+    if (access->flags & VKT_ACCESS_AROUND)
+        vkt_commands_add_around(commands, access->offset, flags);
+    else
+        vkt_commands_add_address(
+            commands, access->offset,
+            access->flags & VKT_ACCESS_OPEN_ENDED ? VK_WHOLE_SIZE : access->size, flags);
 }
 
 static void on_access(void *context, const vkt_access *access)
 {
     const follower *f = context;
     vkt_layer_commands *commands = f->commands;
+    if (access->is_address) {
+        add_by_address(commands, access, access_of(access) | f->extra_access);
+        return;
+    }
     VkObjectType type = access->is_image ? VK_OBJECT_TYPE_IMAGE : VK_OBJECT_TYPE_BUFFER;
     const vkt_layer_resource *resource =
         (void *)vkt_table_find(&commands->scope->objects, type, access->resource).object;
     if (!resource || !resource->is_followed)
         return;
     uint8_t flags = access_of(access) | f->extra_access;
+    if (flags & VKT_REACH_MAY_WRITE &&
+        (access->is_image ||
+         (access->offset | access->rows.row_bytes | access->rows.row_pitch) % 4))
+        commands->scope->device->stores_parts_of_words = true;
     bool is_loose = commands->reaches.count >= EXACT_REACHES && resource->home &&
                     !atomic_load_explicit(&resource->home->is_exposed, memory_order_relaxed);
     if (is_loose && flags & VKT_REACH_OVERWRITE)
@@ -266,8 +293,10 @@ static void after_begin(vkt_call *call)
         return;
     commands->caller_number = call->caller->number;
     commands->reaches.count = commands->bounds.count = 0;
-    commands->written_bindings = commands->addresses = commands->first_mergeable = 0;
-    commands->has_events = commands->has_frame_end = false;
+    commands->written_bindings = commands->first_mergeable = 0;
+    commands->has_events = commands->has_frame_end = commands->uses_described = false;
+    for (size_t point = 0; point < VKT_BIND_POINT_COUNT; point++)
+        commands->pushed[point].set_words = 0;
     memset(commands->points, 0, sizeof commands->points);
 }
 

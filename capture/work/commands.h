@@ -3,17 +3,25 @@
 #pragma once
 
 #include "capture/hooks.h"
-#include "capture/work/reach.h"
+#include "capture/work/pipelines.h"
 #include "model/calls/binds.h"
 
 enum {
-    VKT_RECENT_REACHES = 256
+    VKT_RECENT_REACHES = 256,
+    /* A slot for each stage of a shader object, and this one. */
+    VKT_PIPELINE_SLOT = 8,
 };
 
 typedef struct vkt_layer_bind_point {
     vkt_shader_writes writes;         /* of the shaders that are bound */
     uint32_t sets[VKT_FOLLOWED_SETS]; /* for each set that is bound, its place in `reaches` + 1 */
     bool has_changed;                 /* since the last draw or dispatch, where `writes` has any */
+
+    /* The bound shaders that follow pointers, and what has changed since they were last asked. */
+    const vkt_layer_pipeline *with_pointers[VKT_PIPELINE_SLOT + 1];
+    uint32_t pointer_slots;
+    bool has_new_shaders;
+    uint64_t changed_words;
 } vkt_layer_bind_point;
 
 typedef struct vkt_layer_commands {
@@ -26,12 +34,13 @@ typedef struct vkt_layer_commands {
     VKT_ARRAY(vkt_reach) reaches; /* in order, as far as events part them */
     VKT_ARRAY(vkt_offset_bounds) bounds;
     uint64_t written_bindings; /* of any set, by any shader */
-    uint8_t addresses;         /* as in vkt_shader_writes */
+    bool uses_described;       /* see pooled.h */
 
     /* While recording. A reach is merged with an earlier one that is found through `recent`. */
     vkt_layer_bind_point points[VKT_BIND_POINT_COUNT];
     uint32_t first_mergeable;
     uint32_t recent[VKT_RECENT_REACHES];
+    vkt_push_constants pushed[VKT_BIND_POINT_COUNT];
 } vkt_layer_commands;
 
 /* Counts freed command buffers, which is when a thread must forget its last one. */
@@ -94,6 +103,18 @@ VKT_HOT vkt_reach *vkt_commands_recall(vkt_layer_commands *commands, uint64_t id
 
 /* NULL where memory runs out. */
 vkt_reach *vkt_commands_append(vkt_layer_commands *commands, const vkt_reach *reach);
+
+/* Merges it with an earlier one where it can. */
+void vkt_commands_add(vkt_layer_commands *commands, const vkt_reach *reach);
+
+/* `size` may be VK_WHOLE_SIZE, for up to the buffer's end. The second is for bytes anywhere in the
+ * address's buffer, or in any buffer if it has none. */
+void vkt_commands_add_address(vkt_layer_commands *commands, uint64_t address, uint64_t size,
+                              uint8_t access);
+void vkt_commands_add_around(vkt_layer_commands *commands, uint64_t address, uint8_t access);
+
+/* For the next: adds what the bound shaders reach through pointers. */
+void vkt_commands_follow_pointers(vkt_layer_commands *commands, vkt_bind_point point);
 
 /* At a draw or a dispatch: marks the bindings that its shaders write. */
 void vkt_commands_run_shaders(vkt_layer_commands *commands, vkt_bind_point point);

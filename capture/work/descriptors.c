@@ -1,10 +1,9 @@
 #include "capture/work/descriptors.h"
 
 #include "capture/hooks.h"
+#include "capture/work/set_summary.h"
 #include "capture/work/views.h"
 #include "model/calls/effects.h"
-
-#include <string.h>
 
 /* A set's descriptors are numbered through its bindings in order, so an update that runs over into
  * the next binding ("consecutive binding updates") needs no care. */
@@ -31,12 +30,11 @@ typedef struct live_pool {
     pthread_mutex_t lock; /* for its sets, which may be updated while a submit reads them */
 } live_pool;
 
-/* A set keeps them sorted by index. */
-typedef struct vkt_layer_descriptor {
-    uint64_t index;
-    const set_binding *binding;
-    vkt_reach reach;
-} descriptor;
+enum {
+    /* Up to these, going through a set's descriptors is quicker than a map, and than a summary. */
+    FEW_TO_SEARCH = 16,
+    FEW_TO_VISIT = 64,
+};
 
 static pthread_mutex_t *lock_of(const vkt_layer_set *set)
 {
@@ -95,6 +93,8 @@ static void release_set(vkt_scope *scope, void *object)
     vkt_layer_set *set = object;
     release_shape(set->shape);
     VKT_ARRAY_FREE(set->descriptors);
+    vkt_map_free(&set->positions);
+    vkt_set_summary_free(set);
 }
 
 static void after_create_pool(vkt_call *call)
@@ -158,40 +158,57 @@ static const set_binding *find_binding(const vkt_layer_set *set, uint32_t number
                    sizeof(set_binding), by_number);
 }
 
-/* Where the descriptor is, or would go. */
-static size_t position_of(const vkt_layer_set *set, uint64_t index)
+static bool update_positions(vkt_layer_set *set)
 {
-    size_t low = 0, high = set->descriptors.count;
-    while (low < high) {
-        size_t middle = low + (high - low) / 2;
-        if (set->descriptors.items[middle].index < index)
-            low = middle + 1;
-        else
-            high = middle;
+    for (size_t at = set->positions.count; at < set->descriptors.count; at++)
+        if (!vkt_map_try_put(&set->positions, set->descriptors.items[at].index + 1,
+                             (void *)(uintptr_t)(at + 1)))
+            return false;
+    return true;
+}
+
+static vkt_layer_descriptor *find(vkt_layer_set *set, uint64_t index)
+{
+    if (index >= set->index_limit)
+        return NULL;
+    if (set->descriptors.count > FEW_TO_SEARCH && update_positions(set)) {
+        uintptr_t number = (uintptr_t)vkt_map_get(&set->positions, index + 1);
+        return number ? &set->descriptors.items[number - 1] : NULL;
     }
-    return low;
+    VKT_EACH (descriptor, set->descriptors)
+        if (descriptor->index == index)
+            return descriptor;
+    return NULL;
+}
+
+static bool is_same(const vkt_reach *a, const vkt_reach *b)
+{
+    return a->ref.id == b->ref.id && a->begin == b->begin && a->end == b->end &&
+           a->access == b->access;
 }
 
 /* `index` is in `binding` or a later one. */
 static void store(vkt_layer_set *set, const set_binding *binding, uint64_t index, vkt_reach reach)
 {
-    size_t at = position_of(set, index), later = set->descriptors.count - at;
-    bool exists = later && set->descriptors.items[at].index == index;
-    if (exists) {
-        /* Emptied in place, since a large set would have much to move. */
-        set->descriptors.items[at].reach = reach;
+    vkt_layer_descriptor *place = find(set, index);
+    if (place) {
+        if (set->summary && !is_same(&place->reach, &reach))
+            vkt_set_summary_note_change(set, (uint32_t)(place - set->descriptors.items), true);
+        place->reach = reach;
         return;
     }
     const set_binding *end = set->shape->bindings + set->shape->count;
     while (binding < end && index >= binding->first + binding->count)
         binding++;
-    if (!reach.ref.id || binding == end ||
-        !vkt_session_check_memory(VKT_TRY_RESERVE(set->descriptors, set->descriptors.count + 1)))
+    place = reach.ref.id && binding < end ? VKT_TRY_APPEND(set->descriptors) : NULL;
+    if (!place)
         return;
-    set->descriptors.count++;
-    descriptor *place = &set->descriptors.items[at];
-    memmove(place + 1, place, later * sizeof *place);
-    *place = (descriptor){index, binding, reach};
+    uint32_t element = (uint32_t)(index - binding->first);
+    *place = (vkt_layer_descriptor){index, binding->number,
+                                    binding->is_dynamic ? binding->first_dynamic + element + 1 : 0,
+                                    reach};
+    set->index_limit = VKT_MAX(set->index_limit, index + 1);
+    vkt_set_summary_note_change(set, (uint32_t)set->descriptors.count - 1, false);
 }
 
 void vkt_sets_write(vkt_scope *scope, uint32_t count, const VkWriteDescriptorSet *writes)
@@ -213,10 +230,8 @@ void vkt_sets_write(vkt_scope *scope, uint32_t count, const VkWriteDescriptorSet
 static vkt_reach load(vkt_layer_set *set, uint64_t index)
 {
     pthread_mutex_lock(lock_of(set));
-    size_t at = position_of(set, index);
-    vkt_reach reach = {0};
-    if (at < set->descriptors.count && set->descriptors.items[at].index == index)
-        reach = set->descriptors.items[at].reach;
+    const vkt_layer_descriptor *descriptor = find(set, index);
+    vkt_reach reach = descriptor ? descriptor->reach : (vkt_reach){0};
     pthread_mutex_unlock(lock_of(set));
     return reach;
 }
@@ -243,23 +258,34 @@ static void after_update(vkt_call *call)
         copy_descriptors(call->scope, &args->pDescriptorCopies[i]);
 }
 
-void vkt_set_visit(vkt_layer_set *set, uint64_t written, const vkt_offset_bounds *bounds,
-                   void (*visit)(void *context, const vkt_reach *reach), void *context)
+static void visit(vkt_scope *scope, const vkt_layer_descriptor *descriptor, uint64_t written,
+                  const vkt_offset_bounds *bounds, const vkt_range_visitor *visitor)
 {
+    vkt_reach reach = descriptor->reach;
+    if (!(written & vkt_binding_bit(descriptor->binding)))
+        reach.access &= (uint8_t)~VKT_REACH_MAY_WRITE;
+    if (descriptor->dynamic_number) {
+        vkt_offset_bounds offset = bounds[descriptor->dynamic_number - 1];
+        reach.begin = vkt_end_of(reach.begin, offset.least);
+        reach.end = vkt_end_of(reach.end, offset.most);
+    }
+    if (reach.ref.id)
+        vkt_reach_visit(scope, &reach, visitor);
+}
+
+void vkt_set_visit(vkt_scope *scope, vkt_layer_set *set, uint64_t written,
+                   const vkt_offset_bounds *bounds, const vkt_range_visitor *visitor)
+{
+    const uint32_t *varying;
+    size_t count;
     pthread_mutex_lock(lock_of(set));
-    VKT_EACH (entry, set->descriptors) {
-        const set_binding *binding = entry->binding;
-        vkt_reach reach = entry->reach;
-        if (!(written & vkt_binding_bit(binding->number)))
-            reach.access &= (uint8_t)~VKT_REACH_MAY_WRITE;
-        if (binding->is_dynamic) {
-            vkt_offset_bounds offset =
-                bounds[binding->first_dynamic + entry->index - binding->first];
-            reach.begin = vkt_end_of(reach.begin, offset.least);
-            reach.end = vkt_end_of(reach.end, offset.most);
-        }
-        if (reach.ref.id)
-            visit(context, &reach);
+    if (set->descriptors.count > FEW_TO_VISIT &&
+        vkt_set_summary_visit(scope, set, written, visitor, &varying, &count)) {
+        for (size_t i = 0; i < count; i++)
+            visit(scope, &set->descriptors.items[varying[i]], written, bounds, visitor);
+    } else {
+        VKT_EACH (descriptor, set->descriptors)
+            visit(scope, descriptor, written, bounds, visitor);
     }
     pthread_mutex_unlock(lock_of(set));
 }

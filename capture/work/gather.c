@@ -1,10 +1,17 @@
 /* Turns what command buffers reach into ranges of allocations, as things are bound at the submit.
  */
 #include "capture/work/descriptors.h"
+#include "capture/work/pooled.h"
 #include "capture/work/segments.h"
 
+#include <inttypes.h>
+#include <stdio.h>
+
 enum {
-    MAX_NESTING = 32
+    MAX_NESTING = 32,
+    /* Reading this much back for one segment is slow enough for the user to be told why. */
+    MANY_BYTES = 16 << 20,
+    MANY_UNCACHED_BYTES = 1 << 20,
 };
 
 typedef struct gatherer {
@@ -12,67 +19,36 @@ typedef struct gatherer {
     uint64_t number;
     bool may_be_held, has_checksums;
     vkt_segment *first, *segment;
-    bool has_commands;
-    uint8_t addresses; /* what the shaders of this segment do through device addresses */
+    vkt_range_visitor visitor; /* adds to `segment` */
+    /* What the segment has, for its end. */
+    bool has_commands, uses_described, writes_described;
+    vkt_reach anywhere; /* one that writes, if any does */
+    uint64_t uncertain_bytes, uncertain_uncached_bytes;
 } gatherer;
 
-static void push_range(vkt_memory_ranges *ranges, vkt_memory_range range)
+static void add_range(void *context, const vkt_memory_range *range)
 {
-    vkt_memory_range *place = VKT_TRY_APPEND(*ranges);
-    if (place) {
-        *place = range;
-        vkt_allocation_retain(range.allocation);
-    }
-}
-
-static void add_range(const gatherer *g, vkt_memory_range range)
-{
+    gatherer *g = context;
     vkt_segment *segment = g->segment;
-    bool is_exposed = range.allocation->is_exposed;
-    range.end = VKT_MIN(range.end, range.allocation->size);
-    if (range.begin >= range.end)
-        return;
-    if (range.access & VKT_REACH_WRITES)
-        push_range(is_exposed || g->has_checksums ? &segment->writes : &segment->unwatched, range);
-    uint8_t access = range.access & VKT_REACH_READ ? VKT_REACH_READ : range.access & VKT_REACH_LOOK;
-    if (access && (is_exposed || g->may_be_held))
-        push_range(&segment->reads,
-                   (vkt_memory_range){range.allocation, range.begin, range.end, access});
+    vkt_layer_allocation *allocation = range->allocation;
+    bool is_exposed = allocation->is_exposed;
+    if (range->access & VKT_REACH_WRITES)
+        vkt_memory_ranges_add(
+            is_exposed || g->has_checksums ? &segment->writes : &segment->unwatched, range);
+    if (is_exposed && range->access & VKT_REACH_MAY_WRITE)
+        *(allocation->is_cached ? &g->uncertain_bytes : &g->uncertain_uncached_bytes) +=
+            range->end - range->begin;
+    /* What the host wrote before must not come back over the device's bytes. */
+    uint8_t access = range->access & VKT_REACH_READ ? VKT_REACH_READ : VKT_REACH_LOOK;
+    if (is_exposed || g->may_be_held)
+        vkt_memory_ranges_add(&segment->reads,
+                              &(vkt_memory_range){allocation, range->begin, range->end, access});
 }
 
-static void add_resource(const gatherer *g, const vkt_layer_resource *resource, uint64_t begin,
-                         uint64_t end, uint8_t access)
+static void add_anywhere(gatherer *g, const vkt_reach *reach)
 {
-    VKT_EACH (binding, resource->bindings) {
-        uint64_t from = VKT_MAX(begin, binding->begin), to = VKT_MIN(end, binding->end);
-        if (from < to)
-            add_range(g, (vkt_memory_range){binding->allocation,
-                                            binding->memory_offset + (from - binding->begin),
-                                            binding->memory_offset + (to - binding->begin), access,
-                                            resource->base.type, vkt_ref_of(&resource->base)});
-    }
-}
-
-static void add_reach(void *context, const vkt_reach *reach)
-{
-    const gatherer *g = context;
-    VkObjectType type =
-        reach->kind == VKT_REACH_IMAGE ? VK_OBJECT_TYPE_IMAGE : VK_OBJECT_TYPE_BUFFER;
-    const vkt_layer_resource *resource = vkt_ref_resolve(&g->device->scope, type, reach->ref);
-    if (resource)
-        add_resource(g, resource, reach->begin, reach->end, reach->access);
-}
-
-/* An address can lead to any buffer that has one. Where other threads may be filling uncached
- * memory, taking it as the device's would lose their writes; and the host does not read such
- * memory, so shaders seldom write it. */
-static void add_addressed(gatherer *g)
-{
-    for (const vkt_layer_resource *buffer = g->device->addressed; buffer;
-         buffer = buffer->next_addressed) {
-        bool is_upload = buffer->home && !buffer->home->is_cached && vkt_session_has_threads();
-        add_resource(g, buffer, 0, UINT64_MAX, is_upload ? VKT_REACH_READ : g->addresses);
-    }
+    if (!(g->anywhere.access & VKT_REACH_WRITES))
+        g->anywhere = *reach;
 }
 
 /* Optimal images are not followed, so any work may write the bytes that one shares. */
@@ -81,21 +57,66 @@ static void add_mixed(gatherer *g)
     for (vkt_layer_allocation *mixed = g->device->mixed; mixed; mixed = mixed->next_mixed) {
         if (!mixed->is_exposed)
             continue;
+        pthread_mutex_lock(&mixed->lock);
         VKT_EACH_RUN (run, &mixed->state, 0, mixed->size)
             if (vkt_bytes_are_mixed(run.value))
-                add_range(g, (vkt_memory_range){mixed, run.begin, run.end,
-                                                VKT_REACH_LOOK | VKT_REACH_MAY_WRITE});
+                add_range(g, &(vkt_memory_range){mixed, run.begin, run.end,
+                                                 VKT_REACH_LOOK | VKT_REACH_MAY_WRITE});
+        pthread_mutex_unlock(&mixed->lock);
     }
+}
+
+typedef enum slow_cause {
+    SLOW_BINDINGS,
+    SLOW_POINTER,
+    SLOW_UNREADABLE,
+    SLOW_COMMAND,
+    SLOW_MIXED,
+} slow_cause;
+
+/* Speaks of the ranges that were added since the last call. */
+static void explain_if_slow(gatherer *g, slow_cause cause)
+{
+    static const char *const reasons[] = {
+        "shaders may store to large ranges of mapped buffers or images",
+        "stores through a pointer that it loads from memory, which may lead to any buffer",
+        "has code that cannot be followed, so it may store to any buffer that has an address",
+        "a command or a shader may store through an address whose buffer is not known",
+        "optimal images share mapped memory with buffers or linear images",
+    };
+    static _Atomic uint32_t explained;
+    bool is_slow = g->uncertain_bytes >= MANY_BYTES ||
+                   g->uncertain_uncached_bytes >= (cause ? MANY_UNCACHED_BYTES : MANY_BYTES);
+    uint64_t bytes = g->uncertain_bytes + g->uncertain_uncached_bytes;
+    g->uncertain_bytes = g->uncertain_uncached_bytes = 0;
+    if (!is_slow || atomic_fetch_or(&explained, 1u << cause) & 1u << cause)
+        return;
+    char who[64] = "";
+    if (cause == SLOW_POINTER || cause == SLOW_UNREADABLE)
+        snprintf(who, sizeof who, "pipeline or shader %" PRIu64 " ", g->anywhere.begin);
+    vkt_layer_say("%s%s; reading up to %" PRIu64 " MiB back after such work is slow", who,
+                  reasons[cause], bytes >> 20);
 }
 
 static void end_segment(gatherer *g)
 {
-    if (g->addresses)
-        add_addressed(g);
-    if (g->has_commands)
+    if (g->uses_described)
+        vkt_described_visit(g->device, g->writes_described, &g->visitor);
+    explain_if_slow(g, SLOW_BINDINGS);
+    if (g->anywhere.access) {
+        vkt_addressed_visit(g->device, g->anywhere.access & VKT_REACH_WRITES, &g->visitor);
+        explain_if_slow(g, g->anywhere.kind == VKT_REACH_ADDRESS ? SLOW_COMMAND
+                           : g->anywhere.extra                   ? SLOW_UNREADABLE
+                                                                 : SLOW_POINTER);
+    }
+    if (g->has_commands) {
         add_mixed(g);
-    g->addresses = 0;
-    g->has_commands = false;
+        explain_if_slow(g, SLOW_MIXED);
+    }
+    vkt_memory_ranges_join(&g->segment->reads, 0);
+    vkt_memory_ranges_join(&g->segment->writes, 0);
+    g->anywhere = (vkt_reach){0};
+    g->has_commands = g->uses_described = g->writes_described = false;
 }
 
 /* Where memory runs out, the segment before goes on. */
@@ -106,6 +127,7 @@ static bool begin_segment(gatherer *g)
         return g->segment != NULL;
     if (g->segment)
         end_segment(g);
+    g->visitor = (vkt_range_visitor){add_range, g};
     *(g->segment ? &g->segment->next : &g->first) = segment;
     g->segment = segment;
     return true;
@@ -121,8 +143,7 @@ static void wait_for_event(gatherer *g, const vkt_layer_sync *event)
                  (vkt_sync_point){VK_OBJECT_TYPE_EVENT, vkt_ref_of(&event->base), VKT_EVENT_SET});
     /* What was bound before the wait can be read after it. */
     if (before != g->segment && event->promised != VKT_EVENT_SET)
-        VKT_EACH (range, before->reads)
-            push_range(&g->segment->reads, *range);
+        vkt_memory_ranges_add_all(&g->segment->reads, &before->reads);
 }
 
 static void add_event(gatherer *g, const vkt_reach *reach)
@@ -143,6 +164,13 @@ static void add_event(gatherer *g, const vkt_reach *reach)
         begin_segment(g);
 }
 
+static void note_commands(gatherer *g, const vkt_layer_commands *commands)
+{
+    g->has_commands = true;
+    g->uses_described |= commands->uses_described;
+    g->writes_described |= commands->uses_described && commands->written_bindings;
+}
+
 static void add_commands(gatherer *g, const vkt_layer_commands *commands, int depth)
 {
     vkt_scope *scope = &g->device->scope;
@@ -151,27 +179,30 @@ static void add_commands(gatherer *g, const vkt_layer_commands *commands, int de
     g->may_be_held |= commands->has_events;
     VKT_EACH (item, commands->reaches) {
         vkt_reach reach = *item;
-        g->has_commands = true;
-        g->addresses |= commands->addresses;
+        note_commands(g, commands);
         if (reach.kind == VKT_REACH_SET) {
             vkt_layer_set *set = vkt_ref_resolve(scope, VK_OBJECT_TYPE_DESCRIPTOR_SET, reach.ref);
             const vkt_offset_bounds *bounds = commands->bounds.items;
             if (set)
-                vkt_set_visit(set, reach.begin, bounds ? bounds + reach.extra : NULL, add_reach, g);
+                vkt_set_visit(scope, set, reach.begin, bounds ? bounds + reach.extra : NULL,
+                              &g->visitor);
         } else if (reach.kind == VKT_REACH_SECONDARY) {
             add_commands(g, vkt_ref_resolve(scope, VK_OBJECT_TYPE_COMMAND_BUFFER, reach.ref),
                          depth + 1);
+        } else if (reach.kind == VKT_REACH_ADDRESS || reach.kind == VKT_REACH_ANYWHERE) {
+            if (reach.kind == VKT_REACH_ANYWHERE ||
+                !vkt_address_visit(g->device, &reach, &g->visitor))
+                add_anywhere(g, &reach);
         } else if (reach.kind >= VKT_REACH_WAIT_EVENT) {
             add_event(g, &reach);
         } else {
             if (reach.access & VKT_REACH_PUSHED &&
                 !(commands->written_bindings & vkt_binding_bit(reach.extra)))
                 reach.access = VKT_REACH_READ;
-            add_reach(g, &reach);
+            vkt_reach_visit(scope, &reach, &g->visitor);
         }
     }
-    g->has_commands = true;
-    g->addresses |= commands->addresses;
+    note_commands(g, commands);
 }
 
 static void add_semaphore(gatherer *g, vkt_semaphore_use use, bool is_signal)

@@ -10,16 +10,15 @@
 /* Returns the segment that finish_copy takes. */
 static vkt_segment *start_copy(vkt_call *call)
 {
-    vkt_memory_ranges reads = {0};
+    vkt_memory_jobs jobs = {0};
     pthread_mutex_lock(&call->device->lock);
     vkt_segment *segment = vkt_segment_of_host_command(call->device, call->command, call->args);
-    if (segment) {
-        vkt_segment_list_reads(segment, &reads);
-        vkt_memory_ranges_scan(&reads, call->caller);
-        vkt_segment_start(segment);
-    }
     pthread_mutex_unlock(&call->device->lock);
-    VKT_ARRAY_FREE(reads);
+    if (segment) {
+        vkt_segment_list_reads(segment, &jobs);
+        vkt_segment_start(segment, &jobs);
+    }
+    vkt_memory_jobs_run(&jobs, call->caller);
     return segment;
 }
 
@@ -27,11 +26,12 @@ static void finish_copy(vkt_call *call, vkt_segment *segment)
 {
     if (!segment)
         return;
-    pthread_mutex_lock(&call->device->lock);
-    vkt_segment_finish(segment);
-    vkt_segment_see(segment, call->scope, false);
+    vkt_memory_jobs jobs = {0};
+    vkt_segment_finish(segment, &jobs);
+    vkt_segment_see(segment, &jobs);
     vkt_segment_free(segment);
-    pthread_mutex_unlock(&call->device->lock);
+    vkt_memory_jobs_run(&jobs, call->caller);
+    vkt_memory_jobs_end(&jobs, call->caller, false);
 }
 
 static void invoke_copy(vkt_call *call)

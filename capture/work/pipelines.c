@@ -2,7 +2,7 @@
 
 #include "capture/hooks.h"
 #include "model/calls/effects.h"
-#include "model/calls/shader.h"
+#include "model/calls/spirv/module.h"
 
 #include <string.h>
 
@@ -10,29 +10,74 @@ void vkt_shader_writes_merge(vkt_shader_writes *writes, const vkt_shader_writes 
 {
     for (size_t i = 0; i < VKT_FOLLOWED_SETS; i++)
         writes->bindings[i] |= other->bindings[i];
-    writes->addresses |= other->addresses;
     writes->is_any |= other->is_any;
 }
 
-/* Code that cannot be read, and NULL, may write anything. */
-static void add_code(vkt_shader_writes *writes, const uint32_t *code, size_t size)
+static bool has_narrow_storage(const uint32_t *code, size_t size)
 {
-    vkt_shader_interface interface = {0};
-    vkt_shader_scan_module(&interface, code, size);
-    VKT_EACH (use, interface.descriptors)
+    const size_t first = 5, length = 2;
+    for (size_t at = first; code && at + length <= size / sizeof *code; at += length) {
+        if (code[at] != (length << SpvWordCountShift | SpvOpCapability))
+            break;
+        if (code[at + 1] == SpvCapabilityStorageBuffer16BitAccess ||
+            code[at + 1] == SpvCapabilityUniformAndStorageBuffer16BitAccess ||
+            code[at + 1] == SpvCapabilityStorageBuffer8BitAccess ||
+            code[at + 1] == SpvCapabilityUniformAndStorageBuffer8BitAccess)
+            return true;
+    }
+    return false;
+}
+
+/* For a zeroed `module`. Code that cannot be read, and NULL, may write anything. */
+static void read_code(vkt_call *call, vkt_layer_pipeline *module, const uint32_t *code, size_t size)
+{
+    vkt_shader_writes *writes = &module->writes;
+    vkt_shader_interface *interface = &module->pointers;
+    vkt_shader_scan_module(interface, code, size);
+    VKT_EACH (use, interface->descriptors)
         if (use->flags & VKT_ACCESS_WRITE)
             writes->bindings[VKT_MIN(use->set, VKT_FOLLOWED_SETS - 1)] |=
                 vkt_binding_bit(use->binding);
-    if (interface.is_unknown)
+    if (interface->is_unknown)
         memset(writes->bindings, 0xFF, sizeof writes->bindings);
-    if (interface.uses_addresses || interface.is_unknown)
-        writes->addresses |= VKT_REACH_READ;
-    if (interface.writes_addresses || interface.is_unknown)
-        writes->addresses |= VKT_REACH_MAY_WRITE;
-    writes->is_any |= writes->addresses != 0;
     for (size_t i = 0; i < VKT_FOLLOWED_SETS; i++)
         writes->is_any |= writes->bindings[i] != 0;
-    vkt_shader_interface_free(&interface);
+
+    bool stores = writes->is_any;
+    size_t kept = 0;
+    VKT_EACH (access, interface->accesses) {
+        stores |= (access->flags & VKT_ACCESS_WRITE) != 0;
+        if (access->source != VKT_SOURCE_DESCRIPTOR)
+            interface->accesses.items[kept++] = *access;
+    }
+    interface->accesses.count = kept;
+    VKT_ARRAY_FREE(interface->descriptors);
+    if (!vkt_layer_pipeline_has_pointers(module))
+        vkt_shader_interface_free(interface);
+    if (stores && (!code || has_narrow_storage(code, size)))
+        call->device->stores_parts_of_words = true;
+}
+
+/* `other` is a module, which `constants` specialize, or a library. */
+static void add_shaders(vkt_call *call, vkt_layer_pipeline *pipeline,
+                        const vkt_layer_pipeline *other, const VkSpecializationInfo *constants)
+{
+    vkt_shader_writes_merge(&pipeline->writes, &other->writes);
+    if (!vkt_layer_pipeline_has_pointers(other))
+        return;
+    vkt_shader_interface_specialize(&pipeline->pointers, &other->pointers, constants);
+    pipeline->writes.is_any |= vkt_layer_pipeline_has_pointers(pipeline);
+    if (pipeline->pointers.pushed_words)
+        call->device->has_pointers = true;
+}
+
+static void add_code(vkt_call *call, vkt_layer_pipeline *pipeline, const uint32_t *code,
+                     size_t size, const VkSpecializationInfo *constants)
+{
+    vkt_layer_pipeline module = {0};
+    read_code(call, &module, code, size);
+    add_shaders(call, pipeline, &module, constants);
+    vkt_shader_interface_free(&module.pointers);
 }
 
 static void after_create_module(vkt_call *call)
@@ -40,19 +85,26 @@ static void after_create_module(vkt_call *call)
     const vkt_args_vkCreateShaderModule *args = call->args;
     vkt_layer_pipeline *module = VKT_CREATED(call, *args->pShaderModule);
     if (module)
-        add_code(&module->writes, args->pCreateInfo->pCode, args->pCreateInfo->codeSize);
+        read_code(call, module, args->pCreateInfo->pCode, args->pCreateInfo->codeSize);
 }
 
-static void add_stage(vkt_call *call, vkt_shader_writes *writes,
+static void release_pipeline(vkt_scope *scope, void *object)
+{
+    (void)scope;
+    vkt_shader_interface_free(&((vkt_layer_pipeline *)object)->pointers);
+}
+
+static void add_stage(vkt_call *call, vkt_layer_pipeline *pipeline,
                       const VkPipelineShaderStageCreateInfo *stage)
 {
     const vkt_layer_pipeline *module = VKT_LIVE(call->scope, SHADER_MODULE, stage->module);
     const VkShaderModuleCreateInfo *code =
         module ? NULL : vkt_chain_find(stage->pNext, VK_STRUCTURE_TYPE_SHADER_MODULE_CREATE_INFO);
     if (module)
-        vkt_shader_writes_merge(writes, &module->writes);
+        add_shaders(call, pipeline, module, stage->pSpecializationInfo);
     else
-        add_code(writes, code ? code->pCode : NULL, code ? code->codeSize : 0);
+        add_code(call, pipeline, code ? code->pCode : NULL, code ? code->codeSize : 0,
+                 stage->pSpecializationInfo);
 }
 
 static void after_create_compute(vkt_call *call)
@@ -61,7 +113,7 @@ static void after_create_compute(vkt_call *call)
     for (uint32_t i = 0; i < args->createInfoCount; i++) {
         vkt_layer_pipeline *pipeline = VKT_CREATED(call, args->pPipelines[i]);
         if (pipeline)
-            add_stage(call, &pipeline->writes, &args->pCreateInfos[i].stage);
+            add_stage(call, pipeline, &args->pCreateInfos[i].stage);
     }
 }
 
@@ -85,11 +137,11 @@ static void describe_graphics(vkt_call *call, vkt_layer_pipeline *pipeline,
     for (uint32_t i = 0; links && i < links->libraryCount; i++) {
         const vkt_layer_pipeline *library = VKT_LIVE(call->scope, PIPELINE, links->pLibraries[i]);
         if (library)
-            vkt_shader_writes_merge(&pipeline->writes, &library->writes);
+            add_shaders(call, pipeline, library, NULL);
     }
     if (has_stages(info, links && links->libraryCount))
         for (uint32_t i = 0; i < info->stageCount; i++)
-            add_stage(call, &pipeline->writes, &info->pStages[i]);
+            add_stage(call, pipeline, &info->pStages[i]);
 }
 
 static void after_create_graphics(vkt_call *call)
@@ -110,12 +162,12 @@ void vkt_pipeline_describe_ray_tracing(vkt_call *call, vkt_layer_pipeline *pipel
     for (uint32_t i = 0; links && i < links->libraryCount; i++) {
         const vkt_layer_pipeline *library = VKT_LIVE(call->scope, PIPELINE, links->pLibraries[i]);
         if (library) {
-            vkt_shader_writes_merge(&pipeline->writes, &library->writes);
+            add_shaders(call, pipeline, library, NULL);
             pipeline->group_count += library->group_count;
         }
     }
     for (uint32_t i = 0; i < info->stageCount; i++)
-        add_stage(call, &pipeline->writes, &info->pStages[i]);
+        add_stage(call, pipeline, &info->pStages[i]);
 }
 
 #ifdef VK_EXT_shader_object
@@ -127,7 +179,8 @@ static void after_create_shaders(vkt_call *call)
         vkt_layer_pipeline *shader = VKT_CREATED(call, args->pShaders[i]);
         bool is_spirv = info->codeType == VK_SHADER_CODE_TYPE_SPIRV_EXT;
         if (shader)
-            add_code(&shader->writes, is_spirv ? info->pCode : NULL, info->codeSize);
+            add_code(call, shader, is_spirv ? info->pCode : NULL, info->codeSize,
+                     info->pSpecializationInfo);
         if (shader && !is_spirv)
             vkt_session_lose(call->caller, "the source of shaders made from a driver's binary");
     }
@@ -145,10 +198,10 @@ static const vkt_hook hooks[] = {
 };
 
 static const vkt_layer_kind kinds[] = {
-    {VK_OBJECT_TYPE_SHADER_MODULE, sizeof(vkt_layer_pipeline)},
-    {VK_OBJECT_TYPE_PIPELINE, sizeof(vkt_layer_pipeline)},
+    {VK_OBJECT_TYPE_SHADER_MODULE, sizeof(vkt_layer_pipeline), release_pipeline},
+    {VK_OBJECT_TYPE_PIPELINE, sizeof(vkt_layer_pipeline), release_pipeline},
 #ifdef VK_EXT_shader_object
-    {VK_OBJECT_TYPE_SHADER_EXT, sizeof(vkt_layer_pipeline)},
+    {VK_OBJECT_TYPE_SHADER_EXT, sizeof(vkt_layer_pipeline), release_pipeline},
 #endif
     {0},
 };

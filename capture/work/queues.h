@@ -6,7 +6,6 @@
 typedef struct vkt_layer_queue {
     vkt_layer_object base;
     _Atomic uint32_t family;
-    struct vkt_segment_fifo *submitted_to; /* during a submit */
     _Atomic bool is_internally_synchronized;
     pthread_mutex_t turn; /* all zero is an unlocked mutex on Linux */
 } vkt_layer_queue;

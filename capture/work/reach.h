@@ -19,6 +19,8 @@ typedef enum vkt_reach_kind {
     VKT_REACH_IMAGE,     /* always whole */
     VKT_REACH_SET,       /* `begin` is the bindings that are written; `extra` its first bounds */
     VKT_REACH_SECONDARY, /* a command buffer */
+    VKT_REACH_ADDRESS,   /* `begin` and `end` are addresses; UINT64_MAX is the buffer's end */
+    VKT_REACH_ANYWHERE,  /* `begin` is the id of the pipeline; `extra` whether it is unreadable */
     VKT_REACH_WAIT_EVENT,
     VKT_REACH_SET_EVENT,
     VKT_REACH_RESET_EVENT,
@@ -29,6 +31,9 @@ typedef struct vkt_reach {
     uint64_t begin, end;
     uint32_t extra;
     uint8_t kind, access;
+    bool is_sparse;
+    bool is_around; /* an address that stands for all of its buffer, or for anywhere if it has none
+                     */
 } vkt_reach;
 
 /* Nothing where the resource is NULL or is not followed. */
@@ -40,7 +45,8 @@ static inline vkt_reach vkt_reach_of(const vkt_layer_resource *resource, uint64_
     if (resource->base.type == VK_OBJECT_TYPE_IMAGE)
         return (vkt_reach){vkt_ref_of(&resource->base), 0, UINT64_MAX, 0, VKT_REACH_IMAGE, access};
     return (vkt_reach){
-        vkt_ref_of(&resource->base), offset, vkt_end_of(offset, size), 0, VKT_REACH_BUFFER, access};
+        vkt_ref_of(&resource->base), offset,           vkt_end_of(offset, size),
+        .kind = VKT_REACH_BUFFER,    .access = access, .is_sparse = resource->tiling == VKT_SPARSE};
 }
 
 /* The least and the greatest value that a dynamic offset was given. */
@@ -56,8 +62,7 @@ enum {
 typedef struct vkt_shader_writes {
     /* Bit N % 64 is set where binding N is written. Later sets are taken to be written. */
     uint64_t bindings[VKT_FOLLOWED_SETS];
-    uint8_t addresses; /* READ and MAY_WRITE, of any buffer that has a device address */
-    bool is_any;       /* the others are not all zero */
+    bool is_any; /* they write a binding, or follow pointers */
 } vkt_shader_writes;
 
 static inline uint64_t vkt_binding_bit(uint32_t binding)

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "capture/work/commands.h"
+#include "capture/work/memory_jobs.h"
 #include "model/calls/submission.h"
 
 /* A semaphore or an event. A binary semaphore counts its signals, and so works as a timeline. */
@@ -28,15 +29,6 @@ typedef struct vkt_sync_point {
     bool is_only_setter; /* of an event: only this signal can have set it */
 } vkt_sync_point;
 
-typedef struct vkt_memory_range {
-    vkt_layer_allocation *allocation; /* retained */
-    uint64_t begin, end;
-    uint8_t access; /* vkt_reach_access */
-    VkObjectType resource_type;
-    vkt_ref resource;
-} vkt_memory_range;
-typedef VKT_ARRAY(vkt_memory_range) vkt_memory_ranges;
-
 typedef enum vkt_segment_state {
     VKT_SEGMENT_HELD,
     VKT_SEGMENT_RUNNING,
@@ -49,7 +41,7 @@ typedef struct vkt_segment {
     vkt_segment_state state;
     uint64_t fence; /* the id of the one that follows it, or 0 */
     VKT_ARRAY(vkt_sync_point) waits, signals;
-    vkt_memory_ranges reads, writes;
+    vkt_memory_ranges reads, writes; /* what it writes is among its reads too */
     /* Writes to memory that the host has never mapped, as most is. They cost next to nothing,
      * unless it is mapped before the segment has finished. */
     vkt_memory_ranges unwatched;
@@ -64,21 +56,21 @@ vkt_segment *vkt_segments_of_submission(vkt_layer_device *device, const vkt_subm
 vkt_segment *vkt_segment_of_host_command(vkt_layer_device *device, vkt_command command,
                                          const void *args);
 
-/* Sorts, and joins the ranges that touch and are alike. The others are released. */
-void vkt_memory_ranges_join(vkt_memory_ranges *ranges);
+/* The first is for when it is let go, the second for before it is finished. */
+void vkt_segment_list_reads(const vkt_segment *segment, vkt_memory_jobs *jobs);
+void vkt_segment_list_changes(const vkt_segment *segment, vkt_memory_jobs *jobs);
 
-/* Records the host's writes to the ranges, which are released and leave `ranges` empty. */
-void vkt_memory_ranges_scan(vkt_memory_ranges *ranges, vkt_caller *caller);
-
-/* Adds what a segment reads, as far as the host has had access to it. */
-void vkt_segment_list_reads(const vkt_segment *segment, vkt_memory_ranges *ranges);
-
-/* These take a segment through its states, and tell the memory that it writes. */
-void vkt_segment_start(vkt_segment *segment);
-void vkt_segment_finish(vkt_segment *segment);
-void vkt_segment_see(vkt_segment *segment, vkt_scope *scope, bool expects_checksums);
+/* These take a segment through its states, and list what that means for the memory that it writes.
+ */
+void vkt_segment_start(vkt_segment *segment, vkt_memory_jobs *jobs);
+void vkt_segment_finish(vkt_segment *segment, vkt_memory_jobs *jobs);
+void vkt_segment_see(const vkt_segment *segment, vkt_memory_jobs *jobs);
 
 /* The host has got access to an allocation for the first time. */
-void vkt_segment_watch(vkt_segment *segment, const vkt_layer_allocation *allocation);
+void vkt_segment_watch(vkt_segment *segment, const vkt_layer_allocation *allocation,
+                       vkt_memory_jobs *jobs);
+
+/* How many bytes that the host has access to are to be pulled when it finishes. */
+uint64_t vkt_segment_awaited_bytes(const vkt_segment *segment);
 
 void vkt_segment_free(vkt_segment *segment);

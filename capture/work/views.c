@@ -29,12 +29,20 @@ vkt_reach vkt_buffer_view_reach(vkt_scope *scope, VkBufferView view, uint8_t acc
     return reach_of(VKT_LIVE(scope, BUFFER_VIEW, view), access);
 }
 
+static void note_texel_size(vkt_call *call, const live_view *view, VkFormat format, uint64_t offset)
+{
+    if (view && view->reach.ref.id &&
+        (vkt_texel_block_of(format, VK_IMAGE_ASPECT_COLOR_BIT).bytes | offset) % sizeof(uint32_t))
+        call->device->stores_parts_of_words = true;
+}
+
 static void after_create_image_view(vkt_call *call)
 {
     const vkt_args_vkCreateImageView *args = call->args;
     live_view *view = VKT_CREATED(call, *args->pView);
     if (view)
         view->reach = vkt_reach_of(VKT_LIVE(call->scope, IMAGE, args->pCreateInfo->image), 0, 0, 0);
+    note_texel_size(call, view, args->pCreateInfo->format, 0);
 }
 
 static void after_create_buffer_view(vkt_call *call)
@@ -45,6 +53,7 @@ static void after_create_buffer_view(vkt_call *call)
     if (view)
         view->reach =
             vkt_reach_of(VKT_LIVE(call->scope, BUFFER, info->buffer), info->offset, info->range, 0);
+    note_texel_size(call, view, info->format, info->offset);
 }
 
 static void after_create_framebuffer(vkt_call *call)

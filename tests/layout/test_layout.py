@@ -17,7 +17,7 @@ MAY_INCLUDE = {
     "model/objects": ["model/calls", "model/device"],
     "model/state": ["model/calls", "model/device", "model/objects"],
     "model/rules": MODEL,
-    "capture": ["model/calls", "model/device"],
+    "capture": ["model/calls", "model/device", "model/objects/address_map.h"],
     "replay": MODEL,
     "replay/preflight": MODEL,
     "analyze": MODEL,
@@ -53,7 +53,7 @@ def may_include(path, header):
         return True
     home = max((folder for folder in MAY_INCLUDE if is_within(path, [folder])), key=len)
     shared = ["base"] if home == "base" else ["base", "format"]
-    return is_within(header, [home, *shared, *MAY_INCLUDE[home]])
+    return header in MAY_INCLUDE[home] or is_within(header, [home, *shared, *MAY_INCLUDE[home]])
 
 
 def types_defined(text):
