@@ -232,8 +232,11 @@ static void store_run(vkt_history *history, part p)
 static void store_in_parts(vkt_history *history)
 {
     for (size_t begin = 0, end = 1; end <= history->count; end++) {
-        bool is_cut = end - begin >= SHORTEST_PART && history->hashes[end - 1] % CUT_ONE_IN == 0;
-        if (is_cut || end - begin == LONGEST_PART || end == history->count) {
+        /* What the host did before a submit often names old resources, and so never repeats. */
+        bool is_cut = end == history->count || (end - begin >= SHORTEST_PART &&
+                                                (history->hashes[end - 1] % CUT_ONE_IN == 0 ||
+                                                 history->rows[end].kind == VKT_EVENT_SUBMIT));
+        if (is_cut || end - begin == LONGEST_PART) {
             store_run(history, measure(history, begin, end));
             begin = end;
         }
