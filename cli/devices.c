@@ -1,5 +1,6 @@
 #include "base/text.h"
 #include "cli/command.h"
+#include "cli/result_stream.h"
 #include "model/device/catalog.h"
 #include "model/device/profile.h"
 #include "replay/gpu.h"
@@ -23,52 +24,53 @@ static uint64_t local_memory(const vkt_facts *facts)
     return size;
 }
 
-static void print_text(uint32_t index, const vkt_facts *facts)
+static void print_text(FILE *out, uint32_t index, const vkt_facts *facts)
 {
-    printf("%" PRIu32 ": ", index);
-    vkt_text_write(stdout, VKT_MARKUP_TERMINAL, facts->properties.deviceName);
-    printf("\n   %s, Vulkan %s, %s of device memory\n", type_of(facts),
-           vkt_version_text(facts->properties.apiVersion).text,
-           vkt_text_size(local_memory(facts)).text);
+    fprintf(out, "%" PRIu32 ": ", index);
+    vkt_text_write(out, VKT_MARKUP_TERMINAL, facts->properties.deviceName);
+    fprintf(out, "\n   %s, Vulkan %s, %s of device memory\n", type_of(facts),
+            vkt_version_text(facts->properties.apiVersion).text,
+            vkt_text_size(local_memory(facts)).text);
     if (!facts->driver_name[0])
         return;
-    fputs("   driver: ", stdout);
-    vkt_text_write(stdout, VKT_MARKUP_TERMINAL, facts->driver_name);
-    fputs(facts->driver_info[0] ? ", " : "", stdout);
-    vkt_text_write(stdout, VKT_MARKUP_TERMINAL, facts->driver_info);
-    putchar('\n');
+    fputs("   driver: ", out);
+    vkt_text_write(out, VKT_MARKUP_TERMINAL, facts->driver_name);
+    fputs(facts->driver_info[0] ? ", " : "", out);
+    vkt_text_write(out, VKT_MARKUP_TERMINAL, facts->driver_info);
+    fputc('\n', out);
 }
 
-static void print_json(uint32_t index, const vkt_facts *facts)
+static void print_json(FILE *out, uint32_t index, const vkt_facts *facts)
 {
     const VkPhysicalDeviceProperties *properties = &facts->properties;
-    printf("%s\n  {\"index\": %" PRIu32 ", \"name\": ", index ? "," : "[", index);
-    vkt_text_write_json(stdout, properties->deviceName);
-    printf(", \"type\": \"%s\", \"api_version\": \"%s\", \"driver\": ", type_of(facts),
-           vkt_version_text(properties->apiVersion).text);
-    vkt_text_write_json(stdout, facts->driver_name);
-    fputs(", \"driver_info\": ", stdout);
-    vkt_text_write_json(stdout, facts->driver_info);
-    printf(", \"vendor_id\": %" PRIu32 ", \"device_id\": %" PRIu32 ", \"device_memory\": %" PRIu64,
-           properties->vendorID, properties->deviceID, local_memory(facts));
-    printf(", \"memory_types\": %" PRIu32 ", \"queue_families\": %zu}",
-           facts->memory.memoryTypeCount, facts->families.count);
+    fprintf(out, "%s\n  {\"index\": %" PRIu32 ", \"name\": ", index ? "," : "[", index);
+    vkt_text_write_json(out, properties->deviceName);
+    fprintf(out, ", \"type\": \"%s\", \"api_version\": \"%s\", \"driver\": ", type_of(facts),
+            vkt_version_text(properties->apiVersion).text);
+    vkt_text_write_json(out, facts->driver_name);
+    fputs(", \"driver_info\": ", out);
+    vkt_text_write_json(out, facts->driver_info);
+    fprintf(out,
+            ", \"vendor_id\": %" PRIu32 ", \"device_id\": %" PRIu32 ", \"device_memory\": %" PRIu64,
+            properties->vendorID, properties->deviceID, local_memory(facts));
+    fprintf(out, ", \"memory_types\": %" PRIu32 ", \"queue_families\": %zu}",
+            facts->memory.memoryTypeCount, facts->families.count);
 }
 
-static void print_profile(uint32_t index, const vkt_facts *facts)
+static void print_profile(FILE *out, uint32_t index, const vkt_facts *facts)
 {
     (void)index;
-    vkt_profile_write(facts, stdout);
+    vkt_profile_write(facts, out);
 }
 
-static bool show(const vkt_gpus *gpus, uint32_t index, void (*print)(uint32_t, const vkt_facts *),
-                 vkt_error *error)
+static bool show(FILE *out, const vkt_gpus *gpus, uint32_t index,
+                 void (*print)(FILE *, uint32_t, const vkt_facts *), vkt_error *error)
 {
     vkt_facts facts = {0};
     vkt_device_source source = vkt_gpus_source(gpus, index);
     bool ok = vkt_facts_gather(&facts, &source);
     if (ok)
-        print(index, &facts);
+        print(out, index, &facts);
     vkt_facts_free(&facts);
     return ok || vkt_fail(error, VKT_CANNOT_REPLAY, "device %" PRIu32 " does not answer", index);
 }
@@ -76,22 +78,23 @@ static bool show(const vkt_gpus *gpus, uint32_t index, void (*print)(uint32_t, c
 static int show_devices(void *context, vkt_error *error)
 {
     const vkt_arguments *arguments = context;
+    FILE *out = vkt_result_stream_open();
     vkt_gpus *gpus = vkt_gpus_open(NULL, error);
     if (!gpus)
-        return error->status;
+        return vkt_result_stream_close(out, error->status, error);
     const char *choice = vkt_arguments_text(arguments, "profile");
     bool json = vkt_arguments_flag(arguments, "json");
     uint32_t index = 0;
     if (!choice) {
-        while (index < gpus->count && show(gpus, index, json ? print_json : print_text, error))
+        while (index < gpus->count && show(out, gpus, index, json ? print_json : print_text, error))
             index++;
         if (json && index)
-            puts("\n]");
+            fputs("\n]\n", out);
     } else if (vkt_gpus_choose(gpus, choice, NULL, &index, error)) {
-        show(gpus, index, print_profile, error);
+        show(out, gpus, index, print_profile, error);
     }
     vkt_gpus_close(gpus);
-    return error->status;
+    return vkt_result_stream_close(out, error->status, error);
 }
 
 static int run(const vkt_arguments *arguments, vkt_error *error)

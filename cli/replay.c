@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "cli/command.h"
 #include "cli/replay_outputs.h"
+#include "cli/result_stream.h"
 #include "cli/terminal.h"
 #include "cli/trace_file.h"
 #include "model/device/profile.h"
@@ -23,28 +24,30 @@ static void say_message(const char *message)
     vkt_say("%s", message);
 }
 
-static void print_json(const job *j, const vkt_replay *replay, const vkt_error *error)
+static void print_json(FILE *out, const job *j, const vkt_replay *replay, const vkt_error *error)
 {
     const vkt_preflight *preflight = vkt_replay_preflight(replay);
     vkt_replay_summary s = vkt_replay_summarize(replay);
-    fputs("{\"device\": ", stdout);
-    vkt_text_write_json(stdout, vkt_replay_target(replay)->properties.deviceName);
-    printf(", \"can_replay\": %s, ",
-           vkt_preflight_count(preflight, VKT_VERDICT_OBSTACLE) ? "false" : "true");
-    vkt_preflight_write_json(preflight, stdout);
-    printf(", \"memory\": {\"needed_bytes\": %" PRIu64 ", \"allocated_bytes\": %" PRIu64
-           ", \"allocations\": %" PRIu64 "}",
-           s.needed_bytes, s.allocated_bytes, s.allocations);
+    fputs("{\"device\": ", out);
+    vkt_text_write_json(out, vkt_replay_target(replay)->properties.deviceName);
+    fprintf(out, ", \"can_replay\": %s, ",
+            vkt_preflight_count(preflight, VKT_VERDICT_OBSTACLE) ? "false" : "true");
+    vkt_preflight_write_json(preflight, out);
+    fprintf(out,
+            ", \"memory\": {\"needed_bytes\": %" PRIu64 ", \"allocated_bytes\": %" PRIu64
+            ", \"allocations\": %" PRIu64 "}",
+            s.needed_bytes, s.allocated_bytes, s.allocations);
     if (!j->only_checks) {
-        printf(", \"frames\": %" PRIu64 ", \"calls\": %" PRIu64 ", \"seconds\": %.6f", s.frames,
-               s.calls, s.seconds);
-        printf(", \"frame_time_ms\": {\"mean\": %.4f, \"median\": %.4f, \"p99\": %.4f}", s.mean_ms,
-               s.median_ms, s.p99_ms);
-        printf(", \"checksums\": %" PRIu64 ", \"validation_errors\": %" PRIu64 ", \"error\": ",
-               s.checksums, s.validation_errors);
-        vkt_text_write_json(stdout, error->status ? error->message : NULL);
+        fprintf(out, ", \"frames\": %" PRIu64 ", \"calls\": %" PRIu64 ", \"seconds\": %.6f",
+                s.frames, s.calls, s.seconds);
+        fprintf(out, ", \"frame_time_ms\": {\"mean\": %.4f, \"median\": %.4f, \"p99\": %.4f}",
+                s.mean_ms, s.median_ms, s.p99_ms);
+        fprintf(out,
+                ", \"checksums\": %" PRIu64 ", \"validation_errors\": %" PRIu64 ", \"error\": ",
+                s.checksums, s.validation_errors);
+        vkt_text_write_json(out, error->status ? error->message : NULL);
     }
-    puts("}");
+    fputs("}\n", out);
 }
 
 static const char *plural(uint64_t count)
@@ -90,6 +93,7 @@ static int work(void *context, vkt_error *error)
     vkt_outputs *outputs = vkt_cli_plan_outputs(j->arguments, j->trace, error);
     if (!outputs)
         return (int)error->status;
+    FILE *json = j->as_json ? vkt_result_stream_open() : NULL;
     vkt_outputs_adjust(outputs, &j->params);
     vkt_replay *replay = vkt_replay_create(j->trace, &j->params, error);
     vkt_terminal_erase_progress();
@@ -102,8 +106,8 @@ static int work(void *context, vkt_error *error)
     }
 
     int status = (int)error->status;
-    if (replay && j->as_json)
-        print_json(j, replay, error);
+    if (replay && json)
+        print_json(json, j, replay, error);
     else if (replay && j->only_checks)
         print_verdict(replay);
     else if (replay && !status)
@@ -112,7 +116,7 @@ static int work(void *context, vkt_error *error)
         status = VKT_CANNOT_REPLAY;
     vkt_replay_destroy(replay);
     vkt_outputs_free(outputs);
-    return status;
+    return json ? vkt_result_stream_close(json, status, error) : status;
 }
 
 static bool check_options(const vkt_arguments *arguments, vkt_error *error)

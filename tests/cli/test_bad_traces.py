@@ -32,7 +32,7 @@ def run_on(command, content, tmp_path, expect):
     (None, "No such file"),
     (b"", "empty"),
     (b"\x89PNG\r\n\x1a\n" * 20, "not a vktrail"),
-    (WHOLE[:16] + struct.pack("<I", 2) + WHOLE[20:], "newer"),
+    (WHOLE[:16] + struct.pack("<I", 1000) + WHOLE[20:], "newer"),
     (WHOLE[:30], "ends inside its header"),
 ], ids=["missing", "empty", "foreign", "newer", "stub"])
 def test_what_is_no_trace_gets_one_line(command, content, cause, tmp_path):

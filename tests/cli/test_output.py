@@ -89,3 +89,13 @@ def test_any_path_and_locale(turkish, tmp_path):
     vktrail("trim", trace, "--frames", "2-3", "-o", part, **options)
     vktrail("diff", folder / "ilk iz.db", trace, **options)
     assert b"swordfish" not in subprocess.check_output(["lz4", "-dc", trace])
+
+
+def test_what_a_layer_prints_stays_out_of_json():
+    """Debian's validation layer prints to standard output, and is told to report its start."""
+    noisy = {"gpu": "swiftshader", "validation": "debian",
+             "env": {"VK_LAYER_ENABLES": "VK_VALIDATION_FEATURE_ENABLE_BEST_PRACTICES_EXT",
+                     "VK_KHRONOS_VALIDATION_REPORT_FLAGS": "info,warn,perf,error"}}
+    trace = SOURCE_DIR / "tests/golden/sample.vkt"
+    for command in (["devices", "--json"], ["replay", trace, "--check", "--json"]):
+        assert vktrail(*command, **noisy).json

@@ -1,14 +1,16 @@
 """What released versions wrote must open, whole, in this one. See tests/golden/README.md."""
 
 import contextlib
+import functools
 import json
 import lzma
+import re
 import shutil
 import sqlite3
 
 import pytest
 
-from harness import SOURCE_DIR, assert_same_image, replay, vktrail
+from harness import BUILD_DIR, SOURCE_DIR, assert_same_image, replay, vktrail
 
 GOLDEN = SOURCE_DIR / "tests/golden"
 TRACES = ["sample", "trimmed", "killed"]
@@ -33,6 +35,13 @@ def stem(name):
     return name.removesuffix("_KHR").removesuffix("_EXT").removesuffix("KHR").removesuffix("EXT")
 
 
+@functools.cache
+def values_in_headers(name):
+    """Newer headers have a name for what older ones left a number."""
+    text = "".join(path.read_text() for path in BUILD_DIR.glob("vulkan-*/vulkan/vulkan_core.h"))
+    return {int(value, 0) for value in re.findall(rf"\b{name} = (0x[0-9A-F]+|\d+)", text)}
+
+
 def assert_holds(new, old, where=""):
     """JSON may gain fields, and nothing else."""
     if isinstance(old, dict):
@@ -43,6 +52,8 @@ def assert_holds(new, old, where=""):
             assert_holds(*pair, f"{where}[{index}]")
     elif isinstance(old, str):
         assert stem(new) == stem(old), where
+    elif isinstance(new, str):
+        assert old in values_in_headers(new), where
     else:
         assert new == old, where
 
