@@ -14,6 +14,14 @@ target_compile_definitions(vkt_capture PUBLIC VKT_LAYER_NAME="${layer_name}")
 
 add_library(vkt_layer MODULE loader.c)
 set_target_properties(vkt_layer PROPERTIES OUTPUT_NAME ${layer_file})
+# The layer is loaded into containers, as Steam's, which have no library of the host's but libc.
+find_library(VKT_LZ4_ARCHIVE liblz4.a HINTS ${LZ4_LIBRARY_DIRS})
+if(VKT_LZ4_ARCHIVE AND NOT VKT_LAYER_ONLY)
+  target_link_libraries(vkt_layer PRIVATE
+                        "-Wl,--whole-archive,${VKT_LZ4_ARCHIVE},--no-whole-archive")
+elseif(NOT VKT_LAYER_ONLY)
+  message(WARNING "There is no liblz4.a, so the capture layer will need liblz4.so at run time")
+endif()
 target_link_libraries(vkt_layer PRIVATE vkt_capture)
 # nodelete: the loader unloads layers with each instance, but the trace goes on to the exit.
 target_link_options(vkt_layer PRIVATE LINKER:-z,nodelete LINKER:-Bsymbolic LINKER:--as-needed

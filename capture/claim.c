@@ -1,150 +1,159 @@
 #include "capture/claim.h"
 
+#include "base/open_file.h"
+#include "capture/roll.h"
 #include "capture/settings.h"
+#include "capture/trace_name.h"
+#include "format/container/spool.h"
+#include "format/container/trace.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
-#include <sys/stat.h>
-#include <time.h>
 #include <unistd.h>
-
-#define NANOSECONDS INT64_C(1000000000)
 
 enum {
     MAX_ATTEMPTS = 1000,
-    MAX_ANCESTORS = 64,
+    LOCK_WAIT_MS = 200,
     TAKEN = -2,
 };
 
-/* Wine's programs have Windows paths. */
-static const char *base_name(const char *program)
+/* Keeps processes from renaming and claiming at once. The wait is bounded, since any program can
+ * lock a folder. Close the result, which may be -1. */
+static int lock_folder(const char *path)
 {
-    const char *name = program;
-    for (const char *at = program; *at; at++)
-        if (*at == '/' || *at == '\\')
-            name = at + 1;
-    return *name ? name : "trace";
+    char *folder = vkt_trace_folder(path);
+    int fd = folder ? open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC) : -1;
+    free(folder);
+    for (int ms = 0;
+         fd >= 0 && ms < LOCK_WAIT_MS && flock(fd, LOCK_EX | LOCK_NB) && errno == EWOULDBLOCK; ms++)
+        usleep(1000);
+    return fd;
 }
 
-char *vkt_trace_path(const char *given, const char *program)
+static void unlock_folder(int fd)
 {
-    given = given ? given : "";
-    struct stat status;
-    size_t length = strlen(given);
-    bool ends_in_slash = !length || given[length - 1] == '/';
-    bool is_folder = ends_in_slash || (!stat(given, &status) && S_ISDIR(status.st_mode));
-    char *here = *given == '/' ? NULL : getcwd(NULL, 0);
-    char *path = NULL;
-    if (asprintf(&path, "%s%s%s%s%s%s", here ? here : "", here && here[1] ? "/" : "", given,
-                 is_folder && !ends_in_slash ? "/" : "", is_folder ? base_name(program) : "",
-                 is_folder ? VKT_TRACE_ENDING : "") < 0)
-        path = NULL;
-    free(here);
-    return path;
+    if (fd >= 0)
+        close(fd);
 }
 
-char *vkt_trace_path_beside(const char *path, const char *part)
+bool vkt_is_being_captured(const char *path)
 {
-    const char *slash = strrchr(path, '/');
-    const char *name = slash ? slash + 1 : path;
-    const char *ending = strrchr(name, '.');
-    if (!ending || ending == name)
-        ending = name + strlen(name);
-    char *beside;
-    if (asprintf(&beside, "%.*s.%s%s", (int)(ending - path), path, part, ending) < 0)
-        return NULL;
-    return beside;
-}
-
-static int64_t nanoseconds_of(struct timespec time)
-{
-    return time.tv_sec * NANOSECONDS + time.tv_nsec;
-}
-
-int64_t vkt_file_time(const char *path)
-{
-    struct stat status;
-    return stat(path, &status) ? 0 : nanoseconds_of(status.st_mtim);
-}
-
-static FILE *open_process_file(long pid, const char *name)
-{
-    char path[64];
-    snprintf(path, sizeof path, "/proc/%ld/%s", pid, name);
-    return fopen(path, "re");
-}
-
-static bool was_started_for_capture(long pid)
-{
-    FILE *file = open_process_file(pid, "environ");
-    if (!file)
+    int fd = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+    if (fd < 0)
         return false;
-    char *entry = NULL;
-    size_t size = 0;
-    bool found = false;
-    while (!found && getdelim(&entry, &size, '\0', file) > 0)
-        found = !strncmp(entry, VKT_ENV_CAPTURE "=", sizeof VKT_ENV_CAPTURE);
-    free(entry);
-    fclose(file);
+    bool is_locked = flock(fd, LOCK_SH | LOCK_NB) && errno == EWOULDBLOCK;
+    close(fd);
+    return is_locked;
+}
+
+/* The writer of a trace, living or not. */
+typedef struct writer {
+    long pid;
+    uint64_t presents;
+    int64_t started; /* 0 where the trace is finished */
+} writer;
+
+static bool read_spool(const char *path, writer *found)
+{
+    char name[PATH_MAX + sizeof VKT_SPOOL_SUFFIX], magic[sizeof VKT_SPOOL_MAGIC];
+    snprintf(name, sizeof name, "%s" VKT_SPOOL_SUFFIX, path);
+    int fd = open(name, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+    if (fd < 0)
+        return false;
+    vkt_spool_writer stored;
+    bool ok =
+        pread(fd, magic, sizeof magic, 0) == sizeof magic &&
+        !memcmp(magic, VKT_SPOOL_MAGIC, sizeof magic) &&
+        pread(fd, &stored, sizeof stored, offsetof(vkt_spool_header, writer)) == sizeof stored;
+    close(fd);
+    if (ok)
+        *found = (writer){stored.pid, stored.presents, stored.started};
+    return ok;
+}
+
+/* The spool comes first: a trace that has one has no index, and would be read through. */
+static writer writer_of(const char *path)
+{
+    writer found = {0};
+    vkt_trace *trace = read_spool(path, &found) ? NULL : vkt_trace_open(path, &(vkt_error){0});
+    if (!trace)
+        return found;
+    const vkt_trace_summary *summary = vkt_trace_summarize(trace);
+    found.presents = vkt_trace_use(trace, VKT_CMD_vkQueuePresentKHR).count;
+    for (size_t i = 0; i < summary->note_count; i++)
+        if (summary->notes[i].command == VKT_CMD_vktProcess)
+            found.pid = VKT_ARGS(&summary->notes[i], vktProcess)->pid;
+    vkt_trace_close(trace);
     return found;
 }
 
-/* Fields 4 and 22 of /proc/PID/stat: see proc(5). */
-static bool read_parent_and_start(long pid, long *parent, int64_t *ticks)
+/* Renames a trace with the files that go with it. Sets errno where it fails. */
+static bool move_trace(const char *from, const char *to)
 {
-    char line[1024];
-    FILE *file = open_process_file(pid, "stat");
-    if (!file)
+    static const char *const suffixes[] = {VKT_SPOOL_SUFFIX, VKT_MARK_SUFFIX};
+    if (rename(from, to))
         return false;
-    line[fread(line, 1, sizeof line - 1, file)] = '\0';
-    fclose(file);
-    const char *at = strrchr(line, ')');
-    for (int field = 3; at && field <= 22; field++) {
-        at = strchr(at + 1, ' ');
-        if (at && field == 4)
-            *parent = strtol(at, NULL, 10);
-        if (at && field == 22)
-            *ticks = strtoll(at, NULL, 10);
+    for (size_t i = 0; i < VKT_COUNT(suffixes); i++) {
+        char old[PATH_MAX + 16], new[PATH_MAX + 16];
+        snprintf(old, sizeof old, "%s%s", from, suffixes[i]);
+        snprintf(new, sizeof new, "%s%s", to, suffixes[i]);
+        rename(old, new);
     }
-    return at != NULL;
+    return true;
 }
 
-/* Without a launcher, a run began with the oldest ancestor that was started with the variable. */
-static int64_t start_of_run(void)
+/* Gives the named trace the name of its process. Release that with free(); NULL for a failure. */
+static char *move_aside(const char *named, long pid)
 {
-    struct timespec now, uptime;
-    clock_gettime(CLOCK_REALTIME, &now);
-    clock_gettime(CLOCK_BOOTTIME, &uptime);
-    long pid = getpid(), parent = 0;
-    int64_t ticks = -1;
-    for (int i = 0; i < MAX_ANCESTORS && read_parent_and_start(pid, &parent, &ticks); i++) {
-        if (!was_started_for_capture(parent))
+    for (int attempt = 1; attempt < MAX_ATTEMPTS; attempt++) {
+        char *aside = vkt_trace_path_of_process(named, pid, attempt);
+        struct stat status;
+        bool is_free = !aside || lstat(aside, &status);
+        if (is_free && aside && move_trace(named, aside))
+            return aside;
+        free(aside);
+        if (is_free)
             break;
-        pid = parent;
     }
-    if (ticks < 0)
-        return nanoseconds_of(now);
-    return nanoseconds_of(now) - nanoseconds_of(uptime) +
-           (ticks + 1) * (NANOSECONDS / sysconf(_SC_CLK_TCK));
+    return NULL;
+}
+
+static bool is_regular_or_absent(const char *path, vkt_error *error)
+{
+    struct stat status;
+    return stat(path, &status) || S_ISREG(status.st_mode) ||
+           vkt_fail(error, VKT_BAD_INPUT, "cannot write %s: it is not a regular file", path);
+}
+
+bool vkt_claim_is_possible(const char *named, vkt_error *error)
+{
+    if (!is_regular_or_absent(named, error))
+        return false;
+    int fd = open(named, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+    if (fd >= 0)
+        unlink(named);
+    else if (errno == EEXIST) /* also for a link to nothing, which is written through */
+        fd = open(named, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
+    if (fd < 0)
+        return vkt_fail(error, VKT_BAD_INPUT, "cannot write %s: %s", named, strerror(errno));
+    close(fd);
+    return true;
 }
 
 /* Returns a descriptor, TAKEN, or -1 with `error` set. */
 static int claim_file(const char *path, int64_t replaces, vkt_error *error)
 {
-    struct stat status;
-    if (!stat(path, &status) && !S_ISREG(status.st_mode)) {
-        vkt_fail(error, VKT_BAD_INPUT, "cannot write %s: it is not a regular file", path);
+    if (!is_regular_or_absent(path, error))
         return -1;
-    }
     int fd = open(path, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
     if (fd >= 0) {
+        struct stat status;
         bool is_locked = flock(fd, LOCK_EX | LOCK_NB) && errno == EWOULDBLOCK;
         if (is_locked || fstat(fd, &status) ||
-            (status.st_size && nanoseconds_of(status.st_mtim) > replaces)) {
+            (status.st_size && vkt_file_time_of(&status) > replaces)) {
             close(fd);
             return TAKEN;
         }
@@ -157,52 +166,93 @@ static int claim_file(const char *path, int64_t replaces, vkt_error *error)
     return -1;
 }
 
-void vkt_roll_add(const char *entry)
+/* Returns the time up to which the named file may be replaced. */
+static int64_t keep_doubtful_trace(const vkt_claim *claim)
 {
-    /* The launcher may be gone, and its pid another program's. */
-    static const char expected[] = "/memfd:" VKT_ROLL_NAME;
-    char target[sizeof expected] = "";
-    const char *roll = secure_getenv(VKT_ENV_ROLL);
-    if (!roll || readlink(roll, target, sizeof target - 1) < 0 || strcmp(target, expected) != 0)
-        return;
-    int fd = open(roll, O_WRONLY | O_APPEND | O_CLOEXEC);
-    if (fd < 0)
-        return;
-    while (write(fd, entry, strlen(entry) + 1) < 0 && errno == EINTR) {
+    if (claim->run.is_certain)
+        return claim->run.time;
+    if (vkt_file_time(claim->named) <= claim->run.time && vkt_is_trace(claim->named) &&
+        !vkt_is_being_captured(claim->named)) {
+        char *aside = move_aside(claim->named, writer_of(claim->named).pid);
+        if (aside)
+            vkt_layer_say("%s may be of this run, so it is kept as %s", claim->named, aside);
+        free(aside);
     }
-    close(fd);
+    return 0;
 }
 
-/* A pid comes again after exec, and in another pid namespace. */
-static char *candidate(const char *path, int attempt)
+static bool is_of_an_older_run(const vkt_claim *claim, const writer *holder)
 {
-    char part[48];
-    if (attempt == 0)
-        return strdup(path);
-    if (attempt == 1)
-        snprintf(part, sizeof part, "%ld", (long)getpid());
-    else
-        snprintf(part, sizeof part, "%ld-%d", (long)getpid(), attempt);
-    return vkt_trace_path_beside(path, part);
+    return holder->started && holder->started <= claim->run.time;
 }
 
-int vkt_trace_claim(const char *path, char **claimed, vkt_error *error)
+int vkt_claim_open(vkt_claim *claim, const char *named, char path[PATH_MAX], vkt_error *error)
 {
-    const char *given = secure_getenv(VKT_ENV_REPLACES);
-    int64_t replaces = given ? strtoll(given, NULL, 10) : start_of_run();
-    int fd = TAKEN;
-    for (int attempt = 0; fd == TAKEN && attempt < MAX_ATTEMPTS; attempt++) {
-        char *name = candidate(path, attempt);
-        if (!name)
+    *claim = (vkt_claim){named, -1, vkt_run_start_find()};
+    int lock = lock_folder(named);
+    snprintf(path, PATH_MAX, "%s", named);
+    int fd = claim_file(named, keep_doubtful_trace(claim), error);
+    writer holder;
+    if (fd == TAKEN && read_spool(named, &holder) && is_of_an_older_run(claim, &holder))
+        claim->presents_to_beat = UINT64_MAX;
+    for (int attempt = 1; fd == TAKEN && attempt < MAX_ATTEMPTS; attempt++) {
+        char *beside = vkt_trace_path_of_process(named, getpid(), attempt);
+        if (!beside)
             break;
-        fd = claim_file(name, attempt ? 0 : replaces, error);
-        if (fd >= 0)
-            *claimed = name;
-        else
-            free(name);
+        snprintf(path, PATH_MAX, "%s", beside);
+        fd = claim_file(beside, 0, error);
+        free(beside);
     }
     if (fd == TAKEN)
-        vkt_fail(error, VKT_BAD_INPUT, "cannot find a free name beside %s", path);
-    vkt_roll_add(fd >= 0 ? *claimed : "");
+        vkt_fail(error, VKT_BAD_INPUT, "cannot find a free name beside %s", named);
+    if (fd >= 0)
+        claim->handle = open(path, O_PATH | O_CLOEXEC);
+    vkt_roll_add(fd >= 0 ? path : "");
+    unlock_folder(lock);
     return fd >= 0 ? fd : -1;
+}
+
+static bool has_name(const vkt_claim *claim)
+{
+    struct stat own, named;
+    return !fstat(claim->handle, &own) && !stat(claim->named, &named) &&
+           own.st_dev == named.st_dev && own.st_ino == named.st_ino;
+}
+
+bool vkt_claim_path(const vkt_claim *claim, char path[PATH_MAX])
+{
+    if (!has_name(claim))
+        return vkt_open_file_path(claim->handle, path);
+    snprintf(path, PATH_MAX, "%s", claim->named);
+    return true;
+}
+
+static void take_name(vkt_claim *claim, const writer *holder)
+{
+    char own[PATH_MAX];
+    char *aside =
+        vkt_open_file_path(claim->handle, own) ? move_aside(claim->named, holder->pid) : NULL;
+    if (aside && move_trace(own, claim->named)) {
+        vkt_roll_add(aside);
+    } else {
+        vkt_layer_say("this process presents most, but its trace cannot be renamed to %s: %s",
+                      claim->named, strerror(errno));
+        if (aside)
+            move_trace(aside, claim->named);
+        claim->presents_to_beat = UINT64_MAX;
+    }
+    free(aside);
+}
+
+void vkt_claim_contend(vkt_claim *claim, uint64_t presents, bool is_final)
+{
+    if (presents <= claim->presents_to_beat || has_name(claim) || access(claim->named, F_OK))
+        return;
+    int lock = lock_folder(claim->named);
+    writer holder = writer_of(claim->named);
+    claim->presents_to_beat = holder.presents;
+    bool is_close = !is_final && presents <= 2 * holder.presents;
+    if (presents > holder.presents && !(is_close && vkt_is_being_captured(claim->named)))
+        take_name(claim, &holder);
+    unlock_folder(lock);
 }

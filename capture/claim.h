@@ -1,42 +1,38 @@
 /* Which file each process of a run writes. Nothing here aborts.
  *
  * The first process takes the path that the user gave, replacing a trace of an earlier run. Every
- * other gets its pid before the ending. A writer keeps its file locked, so none is ever replaced
- * while it is being written. */
+ * other gets its pid before the ending. The name then goes to whichever has presented most: the two
+ * files are renamed, even while they are written. So a game has the name although a probe ran
+ * before it, and although it is killed. A writer keeps its file locked, so none is ever replaced.
+ */
 #pragma once
 
 #include "base/error.h"
+#include "capture/process.h"
 
-#include <stdint.h>
+#include <limits.h>
 
-#define VKT_TRACE_ENDING ".vkt"
-
-/* The memory file of a launcher, in which processes list their traces: paths that end in a zero,
- * and an empty one for a process that has said why it has none. VKT_ENV_ROLL holds its path. */
-#define VKT_ROLL_NAME "vktrail-roll"
-
-/* The roll's other entries start with one of these. They carry the text of hidden_report.h, for the
- * launcher to print where no process has written a trace or printed it. */
-enum {
-    VKT_ROLL_REPORT = '!',
-    VKT_ROLL_REPORT_ON_FAILURE = '?', /* only where the program's status is not 0 */
-    VKT_ROLL_REPORTED = '.',
-};
-
-/* Does nothing where there is no launcher. */
-void vkt_roll_add(const char *entry);
-
-/* `given` made absolute. A folder, or NULL for the current one, gets a name after `program`.
- * Release with free(); NULL where memory runs out. */
-char *vkt_trace_path(const char *given, const char *program);
-
-/* `path` with ".PART" before its ending. Release with free(); NULL where memory runs out. */
-char *vkt_trace_path_beside(const char *path, const char *part);
-
-/* When the file was last written, in nanoseconds since 1970; 0 where there is none. A process
- * replaces only a file that is no newer than VKT_ENV_REPLACES, or than the start of its run. */
-int64_t vkt_file_time(const char *path);
+typedef struct vkt_claim {
+    const char *named; /* the path that the user gave */
+    int handle;        /* O_PATH: follows the file when it is renamed, and holds no lock */
+    vkt_run_start run;
+    uint64_t presents_to_beat; /* the least that the named trace is known to have */
+} vkt_claim;
 
 /* Opens and locks an empty file for this process, and lists it in the launcher's roll. Returns its
- * descriptor and sets `claimed`, to release with free(); or returns -1. */
-int vkt_trace_claim(const char *path, char **claimed, vkt_error *error);
+ * descriptor and its path; or -1. `named` must outlive `claim`. */
+int vkt_claim_open(vkt_claim *claim, const char *named, char path[PATH_MAX], vkt_error *error);
+
+/* Where the trace is now. False where it has been removed. Any thread may call it. */
+bool vkt_claim_path(const vkt_claim *claim, char path[PATH_MAX]);
+
+/* Takes the name if this process has presented more than the one that has it. Until `is_final`, a
+ * process that still runs must be outdone twice over, so that the name does not change with each
+ * frame. One thread at a time. */
+void vkt_claim_contend(vkt_claim *claim, uint64_t presents, bool is_final);
+
+/* Whether a process is writing this trace. */
+bool vkt_is_being_captured(const char *path);
+
+/* Fails as vkt_claim_open would, but changes nothing. */
+bool vkt_claim_is_possible(const char *named, vkt_error *error);

@@ -1,6 +1,6 @@
 #include "capture/hidden_report.h"
 
-#include "capture/claim.h"
+#include "capture/roll.h"
 #include "capture/settings.h"
 #include "format/codec/vulkan.h"
 

@@ -2,6 +2,7 @@
 #include "capture/hidden_report.h"
 #include "capture/hiding.h"
 #include "capture/hooks.h"
+#include "capture/settings.h"
 
 static VkLayerInstanceCreateInfo *find_link(const VkInstanceCreateInfo *info)
 {
@@ -83,7 +84,9 @@ VkResult vkt_entry_create_instance(uint32_t spelling, const VkInstanceCreateInfo
         application = *info->pApplicationInfo;
         shown.pApplicationInfo = &application;
     }
-    const vkt_caller *caller = vkt_session_caller();
+    bool is_captured =
+        vkt_settings_get()->path && !vkt_settings_leave_alone(application.pApplicationName);
+    const vkt_caller *caller = is_captured ? vkt_session_caller() : NULL;
     if (caller && !caller->is_in_call) {
         vkt_behaviors_prepare();
         instance->scope.generation = vkt_session_generation();

@@ -23,8 +23,9 @@ enum {
 static struct session {
     pthread_mutex_t lock;
     _Atomic(vkt_recorder *) recorder;
-    _Atomic(char *) mark_path;
+    vkt_claim claim;
     bool has_file;
+    _Atomic bool is_attached;
     vkt_names losses;
     _Atomic bool is_out_of_memory;
     _Atomic uint32_t threads, last_mark_check;
@@ -49,6 +50,8 @@ static void start_over_in_child(void)
 {
     if (session.recorder)
         vkt_recorder_drop_after_fork(session.recorder);
+    if (session.is_attached)
+        close(session.claim.handle);
     vkt_dirty_pages_drop_after_fork();
     session = (struct session){.lock = PTHREAD_MUTEX_INITIALIZER};
     generation++;
@@ -135,20 +138,28 @@ uint32_t vkt_session_generation(void)
     return atomic_load_explicit(&generation, memory_order_relaxed);
 }
 
+static bool take_mark_request(void)
+{
+    char trace[PATH_MAX], request[PATH_MAX + sizeof VKT_MARK_SUFFIX];
+    if (!vkt_claim_path(&session.claim, trace))
+        return false;
+    snprintf(request, sizeof request, "%s" VKT_MARK_SUFFIX, trace);
+    /* Unlike unlink, access does not lock the folder. */
+    return !access(request, F_OK) && !unlink(request);
+}
+
 static void open_file(void)
 {
     vkt_error error = {0};
-    char *path = NULL, *mark_path;
-    int fd = vkt_trace_claim(vkt_settings_get()->path, &path, &error);
+    char path[PATH_MAX];
+    int fd = vkt_claim_open(&session.claim, vkt_settings_get()->path, path, &error);
     if (fd < 0) {
         report(error.message);
         vkt_recorder_finish(session.recorder);
-    } else if (vkt_recorder_attach(session.recorder, fd, path) &&
-               asprintf(&mark_path, "%s" VKT_MARK_SUFFIX, path) >= 0) {
-        unlink(mark_path);
-        session.mark_path = mark_path;
+    } else if (vkt_recorder_attach(session.recorder, fd, path)) {
+        take_mark_request(); /* one of an earlier run */
+        session.is_attached = true;
     }
-    free(path);
 }
 
 void vkt_session_open_file(void)
@@ -165,10 +176,27 @@ bool vkt_session_is_recording(void)
     return session.recorder && vkt_recorder_is_recording(session.recorder);
 }
 
+static void contend_for_name(bool is_final)
+{
+    if (!session.is_attached || !vkt_session_is_recording() || pthread_mutex_trylock(&session.lock))
+        return;
+    vkt_recorder_publish_presents(session.recorder, session.presents);
+    vkt_claim_contend(&session.claim, session.presents, is_final);
+    pthread_mutex_unlock(&session.lock);
+}
+
+static void finish(void)
+{
+    contend_for_name(true);
+    vkt_recorder_finish(session.recorder);
+}
+
 void vkt_session_flush(void)
 {
-    if (session.mark_path)
-        vkt_recorder_flush(session.recorder);
+    if (!session.is_attached)
+        return;
+    contend_for_name(true);
+    vkt_recorder_flush(session.recorder);
 }
 
 bool vkt_session_has_threads(void)
@@ -186,9 +214,7 @@ static void note_what_is_due(vkt_caller *caller)
 {
     if (session.is_out_of_memory)
         vkt_session_lose(caller, "objects or writes to mapped memory, as memory ran out");
-    /* Unlike unlink, access does not lock the folder. */
-    const char *path = session.mark_path;
-    if (path && !access(path, F_OK) && !unlink(path))
+    if (session.is_attached && take_mark_request())
         VKT_NOTE(caller, vktMark, .frame = frames_so_far());
 }
 
@@ -208,7 +234,9 @@ void vkt_session_before_frame_end(vkt_caller *caller, bool is_present)
 void vkt_session_after_present(void)
 {
     if (++session.presents == vkt_settings_get()->last_frame)
-        vkt_recorder_finish(session.recorder);
+        finish();
+    else
+        contend_for_name(false);
 }
 
 void vkt_session_note_boundary(vkt_caller *caller, const vkt_args_vktFrameBoundary *note,
@@ -229,7 +257,7 @@ __attribute__((destructor)) static void finish_at_exit(void)
     vkt_caller *caller = vkt_session_caller();
     if (caller && !caller->is_in_call)
         note_what_is_due(caller);
-    vkt_recorder_finish(session.recorder);
+    finish();
 }
 
 void vkt_session_note(vkt_caller *caller, vkt_command note, const void *args)

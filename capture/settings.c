@@ -1,7 +1,8 @@
 #include "capture/settings.h"
 
 #include "base/memory.h"
-#include "capture/claim.h"
+#include "capture/compositors.h"
+#include "capture/trace_name.h"
 
 #include <errno.h>
 #include <pthread.h>
@@ -59,10 +60,20 @@ static uint64_t number_of(const char *variable)
     return text ? strtoull(text, NULL, 10) : 0;
 }
 
+bool vkt_settings_leave_alone(const char *program)
+{
+    if (!vkt_is_compositor(program) || switch_of(VKT_ENV_COMPOSITORS) == 1)
+        return false;
+    vkt_layer_say("%s is left alone, as part of a compositor; " VKT_ENV_COMPOSITORS
+                  "=on captures it too",
+                  program);
+    return true;
+}
+
 static void read_settings(void)
 {
     const char *path = text_of(VKT_ENV_CAPTURE);
-    if (!path)
+    if (!path || vkt_settings_leave_alone(program_invocation_short_name))
         return;
     settings.path = vkt_trace_path(path, program_invocation_name);
     settings.checksums = switch_of(VKT_ENV_CHECKSUMS) == 1;

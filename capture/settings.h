@@ -10,8 +10,9 @@
 #define VKT_ENV_CHECKSUMS "VKTRAIL_CHECKSUMS"
 #define VKT_ENV_DIRTY_PAGES "VKTRAIL_DIRTY_PAGES"
 #define VKT_ENV_NO_WAIT "VKTRAIL_NO_WAIT"
+#define VKT_ENV_COMPOSITORS "VKTRAIL_COMPOSITORS"
 #define VKT_ENV_LAST_FRAME "VKTRAIL_LAST_FRAME"
-/* Between the launcher and the layer only; see claim.h. */
+/* Between the launcher and the layer only; see process.h and roll.h. */
 #define VKT_ENV_REPLACES "VKTRAIL_REPLACES"
 #define VKT_ENV_ROLL "VKTRAIL_ROLL"
 #define VKT_ENV_TARGET "VKTRAIL_TARGET"
@@ -34,6 +35,9 @@ typedef struct vkt_settings {
 
 /* Read from the environment on first use. Any thread may call it. */
 const vkt_settings *vkt_settings_get(void);
+
+/* Whether a program of this name is not to be captured, which is then said. It may be NULL. */
+bool vkt_settings_leave_alone(const char *program);
 
 /* Prints "vktrail: MESSAGE" on standard error, in one write. */
 void vkt_layer_say(const char *format, ...) VKT_PRINTF(1, 2);

@@ -1,6 +1,8 @@
+#include "base/output.h"
 #include "base/text.h"
 #include "capture/claim.h"
 #include "capture/launch/mark.h"
+#include "capture/trace_name.h"
 #include "cli/command.h"
 #include "cli/terminal.h"
 #include "format/container/trace.h"
@@ -12,7 +14,6 @@
 #include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
-#include <sys/mman.h>
 #include <unistd.h>
 
 #define DEFAULT_HOTKEY "F12"
@@ -170,43 +171,55 @@ static vkt_hotkey *open_hotkey(const vkt_arguments *arguments, const keeping *ke
     return hotkey;
 }
 
-/* Puts the profile's facts in a file without a name, which lasts until this process ends. */
-static bool share_target(const char *profile, vkt_name *path, vkt_error *error)
+/* Puts the profile's facts in a temporary file beside the trace, since that is the one folder that
+ * a game in a container is sure to see. Abandon `target` either way. */
+static bool share_target(const char *profile, const char *trace, vkt_output *target,
+                         vkt_error *error)
 {
     vkt_facts facts = {0};
-    bool ok = vkt_profile_load(&facts, profile, error);
-    if (ok) {
-        int fd = memfd_create("vktrail-target", MFD_CLOEXEC);
-        snprintf(path->text, sizeof path->text, "/proc/%ld/fd/%d", (long)getpid(), fd);
-        ok = (fd >= 0 && vkt_facts_save(&facts, fd)) ||
-             vkt_fail(error, VKT_BAD_INPUT, "cannot pass on %s: %s", profile, strerror(errno));
-    }
+    char *path = vkt_sprintf("%s.target", trace);
+    bool ok = vkt_profile_load(&facts, profile, error) && vkt_output_open(target, path, error) &&
+              (vkt_facts_save(&facts, fileno(target->stream)) ||
+               vkt_fail(error, VKT_BAD_INPUT, "cannot pass on %s: %s", profile, strerror(errno)));
+    free(path);
     vkt_facts_free(&facts);
     return ok;
+}
+
+static void say_left_running(const char *names)
+{
+    vkt_say("waiting for what the program left running: %s", names);
 }
 
 static int run(const vkt_arguments *arguments, vkt_error *error)
 {
     keeping keep = {0};
     const char *profile = vkt_arguments_text(arguments, "target");
-    vkt_name target;
-    if (!parse_keeping(arguments, &keep, error) ||
-        (profile && !share_target(profile, &target, error)))
+    if (!parse_keeping(arguments, &keep, error))
         return VKT_BAD_INPUT;
     char *path = vkt_trace_path(vkt_arguments_text(arguments, "output"), arguments->operands[0]);
     if (!path)
         vkt_out_of_memory();
+    vkt_output target = {0};
+    if (profile &&
+        !(vkt_claim_is_possible(path, error) && share_target(profile, path, &target, error))) {
+        vkt_output_abandon(&target);
+        free(path);
+        return VKT_BAD_INPUT;
+    }
     vkt_launch_params params = {
         .command = arguments->operands,
         .path = path,
         .checksums = vkt_arguments_flag(arguments, "checksums"),
         .last_frame = keep.range.last == UINT64_MAX ? 0 : keep.range.last,
-        .target = profile ? target.text : NULL,
+        .target = target.temporary,
+        .left_running = say_left_running,
         .hotkey = open_hotkey(arguments, &keep),
     };
     vkt_launch_result result = {0};
     bool has_run = vkt_launch(&params, &result, error);
     vkt_hotkey_close(params.hotkey);
+    vkt_output_abandon(&target);
     if (result.hidden_report)
         vkt_say("%s", result.hidden_report);
     free(result.hidden_report);
@@ -237,7 +250,9 @@ const vkt_cli_command vkt_cli_capture = {
     .takes_program = true,
     .summary = "Run a program and record its Vulkan calls",
     .description =
-        "The first process that creates a Vulkan device writes TRACE. Each further one writes a "
+        "Waits for the program and every process that it starts. TRACE is the trace of the one "
+        "that "
+        "presents most, or else of the first to create a Vulkan device. Each other one writes a "
         "file beside it, with its pid before the ending. A trace keeps every call that returned, "
         "even if the program crashes or is killed. The exit status is the program's, or 128 + N "
         "for signal N.\n\n"

@@ -1,5 +1,6 @@
 #include "capture/launch/mark.h"
 
+#include "capture/claim.h"
 #include "capture/settings.h"
 #include "format/container/spool.h"
 
@@ -8,19 +9,8 @@
 #include <glob.h>
 #include <limits.h>
 #include <string.h>
-#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
-
-bool vkt_is_being_captured(const char *path)
-{
-    int fd = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
-    if (fd < 0)
-        return false;
-    bool is_locked = flock(fd, LOCK_SH | LOCK_NB) && errno == EWOULDBLOCK;
-    close(fd);
-    return is_locked;
-}
 
 bool vkt_mark_request(const char *path, vkt_error *error)
 {
@@ -52,14 +42,6 @@ static bool has_spool(const char *path)
     return exists;
 }
 
-static bool is_listed(const vkt_paths *paths, const char *path)
-{
-    VKT_EACH (known, *paths)
-        if (!strcmp(*known, path))
-            return true;
-    return false;
-}
-
 /* A writer has its trace open and locked, with the spool beside it. */
 void vkt_running_captures(vkt_paths *paths)
 {
@@ -72,8 +54,8 @@ void vkt_running_captures(vkt_paths *paths)
         if (!lstat(descriptors.gl_pathv[i], &link) && link.st_uid == getuid() &&
             link.st_mode & S_IWUSR &&
             readlink(descriptors.gl_pathv[i], path, sizeof path - 1) > 0 && *path == '/' &&
-            has_spool(path) && !is_listed(paths, path) && vkt_is_being_captured(path))
-            VKT_PUSH(*paths, vkt_strdup(path));
+            has_spool(path) && vkt_is_being_captured(path))
+            vkt_paths_add(paths, path);
     }
     globfree(&descriptors);
 }

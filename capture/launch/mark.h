@@ -3,9 +3,6 @@
 
 #include "capture/launch/launch.h"
 
-/* Whether a process is writing this trace. */
-bool vkt_is_being_captured(const char *path);
-
 /* The layer takes the request at its next present. Fails where no process is writing the trace. */
 bool vkt_mark_request(const char *path, vkt_error *error);
 

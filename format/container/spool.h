@@ -49,6 +49,13 @@ typedef struct vkt_spool_thread {
     uint32_t number;
 } vkt_spool_thread;
 
+/* For the other processes of a run, which settle among them whose trace has which name. */
+typedef struct vkt_spool_writer {
+    alignas(8) int64_t started; /* the trace's first modification time, in ns since 1970 */
+    alignas(8) _Atomic uint64_t presents;
+    uint32_t pid;
+} vkt_spool_writer;
+
 /* Followed by blocks, from VKT_SPOOL_HEADER_SIZE to the end of the file. */
 typedef struct vkt_spool_header {
     char magic[8];
@@ -57,6 +64,7 @@ typedef struct vkt_spool_header {
      * the other cleared after, so one of them always matches the trace's last whole chunk. */
     alignas(8) _Atomic uint64_t checkpoints[2];
     vkt_spool_thread threads[VKT_SPOOL_THREADS];
+    vkt_spool_writer writer;
 } vkt_spool_header;
 
 enum {

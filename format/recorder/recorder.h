@@ -56,6 +56,9 @@ void vkt_recorder_finish(vkt_recorder *recorder);
  * not use this recorder or its threads again. Async-signal-safe. */
 void vkt_recorder_drop_after_fork(vkt_recorder *recorder);
 
+/* Tells other processes how many presents the trace holds. Only after vkt_recorder_attach. */
+void vkt_recorder_publish_presents(vkt_recorder *recorder, uint64_t presents);
+
 /* False once recording has failed or finished. */
 bool vkt_recorder_is_recording(const vkt_recorder *recorder);
 

@@ -1,6 +1,8 @@
 /* The recorder's files, and the thread that moves records from the spool to the trace. */
 #include "format/recorder/recorder_state.h"
 
+#include "base/open_file.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
@@ -100,6 +102,17 @@ static bool reserve(int fd, size_t start, size_t size)
     return !reason;
 }
 
+/* Another process may have renamed it, and given its first name to another spool. */
+static void remove_spool_file(vkt_recorder *recorder)
+{
+    if (recorder->spool_fd < 0)
+        return;
+    char path[PATH_MAX];
+    unlink(vkt_open_file_path(recorder->spool_fd, path) ? path : recorder->spool_path);
+    close(recorder->spool_fd);
+    recorder->spool_fd = -1;
+}
+
 vkt_spool_block *vkt_recorder_map_block(vkt_recorder *recorder)
 {
     size_t start = VKT_SPOOL_HEADER_SIZE + recorder->block_count * VKT_SPOOL_BLOCK_SIZE;
@@ -114,8 +127,7 @@ vkt_spool_block *vkt_recorder_map_block(vkt_recorder *recorder)
     if (memory == MAP_FAILED)
         return NULL;
     memset(recorder->spool->magic, 0, sizeof recorder->spool->magic);
-    close(recorder->spool_fd);
-    recorder->spool_fd = -1;
+    remove_spool_file(recorder);
     return memory;
 }
 
@@ -135,6 +147,9 @@ static void *map_spool_file(vkt_recorder *recorder)
                       : MAP_FAILED;
     if (spool != MAP_FAILED) {
         recorder->spool_fd = fd;
+        ((vkt_spool_header *)spool)->writer =
+            (vkt_spool_writer){status.st_mtim.tv_sec * INT64_C(1000000000) + status.st_mtim.tv_nsec,
+                               .pid = (uint32_t)getpid()};
     } else if (fd >= 0) {
         close(fd);
         unlink(recorder->spool_path);
@@ -281,12 +296,9 @@ static void wait_for_work(vkt_recorder *recorder)
 /* The mapping stays, since the program's threads may still be writing to their blocks. */
 static void close_files(vkt_recorder *recorder)
 {
-    if (recorder->spool_path)
-        unlink(recorder->spool_path);
-    if (recorder->spool_fd >= 0)
-        close(recorder->spool_fd);
+    remove_spool_file(recorder);
     close(recorder->fd);
-    recorder->fd = recorder->spool_fd = -1;
+    recorder->fd = -1;
 }
 
 static void *write_trace(void *context)
@@ -365,6 +377,11 @@ bool vkt_recorder_attach(vkt_recorder *recorder, int fd, const char *path)
         report(recorder, "it cannot be started", reason);
     vkt_recorder_flush(recorder);
     return vkt_recorder_is_recording(recorder);
+}
+
+void vkt_recorder_publish_presents(vkt_recorder *recorder, uint64_t presents)
+{
+    atomic_store_explicit(&recorder->spool->writer.presents, presents, memory_order_relaxed);
 }
 
 void vkt_recorder_drop_after_fork(vkt_recorder *recorder)

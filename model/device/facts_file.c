@@ -52,7 +52,7 @@ static bool decode(vkt_facts *facts, const uint8_t *bytes, size_t size, vkt_aren
 
 bool vkt_facts_load(vkt_facts *facts, const char *path, vkt_error *error)
 {
-    /* Once the launcher is gone, its path may name another's pipe: this neither waits nor takes. */
+    /* The path comes from the environment, and may name a pipe: this neither waits nor takes. */
     int fd = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK | O_NOCTTY);
     if (fd < 0)
         return vkt_fail(error, VKT_BAD_INPUT, "cannot read %s: %s", path, strerror(errno));

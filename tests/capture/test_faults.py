@@ -87,7 +87,10 @@ def test_a_program_that_hangs_is_ended_from_outside(victim, tmp_path):
                                        ("pipe", "not a regular file")])
 def test_the_program_runs_on_where_the_trace_cannot_be_opened(path, why, tmp_path):
     os.mkfifo(tmp_path / "pipe")
-    output = capture(tmp_path / path, subject("once", "a", 7), expect=7)
+    refused = capture(tmp_path / path, subject("once", "a", 7), expect=2)
+    assert not refused.stdout and why in refused.stderr
+    output = run(subject("once", "a", 7), env={**INSTALLED, "VKTRAIL_CAPTURE": tmp_path / path},
+                 expect=7)
     assert output.results == run(subject("once", "a")).results
     assert len(messages(output)) == 1 and why in messages(output)[0]
     assert files_in(tmp_path) == {"pipe"}

@@ -61,7 +61,7 @@ def test_it_exports_only_entry_points_and_needs_little():
     assert not imported & {"abort", "exit", "_exit", "sigaction", "signal", "mprotect"}
     libraries = [line for line in run(["readelf", "-d", LAYER]).stdout.splitlines()
                  if "NEEDED" in line]
-    assert all(any(name in line for name in ("libc.", "libm.", "liblz4.", "ld-linux"))
+    assert all(any(name in line for name in ("libc.", "ld-linux"))
                for line in libraries)
 
 

@@ -7,7 +7,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from harness import assert_same_image, capture, load_image, replay, run, vktrail
+from harness import BUILD_DIR, assert_same_image, capture, load_image, replay, run, vktrail
 from harness.wine import game_command, game_options
 
 FRAMES = 12
@@ -78,3 +78,28 @@ def test_markers_name_the_resources_of_a_larger_town(tmp_path):
     assert sum("facade" in name for name in names) == 2 * 6 + 3 * 4
     assert any("shadow map" in name for name in names)
     assert "tone mapping" in vktrail("dump", trace).stdout
+
+
+def frames_in(folder):
+    """Those of game.vkt, and those of the other traces."""
+    frames = {path.name: vktrail("info", path, "--json").json["frames"]
+              for path in folder.glob("*.vkt")}
+    return frames.pop("game.vkt"), sorted(frames.values())
+
+
+def test_the_game_has_the_name_and_the_next_run_replaces_it(tmp_path):
+    """Wine's processes are not the children of those that start them."""
+    windows_path = "Z:" + str(game_command()[1]).replace("/", "\\")
+    script = tmp_path / "probe-game-helper.bat"
+    script.write_text("".join(f"{windows_path} --frames {frames}\r\n" for frames in (1, 4, 2)))
+    options = game_options(VKTRAIL_CAPTURE=tmp_path / "game.vkt", XDG_DATA_DIRS=BUILD_DIR / "share")
+    run(["wine", "cmd", "/c", script.name], cwd=tmp_path, **options)
+    assert frames_in(tmp_path) == (4, [1, 2])
+    run(game_command("--frames", 3), **options)
+    assert frames_in(tmp_path) == (3, [1, 2])
+
+
+def test_the_launcher_waits_for_a_game_that_is_started_in_the_background(tmp_path):
+    wine, *game = game_command("--frames", 3)
+    output = capture(tmp_path / "game.vkt", [wine, "start", "/unix", *game], **game_options())
+    assert "game.vkt: frames 1-3" in output.stderr and "incomplete" not in output.stderr
