@@ -116,6 +116,17 @@ static bool gave_image(VkResult result)
     return result == VK_SUCCESS || result == VK_SUBOPTIMAL_KHR;
 }
 
+uint64_t vkt_present_id(const VkPresentInfoKHR *info, uint32_t index)
+{
+#ifdef VK_KHR_present_id2
+    const VkPresentId2KHR *newer = vkt_chain_find(info->pNext, VK_STRUCTURE_TYPE_PRESENT_ID_2_KHR);
+    if (newer && newer->pPresentIds && index < newer->swapchainCount)
+        return newer->pPresentIds[index];
+#endif
+    const VkPresentIdKHR *ids = vkt_chain_find(info->pNext, VK_STRUCTURE_TYPE_PRESENT_ID_KHR);
+    return ids && ids->pPresentIds && index < ids->swapchainCount ? ids->pPresentIds[index] : 0;
+}
+
 bool vkt_acquisition_of(vkt_command command, const void *args, vkt_acquisition *acquisition)
 {
     const vkt_args_vkAcquireNextImageKHR *first = args;

@@ -37,6 +37,9 @@ uint64_t vkt_batch_command_buffer(const vkt_batch *batch, uint32_t index);
  * was given, or 0. */
 uint64_t vkt_present_fence(const VkPresentInfoKHR *info, uint32_t index);
 
+/* The id by which the host can wait for the present to `info->pSwapchains[index]`, or 0. */
+uint64_t vkt_present_id(const VkPresentInfoKHR *info, uint32_t index);
+
 typedef struct vkt_acquisition {
     uint64_t swapchain, semaphore, fence;
     uint32_t index;

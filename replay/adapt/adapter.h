@@ -64,13 +64,22 @@ typedef struct vkt_adapter_ops {
 
     /* Releases what is in the state of an object (below), after its children's. It may emit. */
     void (*finish)(vkt_adapter *self, VkObjectType type, void *state);
+
+    /* Releases what the plan points to, at the very end. */
+    void (*release)(void *plan);
 } vkt_adapter_ops;
 
 /* From `plan`, or from `rewrite` for the calls that follow. */
 void vkt_adapter_want(vkt_adapter *self, vkt_command command);
 
-/* From `plan`: an extension or a feature to enable on each device, where the target has it. */
+/* From `plan`, or while the trace is checked: an extension or a feature to enable on each device,
+ * where the target has it. */
 void vkt_adapter_enable(vkt_adapter *self, const char *name);
+
+/* While the trace is checked: gives `read` all its calls that succeeded, but for vkCmd*, as they
+ * were captured. That takes one more reading, so do it once, and only where it is needed. */
+void vkt_adapter_look_ahead(vkt_adapter *self,
+                            void (*read)(vkt_adapter *self, const vkt_record *call));
 
 /* Give a call to the later adapters and the taker, which make it before these return. They change
  * the arguments and all that those point to, so read first what you need, and point only to copies.

@@ -1,4 +1,5 @@
 /* Leads calls through the row of adapters. */
+#include "format/container/reader.h"
 #include "replay/adapt/row.h"
 #include "replay/state.h"
 
@@ -34,8 +35,11 @@ void vkt_adapters_destroy(vkt_adapters *adapters)
 {
     if (!adapters)
         return;
-    VKT_EACH (slot, adapters->slots)
+    VKT_EACH (slot, adapters->slots) {
+        if (slot->ops->release)
+            slot->ops->release(slot->adapter.plan);
         free(slot->adapter.plan);
+    }
     VKT_ARRAY_FREE(adapters->slots);
     vkt_names_free(&adapters->enabled);
     free(adapters);
@@ -50,6 +54,19 @@ void vkt_adapter_want(vkt_adapter *self, vkt_command command)
 void vkt_adapter_enable(vkt_adapter *self, const char *name)
 {
     vkt_names_put(&vkt_slot_of(self)->row->enabled, name, true);
+}
+
+/* The check itself comes to any damage in the trace, and reports it. */
+void vkt_adapter_look_ahead(vkt_adapter *self,
+                            void (*read)(vkt_adapter *self, const vkt_record *call))
+{
+    vkt_error ignored = {0};
+    vkt_reader_params params = {.skip_recorded = true, .skip_data = true};
+    vkt_reader *reader = vkt_reader_open(vkt_slot_of(self)->row->trace, &params, &ignored);
+    for (const vkt_record *record; (record = vkt_reader_next(reader));)
+        if (record->args && vkt_record_result(record) >= VK_SUCCESS)
+            read(self, record);
+    vkt_reader_close(reader);
 }
 
 const bool *vkt_adapters_commands(const vkt_adapters *adapters)
@@ -204,6 +221,7 @@ static void check_call(void *context, vkt_record *call)
 bool vkt_adapters_check(vkt_adapters *adapters, const vkt_trace *trace,
                         const vkt_progress *progress, vkt_error *error)
 {
+    adapters->trace = trace;
     plan(adapters);
     vkt_preflight_filter filter = {adapters, adapters->commands, plan, check_call};
     bool ok = vkt_preflight_run(adapters->preflight, trace, &filter, progress, error);

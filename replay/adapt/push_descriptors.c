@@ -1,8 +1,7 @@
 /* Push descriptors for a device without them: each push becomes an ordinary descriptor set, which
  * lives until its command buffer is recorded again. Where only the newer forms of a push are
  * lacking, the first form stands in. */
-#include "model/calls/binds.h"
-#include "replay/adapt/adapter.h"
+#include "replay/adapt/recordings.h"
 
 #include <string.h>
 
@@ -53,7 +52,7 @@ typedef struct pool {
 } pool;
 
 typedef struct recording {
-    VkDevice device;
+    vkt_adapted_recording base;
     VKT_ARRAY(pool) pools;
     size_t current_pool;
     pushed bind_points[VKT_BIND_POINT_COUNT];
@@ -149,9 +148,7 @@ static bool add_set_layout(vkt_adapter *self, const vkt_args_vkCreateDescriptorS
                 layout);
     if (!is_new)
         return true;
-    VkDescriptorSetLayoutCreateInfo *copy = vkt_chain_copy(info, self->arena);
-    if (!copy)
-        vkt_out_of_memory();
+    VkDescriptorSetLayoutCreateInfo *copy = vkt_copy_of_chain(info, self->arena);
     return VKT_EMIT(self, vkCreateDescriptorSetLayout, args->device, copy,
                     .pSetLayout = &wanted.handle);
 }
@@ -169,26 +166,6 @@ static void add_pipeline_layout(vkt_adapter *self, const vkt_args_vkCreatePipeli
     }
 }
 
-static void add_recordings(vkt_adapter *self, const vkt_args_vkAllocateCommandBuffers *args)
-{
-    void *owner = vkt_adapter_keep(self, VK_OBJECT_TYPE_COMMAND_POOL,
-                                   VKT_ID(args->pAllocateInfo->commandPool),
-                                   device_of(self, args->device), 0);
-    for (uint32_t i = 0; i < args->pAllocateInfo->commandBufferCount; i++) {
-        recording *commands =
-            vkt_adapter_keep(self, VK_OBJECT_TYPE_COMMAND_BUFFER, VKT_ID(args->pCommandBuffers[i]),
-                             owner, sizeof *commands);
-        if (commands)
-            commands->device = args->device;
-    }
-}
-
-static void remove_recordings(vkt_adapter *self, const vkt_args_vkFreeCommandBuffers *args)
-{
-    for (uint32_t i = 0; i < args->commandBufferCount; i++)
-        vkt_adapter_forget(self, VK_OBJECT_TYPE_COMMAND_BUFFER, VKT_ID(args->pCommandBuffers[i]));
-}
-
 /* A command buffer that is begun is not pending, so its sets are free. */
 static bool restart(vkt_adapter *self, VkCommandBuffer buffer)
 {
@@ -201,7 +178,7 @@ static bool restart(vkt_adapter *self, VkCommandBuffer buffer)
     VKT_EACH (one, commands->pools) {
         one->sets_left = SETS_PER_POOL;
         one->descriptors_left = one->descriptors;
-        if (!VKT_EMIT(self, vkResetDescriptorPool, commands->device, one->handle))
+        if (!VKT_EMIT(self, vkResetDescriptorPool, commands->base.device, one->handle))
             return false;
     }
     return true;
@@ -220,7 +197,8 @@ static bool add_pool(vkt_adapter *self, recording *commands, uint32_t descriptor
     };
     VkDescriptorPool id = VKT_HANDLE(VkDescriptorPool, vkt_adapter_new_id(self));
     VKT_PUSH(commands->pools, (pool){id, SETS_PER_POOL, descriptors, descriptors});
-    return VKT_EMIT(self, vkCreateDescriptorPool, commands->device, &info, .pDescriptorPool = &id);
+    return VKT_EMIT(self, vkCreateDescriptorPool, commands->base.device, &info,
+                    .pDescriptorPool = &id);
 }
 
 static bool allocate_set(vkt_adapter *self, recording *commands, const set_layout *layout,
@@ -241,7 +219,7 @@ static bool allocate_set(vkt_adapter *self, recording *commands, const set_layou
         VkDescriptorSetAllocateInfo info = {VK_STRUCTURE_TYPE_DESCRIPTOR_SET_ALLOCATE_INFO, NULL,
                                             from->handle, 1,
                                             &(VkDescriptorSetLayout){layout->handle}};
-        return VKT_EMIT(self, vkAllocateDescriptorSets, commands->device, &info, &set);
+        return VKT_EMIT(self, vkAllocateDescriptorSets, commands->base.device, &info, &set);
     }
 }
 
@@ -313,17 +291,15 @@ static bool push(vkt_adapter *self, VkCommandBuffer buffer, const vkt_bind *bind
                                               bind->descriptors.set,
                                               bind->descriptors.write_count,
                                               bind->descriptors.writes};
-    if (!emulates(self)) {
-        void *copy = vkt_args_copy(VKT_CMD_vkCmdPushDescriptorSetKHR, args, self->arena);
-        if (!copy)
-            vkt_out_of_memory();
-        return vkt_adapter_emit(self, VKT_CMD_vkCmdPushDescriptorSetKHR, copy);
-    }
+    if (!emulates(self))
+        return vkt_adapter_emit(
+            self, VKT_CMD_vkCmdPushDescriptorSetKHR,
+            vkt_copy_of_args(VKT_CMD_vkCmdPushDescriptorSetKHR, args, self->arena));
     recording *commands =
         vkt_adapter_find(self, VK_OBJECT_TYPE_COMMAND_BUFFER, VKT_ID(args->commandBuffer));
     const set_layout *layout =
         layout_in(self, VK_OBJECT_TYPE_PIPELINE_LAYOUT, VKT_ID(args->layout));
-    if (!commands || !layout || layout->device != commands->device)
+    if (!commands || !layout || layout->device != commands->base.device)
         return refuse(self);
     pushed *state = &commands->bind_points[point];
     if (state->layout != layout) {
@@ -337,7 +313,7 @@ static bool push(vkt_adapter *self, VkCommandBuffer buffer, const vkt_bind *bind
             return refuse(self);
     VkDescriptorSet set = VKT_HANDLE(VkDescriptorSet, vkt_adapter_new_id(self));
     return allocate_set(self, commands, layout, set) &&
-           fill_set(self, commands->device, set, state) &&
+           fill_set(self, commands->base.device, set, state) &&
            VKT_EMIT(self, vkCmdBindDescriptorSets, args->commandBuffer, args->pipelineBindPoint,
                     args->layout, args->set, 1, &set);
 }
@@ -351,10 +327,7 @@ static bool push_any(vkt_adapter *self, const vkt_record *call)
                                    : "vkCmdPushDescriptorSetKHR stands in");
     vkt_bind bind;
     vkt_bind_of(call->command, call->args, &bind);
-    /* VK_SHADER_STAGE_ALL names that point on any device. */
-    if (!vkt_facts_offer_feature(vkt_preflight_target(self->preflight), "rayTracingPipeline"))
-        bind.points &= ~(1u << VKT_BIND_POINT_RAY_TRACING);
-    for (uint32_t points = bind.points; points;)
+    for (uint32_t points = vkt_points_on_target(self, &bind); points;)
         if (!push(self, *(VkCommandBuffer *)call->args, &bind, vkt_bind_points_take(&points)))
             return false;
     return true;
@@ -363,10 +336,10 @@ static bool push_any(vkt_adapter *self, const vkt_record *call)
 static void plan(vkt_adapter *self)
 {
     static const vkt_command followed[] = {
-        VKT_CMD_vkCreateDescriptorSetLayout, VKT_CMD_vkDestroyDescriptorSetLayout,
-        VKT_CMD_vkCreatePipelineLayout,      VKT_CMD_vkDestroyPipelineLayout,
-        VKT_CMD_vkAllocateCommandBuffers,    VKT_CMD_vkFreeCommandBuffers,
-        VKT_CMD_vkDestroyCommandPool,        VKT_CMD_vkBeginCommandBuffer,
+        VKT_CMD_vkCreateDescriptorSetLayout,
+        VKT_CMD_vkDestroyDescriptorSetLayout,
+        VKT_CMD_vkCreatePipelineLayout,
+        VKT_CMD_vkDestroyPipelineLayout,
     };
     for (uint32_t command = 0; command < VKT_COMMAND_LIMIT; command++)
         if (vkt_command_means(command, VKT_MEANING_PUSHES_DESCRIPTORS) &&
@@ -374,6 +347,8 @@ static void plan(vkt_adapter *self)
             vkt_adapter_want(self, command);
     for (size_t i = 0; emulates(self) && i < VKT_COUNT(followed); i++)
         vkt_adapter_want(self, followed[i]);
+    if (emulates(self))
+        vkt_want_recordings(self);
 }
 
 static bool rewrite(vkt_adapter *self, vkt_record *call)
@@ -396,14 +371,9 @@ static bool rewrite(vkt_adapter *self, vkt_record *call)
                            VKT_ID(VKT_ARGS(call, vkDestroyPipelineLayout)->pipelineLayout));
         break;
     case VKT_CMD_vkAllocateCommandBuffers:
-        add_recordings(self, call->args);
-        break;
     case VKT_CMD_vkFreeCommandBuffers:
-        remove_recordings(self, call->args);
-        break;
     case VKT_CMD_vkDestroyCommandPool:
-        vkt_adapter_forget(self, VK_OBJECT_TYPE_COMMAND_POOL,
-                           VKT_ID(VKT_ARGS(call, vkDestroyCommandPool)->commandPool));
+        vkt_follow_recordings(self, call, sizeof(device_state), sizeof(recording));
         break;
     case VKT_CMD_vkBeginCommandBuffer:
         ok = restart(self, VKT_ARGS(call, vkBeginCommandBuffer)->commandBuffer);
@@ -430,7 +400,7 @@ static void finish(vkt_adapter *self, VkObjectType type, void *state)
     if (type == VK_OBJECT_TYPE_COMMAND_BUFFER) {
         recording *commands = state;
         VKT_EACH (one, commands->pools)
-            VKT_EMIT(self, vkDestroyDescriptorPool, commands->device, one->handle);
+            VKT_EMIT(self, vkDestroyDescriptorPool, commands->base.device, one->handle);
         VKT_ARRAY_FREE(commands->pools);
         for (size_t i = 0; i < VKT_COUNT(commands->bind_points); i++)
             VKT_ARRAY_FREE(commands->bind_points[i].descriptors);

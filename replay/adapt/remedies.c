@@ -28,6 +28,7 @@ const char *const vkt_permissive_flags[] = {
 const vkt_idle_struct vkt_idle_structs[] = {
     {"VkImageFormatListCreateInfo"},
     {"VkMemoryDedicatedAllocateInfo"},
+    {"VkBindMemoryStatus"},
     {"VkAttachmentFeedbackLoopInfo", {"feedbackLoopEnable"}},
     {"VkCommandBufferInheritanceConditionalRenderingInfo", {"conditionalRenderingEnable"}},
     {"VkCustomResolveCreateInfo", {"customResolve"}},
@@ -63,6 +64,7 @@ static const char *const dispensable_extensions[] = {
     "VK_EXT_frame_boundary",
     "VK_EXT_global_priority",
     "VK_EXT_image_compression_control",
+    "VK_EXT_map_memory_placed",
     "VK_EXT_memory_priority",
     "VK_EXT_pageable_device_local_memory",
     "VK_EXT_pipeline_creation_cache_control",

@@ -15,6 +15,7 @@ typedef struct vkt_adapter_slot {
 struct vkt_adapters {
     vkt_preflight *preflight;
     vkt_arena *arena;
+    const vkt_trace *trace; /* while it is checked */
     VKT_ARRAY(vkt_adapter_slot) slots;
     vkt_names enabled;                /* for the adapters' own use */
     bool commands[VKT_COMMAND_LIMIT]; /* that anything is done to */

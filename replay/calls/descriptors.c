@@ -3,6 +3,7 @@
  * Drivers differ in how strictly they count, so a program that never ran out of a pool on one may
  * on another. A set that does not fit then comes from an extra pool, which shares the fate of the
  * program's. */
+#include "model/calls/binds.h"
 #include "replay/calls/calls.h"
 
 #define SETS_IN_AN_EXTRA_POOL 64
@@ -195,25 +196,19 @@ static bool update_with_template(vkt_replay *replay, vkt_record *record)
                                                         args->pDescriptorWrites});
 }
 
+/* A template is for one bind point. */
 static bool push_with_template(vkt_replay *replay, vkt_record *record)
 {
-    const vkt_args_vkCmdPushDescriptorSetWithTemplateKHR *args = record->args;
+    vkt_bind bind;
+    if (!vkt_bind_of(record->command, record->args, &bind) || !bind.points)
+        return vkt_replay_fail(replay, VKT_BAD_INPUT, "its template has no known bind point");
     return replay_as(replay, VKT_CMD_vkCmdPushDescriptorSetKHR,
                      &(vkt_args_vkCmdPushDescriptorSetKHR){
-                         args->commandBuffer, args->pipelineBindPoint, args->layout, args->set,
-                         args->descriptorWriteCount, args->pDescriptorWrites});
+                         *(VkCommandBuffer *)record->args,
+                         vkt_bind_point_in_vulkan(vkt_bind_points_take(&bind.points)),
+                         VKT_HANDLE(VkPipelineLayout, bind.layout), bind.descriptors.set,
+                         bind.descriptors.write_count, bind.descriptors.writes});
 }
-
-#ifdef VK_KHR_maintenance6
-static bool push_with_template2(vkt_replay *replay, vkt_record *record)
-{
-    const vkt_args_vkCmdPushDescriptorSetWithTemplate2KHR *args = record->args;
-    return replay_as(replay, VKT_CMD_vkCmdPushDescriptorSetKHR,
-                     &(vkt_args_vkCmdPushDescriptorSetKHR){
-                         args->commandBuffer, args->pipelineBindPoint, args->layout, args->set,
-                         args->descriptorWriteCount, args->pDescriptorWrites});
-}
-#endif
 
 const vkt_handler vkt_descriptor_handlers[] = {
     VKT_WITH_HANDLES(vkCreateDescriptorSetLayout, create_layout),
@@ -224,7 +219,7 @@ const vkt_handler vkt_descriptor_handlers[] = {
     VKT_WITH_HANDLES(vkUpdateDescriptorSetWithTemplate, update_with_template),
     VKT_WITH_HANDLES(vkCmdPushDescriptorSetWithTemplateKHR, push_with_template),
 #ifdef VK_KHR_maintenance6
-    VKT_WITH_HANDLES(vkCmdPushDescriptorSetWithTemplate2KHR, push_with_template2),
+    VKT_WITH_HANDLES(vkCmdPushDescriptorSetWithTemplate2KHR, push_with_template),
 #endif
     {0},
 };

@@ -6,15 +6,36 @@
 #include "replay/memory/store.h"
 #include "replay/survey.h"
 
+/* A present that the host can wait for. Its fence follows its waits in the queue. */
+typedef struct numbered_present {
+    uint64_t id;
+    VkFence fence;
+} numbered_present;
+
 typedef struct swapchain_object {
     vkt_live object;
     VKT_ARRAY(uint64_t) images;
+    VKT_ARRAY(numbered_present) presents; /* oldest first, until they are seen to be done */
 } swapchain_object;
+
+static void forget_presents(swapchain_object *swapchain, size_t count)
+{
+    const vkt_live_device *device = &swapchain->object.device->live;
+    numbered_present *presents = swapchain->presents.items;
+    for (size_t i = 0; i < count; i++)
+        device->vk.vkDestroyFence(device->handle, presents[i].fence, NULL);
+    swapchain->presents.count -= count;
+    for (size_t i = 0; i < swapchain->presents.count; i++)
+        presents[i] = presents[i + count];
+}
 
 static void release_swapchain(vkt_replay *replay, vkt_live *object)
 {
     (void)replay;
-    VKT_ARRAY_FREE(((swapchain_object *)object)->images);
+    swapchain_object *swapchain = (swapchain_object *)object;
+    forget_presents(swapchain, swapchain->presents.count);
+    VKT_ARRAY_FREE(swapchain->presents);
+    VKT_ARRAY_FREE(swapchain->images);
 }
 
 static bool create_swapchain(vkt_replay *replay, vkt_record *record)
@@ -50,14 +71,45 @@ static bool destroy_swapchain(vkt_replay *replay, vkt_record *record)
     return !replay->error->status;
 }
 
+static bool number_present(vkt_replay *replay, swapchain_object *swapchain, VkQueue queue,
+                           uint64_t id)
+{
+    const vkt_device *device = swapchain->object.device;
+    size_t done = 0;
+    while (done < swapchain->presents.count &&
+           device->live.vk.vkGetFenceStatus(device->live.handle,
+                                            swapchain->presents.items[done].fence) == VK_SUCCESS)
+        done++;
+    forget_presents(swapchain, done);
+    VkFenceCreateInfo info = {VK_STRUCTURE_TYPE_FENCE_CREATE_INFO};
+    VkFence fence;
+    if (!VKT_TRY(replay, device, vkCreateFence, device->live.handle, &info, NULL, &fence))
+        return false;
+    VKT_PUSH(swapchain->presents, (numbered_present){id, fence});
+    return VKT_TRY(replay, device, vkQueueSubmit, queue, 0, NULL, fence);
+}
+
+/* Work that was submitted after that present goes on, and may even wait for the host. */
 static bool wait_for_present(vkt_replay *replay, vkt_record *record)
 {
     vkt_host_wait wait;
     if (!vkt_host_wait_of(record->command, record->args, &wait) || !wait.count)
         return true;
-    const swapchain_object *swapchain =
-        vkt_live_find(replay, VK_OBJECT_TYPE_SWAPCHAIN_KHR, vkt_host_wait_object(&wait, 0).handle);
-    return !swapchain || wait_for_presents(replay, swapchain);
+    vkt_awaited awaited = vkt_host_wait_object(&wait, 0);
+    swapchain_object *swapchain =
+        vkt_live_find(replay, VK_OBJECT_TYPE_SWAPCHAIN_KHR, awaited.handle);
+    if (!swapchain)
+        return true;
+    const vkt_device *device = swapchain->object.device;
+    size_t count = 0;
+    for (;
+         count < swapchain->presents.count && swapchain->presents.items[count].id <= awaited.value;
+         count++)
+        if (!VKT_TRY(replay, device, vkWaitForFences, device->live.handle, 1,
+                     &swapchain->presents.items[count].fence, VK_TRUE, UINT64_MAX))
+            return false;
+    forget_presents(swapchain, count);
+    return true;
 }
 
 static bool add_image(vkt_replay *replay, swapchain_object *swapchain, uint64_t id)
@@ -165,6 +217,10 @@ bool vkt_present(vkt_replay *replay, uint64_t queue, const VkPresentInfoKHR *inf
                                              .image = &image->image,
                                              .layout = VK_IMAGE_LAYOUT_GENERAL,
                                              .queue = presenter->live}))
+            return false;
+        uint64_t id = vkt_present_id(info, i);
+        if (id && !number_present(replay, VKT_NEED(replay, SWAPCHAIN_KHR, info->pSwapchains[i]),
+                                  presenter->live.handle, id))
             return false;
         uint64_t fence_id = vkt_present_fence(info, i);
         if (!fence_id)

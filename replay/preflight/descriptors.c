@@ -62,16 +62,33 @@ typedef struct tally {
     bool updates_after_bind;
 } tally;
 
-static void count_binding(tally *sum, const VkDescriptorSetLayoutBinding *binding)
+/* A mutable descriptor counts as each type that it may be. */
+static uint32_t classes_of_binding(const VkDescriptorSetLayoutCreateInfo *info, uint32_t index)
 {
-    for (size_t class = 0; class < CLASS_COUNT; class ++) {
-        if (!(classes_of(binding->descriptorType) >> class & 1))
-            continue;
-        sum->total[class] += binding->descriptorCount;
-        for (size_t stage = 0; stage < STAGE_COUNT; stage++)
-            if (binding->stageFlags >> stage & 1)
-                sum->per_stage[stage][class] += binding->descriptorCount;
-    }
+    const VkMutableDescriptorTypeCreateInfoEXT *lists =
+        vkt_chain_find(info->pNext, VK_STRUCTURE_TYPE_MUTABLE_DESCRIPTOR_TYPE_CREATE_INFO_EXT);
+    uint32_t classes = classes_of(info->pBindings[index].descriptorType);
+    if (info->pBindings[index].descriptorType != VK_DESCRIPTOR_TYPE_MUTABLE_EXT || !lists ||
+        index >= lists->mutableDescriptorTypeListCount)
+        return classes;
+    for (uint32_t i = 0; i < lists->pMutableDescriptorTypeLists[index].descriptorTypeCount; i++)
+        classes |= classes_of(lists->pMutableDescriptorTypeLists[index].pDescriptorTypes[i]);
+    return classes;
+}
+
+static tally tally_of(const VkDescriptorSetLayoutCreateInfo *info)
+{
+    tally sum = {.updates_after_bind =
+                     info->flags & VK_DESCRIPTOR_SET_LAYOUT_CREATE_UPDATE_AFTER_BIND_POOL_BIT};
+    for (uint32_t i = 0; i < info->bindingCount; i++)
+        for (uint32_t classes = classes_of_binding(info, i); classes; classes &= classes - 1) {
+            int class = __builtin_ctz(classes);
+            sum.total[class] += info->pBindings[i].descriptorCount;
+            for (size_t stage = 0; stage < STAGE_COUNT; stage++)
+                if (info->pBindings[i].stageFlags >> stage & 1)
+                    sum.per_stage[stage][class] += info->pBindings[i].descriptorCount;
+        }
+    return sum;
 }
 
 static void check_binding(vkt_preflight *preflight, const VkDescriptorSetLayoutBinding *binding,
@@ -95,13 +112,11 @@ static void add_set_layout(vkt_preflight *preflight,
     const VkDescriptorSetLayoutBindingFlagsCreateInfo *flags = vkt_chain_find(
         info->pNext, VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_BINDING_FLAGS_CREATE_INFO);
     tally *sum = VKT_NEW(tally);
-    sum->updates_after_bind =
-        info->flags & VK_DESCRIPTOR_SET_LAYOUT_CREATE_UPDATE_AFTER_BIND_POOL_BIT;
+    *sum = tally_of(info);
     uint64_t descriptors = 0;
     for (uint32_t i = 0; i < info->bindingCount; i++) {
         bool has_flags = flags && flags->pBindingFlags && i < flags->bindingCount;
         check_binding(preflight, &info->pBindings[i], has_flags ? flags->pBindingFlags[i] : 0);
-        count_binding(sum, &info->pBindings[i]);
         descriptors += info->pBindings[i].descriptorCount;
     }
     if (info->flags & VK_DESCRIPTOR_SET_LAYOUT_CREATE_PUSH_DESCRIPTOR_BIT_KHR)
@@ -122,9 +137,37 @@ static void add_tally(tally *sum, const tally *more)
     }
 }
 
-/* Some of these names are no limit, and so bound nothing. */
-static void check_tally(vkt_preflight *preflight, const tally *sum, const char *infix)
+/* The descriptors of a pipeline layout. */
+typedef struct layout_tally {
+    tally plain, all;
+} layout_tally;
+
+static void add_set(layout_tally *sum, const tally *set)
 {
+    add_tally(&sum->all, set);
+    sum->all.updates_after_bind |= set->updates_after_bind;
+    if (!set->updates_after_bind)
+        add_tally(&sum->plain, set);
+}
+
+/* `reporter` is `preflight` where the excess is an obstacle, or else NULL. */
+static bool fits_limit(const vkt_preflight *preflight, vkt_preflight *reporter, const char *name,
+                       uint64_t count)
+{
+    double most = vkt_limit_named(preflight->params.target, name, 0);
+    double captured = vkt_limit_named(preflight->captured, name, 0);
+    if (!(most > 0 && (double)count > most && (most < captured || captured == 0)))
+        return true;
+    if (reporter)
+        vkt_check_limit(reporter, name, count);
+    return false;
+}
+
+/* Some of these names are no limit, and so bound nothing. */
+static bool fits_tally(const vkt_preflight *preflight, vkt_preflight *reporter, const tally *sum,
+                       const char *infix)
+{
+    bool fits = true;
     for (size_t class = 0; class < CLASS_COUNT; class ++) {
         uint64_t most = 0;
         for (size_t stage = 0; stage < STAGE_COUNT; stage++)
@@ -134,28 +177,52 @@ static void check_tally(vkt_preflight *preflight, const tally *sum, const char *
         vkt_name name;
         snprintf(name.text, sizeof name.text, "maxPerStage%s%s%s",
                  class == RESOURCE ? "" : "Descriptor", infix, class_names[class]);
-        vkt_check_limit(preflight, name.text, most);
+        fits &= fits_limit(preflight, reporter, name.text, most);
         snprintf(name.text, sizeof name.text, "maxDescriptorSet%s%s", infix, class_names[class]);
-        vkt_check_limit(preflight, name.text, sum->total[class]);
+        fits &= fits_limit(preflight, reporter, name.text, sum->total[class]);
     }
+    return fits;
+}
+
+static bool fits_layout(const vkt_preflight *preflight, vkt_preflight *reporter,
+                        const layout_tally *sum)
+{
+    bool fits = fits_tally(preflight, reporter, &sum->plain, "");
+    return (!sum->all.updates_after_bind ||
+            fits_tally(preflight, reporter, &sum->all, "UpdateAfterBind")) &&
+           fits;
+}
+
+bool vkt_preflight_has_fewer_descriptors(const vkt_preflight *preflight)
+{
+    layout_tally endless;
+    memset(&endless, 0x7F, sizeof endless);
+    endless.plain.updates_after_bind = endless.all.updates_after_bind = true;
+    return vkt_preflight_captured(preflight) && !fits_layout(preflight, NULL, &endless);
+}
+
+bool vkt_preflight_fits_descriptors(const vkt_preflight *preflight,
+                                    const VkDescriptorSetLayoutCreateInfo *const *sets,
+                                    uint32_t count)
+{
+    layout_tally sum = {0};
+    for (uint32_t i = 0; i < count; i++) {
+        tally set = sets[i] ? tally_of(sets[i]) : (tally){0};
+        add_set(&sum, &set);
+    }
+    return fits_layout(preflight, NULL, &sum);
 }
 
 static void inspect_pipeline_layout(vkt_preflight *preflight, const vkt_visit *visit)
 {
     const VkPipelineLayoutCreateInfo *info = visit->value;
-    tally plain = {0}, all = {0};
+    layout_tally sum = {0};
     for (uint32_t i = 0; info->pSetLayouts && i < info->setLayoutCount; i++) {
         const tally *set = vkt_map_get(&preflight->set_layouts, VKT_ID(info->pSetLayouts[i]));
-        if (!set)
-            continue;
-        add_tally(&all, set);
-        all.updates_after_bind |= set->updates_after_bind;
-        if (!set->updates_after_bind)
-            add_tally(&plain, set);
+        if (set)
+            add_set(&sum, set);
     }
-    check_tally(preflight, &plain, "");
-    if (all.updates_after_bind)
-        check_tally(preflight, &all, "UpdateAfterBind");
+    fits_layout(preflight, preflight, &sum);
 }
 
 static void inspect_push_constants(vkt_preflight *preflight, const vkt_visit *visit)

@@ -71,6 +71,11 @@ static const char *lack_of(const vkt_preflight *preflight, const char *name, con
     return lack ? lack : lacking_dynamic_state(preflight, name);
 }
 
+const char *vkt_lacking_enumerant(const vkt_preflight *preflight, const vkt_enumerant *enumerant)
+{
+    return lack_of(preflight, enumerant->name, enumerant->origins);
+}
+
 static void plan_values(vkt_lack_finder *finder, const vkt_type *type, type_plan *plan)
 {
     plan->values = vkt_arena_alloc(&finder->arena, type->count, sizeof *plan->values);

@@ -47,6 +47,12 @@ const char *vkt_lacking_feature(const vkt_preflight *preflight, const char *feat
                                                                                   : NULL;
 }
 
+bool vkt_preflight_enables(const vkt_preflight *preflight, const char *feature)
+{
+    return vkt_names_has(&preflight->enabled.features, feature) &&
+           vkt_facts_offer_feature(preflight->params.target, feature);
+}
+
 static const char *topic_of(const char *lack)
 {
     return !strncmp(lack, "VK_", 3) ? "extension" : strchr(lack, ' ') ? "version" : "feature";

@@ -18,6 +18,17 @@ uint32_t vkt_preflight_captured_version(const vkt_preflight *preflight);
 const char *vkt_lacking_origin(const vkt_preflight *preflight, const char *origins);
 const char *vkt_lacking_feature(const vkt_preflight *preflight, const char *feature);
 const char *vkt_lacking_command(const vkt_preflight *preflight, vkt_command command);
+const char *vkt_lacking_enumerant(const vkt_preflight *preflight, const vkt_enumerant *enumerant);
+
+/* Whether the program enabled a feature that the target has too. */
+bool vkt_preflight_enables(const vkt_preflight *preflight, const char *feature);
+
+/* Whether any limit on the descriptors of a pipeline layout is lower than it was; and whether one
+ * with these sets, of which any may be NULL, is within those that are. */
+bool vkt_preflight_has_fewer_descriptors(const vkt_preflight *preflight);
+bool vkt_preflight_fits_descriptors(const vkt_preflight *preflight,
+                                    const VkDescriptorSetLayoutCreateInfo *const *sets,
+                                    uint32_t count);
 
 /* The name that the program called, or the command's own for a call that an adapter emitted. */
 const char *vkt_command_name_in(const vkt_record *call);

@@ -115,18 +115,6 @@ static void forget_module(vkt_preflight *preflight, const vkt_visit *visit)
     free(vkt_map_remove(&preflight->shaders, VKT_ID(args->shaderModule)));
 }
 
-/* Either feature lets a stage hold its code without a module. */
-static void check_chaining(vkt_preflight *preflight)
-{
-    static const char *const ways[] = {"maintenance5", "graphicsPipelineLibrary"};
-    for (size_t i = 0; i < VKT_COUNT(ways); i++)
-        if (vkt_names_has(&preflight->enabled.features, ways[i]) &&
-            !vkt_lacking_feature(preflight, ways[i]))
-            return;
-    for (size_t i = 0; i < VKT_COUNT(ways); i++)
-        vkt_require_feature(preflight, ways[i], "a shader without a module");
-}
-
 static void inspect_stage(vkt_preflight *preflight, const vkt_visit *visit)
 {
     const VkPipelineShaderStageCreateInfo *stage = visit->value;
@@ -134,10 +122,8 @@ static void inspect_stage(vkt_preflight *preflight, const vkt_visit *visit)
         vkt_chain_find(stage->pNext, VK_STRUCTURE_TYPE_SHADER_MODULE_CREATE_INFO);
     const vkt_workgroup *known = vkt_map_get(&preflight->shaders, VKT_ID(stage->module));
     vkt_workgroup workgroup = known ? *known : (vkt_workgroup){0};
-    if (chained) {
+    if (chained)
         workgroup = check_code(preflight, chained->pCode, chained->codeSize);
-        check_chaining(preflight);
-    }
     if (stage->stage == VK_SHADER_STAGE_COMPUTE_BIT)
         check_workgroup(preflight, &workgroup, stage->pSpecializationInfo);
 }

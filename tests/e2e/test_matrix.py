@@ -80,22 +80,21 @@ def test_sparse_and_planar_bindings(source, target):
     replay_faithfully(captured_once("sparse", names, source), target, "newest")
 
 
-@pytest.mark.parametrize("name, gpu, needed", [
-    ("push-descriptors", "swiftshader", "VK_KHR_push_descriptor"),
-    ("tight-offsets", "swiftshader", "minUniformBufferOffsetAlignment"),
-    ("transform-feedback", "swiftshader", "VK_EXT_transform_feedback"),
-    ("linear-mips-and-layers", "swiftshader", "VK_FORMAT_R8G8B8A8_UNORM"),
-    ("depth-copied", "fake-amd", "VK_FORMAT_D24_UNORM_S8_UINT"),
+@pytest.mark.parametrize("name, gpu, needed, verdict", [
+    ("push-descriptors", "swiftshader", "VK_KHR_push_descriptor", "adapted"),
+    ("tight-offsets", "swiftshader", "aligned copies", "adapted"),
+    ("transform-feedback", "swiftshader", "VK_EXT_transform_feedback", "refused"),
+    ("linear-mips-and-layers", "swiftshader", "VK_FORMAT_R8G8B8A8_UNORM", "refused"),
+    ("depth-copied", "fake-amd", "VK_FORMAT_D24_UNORM_S8_UINT", "adapted"),
 ])
-def test_what_a_gpu_lacks_is_adapted_or_refused(name, gpu, needed, tmp_path):
-    """Either is fine. A crash or a wrong result is not."""
+def test_what_a_gpu_lacks_is_adapted_or_refused(name, gpu, needed, verdict, tmp_path):
     captured = capture_cases(tmp_path / "case.vkt", [name])
-    check = replay(captured.trace, "--check", gpu=gpu, expect=(0, 3))
-    if check.returncode == 0:
+    check = replay(captured.trace, "--check", gpu=gpu, expect=0 if verdict == "adapted" else 3)
+    assert needed in check.stdout + check.stderr
+    if verdict == "adapted":
         replay_faithfully(captured, gpu)
     else:
         refusal = replay(captured.trace, gpu=gpu, expect=3)
-        assert needed in check.stdout + check.stderr
         assert needed in refusal.stdout + refusal.stderr
 
 

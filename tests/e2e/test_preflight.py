@@ -82,20 +82,22 @@ def test_asking_for_facts_is_valid():
 
 @pytest.mark.parametrize("name", ["gears", "zink", "ffmpeg"])
 def test_a_device_and_its_profiles_give_the_same_verdicts(name, tmp_path):
-    trace, expect = captured(name).trace, 3 if name == "zink" else 0
-    live = replay(trace, "--check", "--json", gpu="swiftshader", expect=expect).json
+    trace = captured(name).trace
+    live = replay(trace, "--check", "--json", gpu="swiftshader").json
     vulkaninfo(tmp_path, gpu="swiftshader")
     for profile in profile_of("swiftshader"), tmp_path / "vulkaninfo.json":
-        verdicts = check(trace, profile, expect)
-        assert verdicts["obstacles"] == live["obstacles"]
+        verdicts = check(trace, profile, 0)
+        assert verdicts["obstacles"] == live["obstacles"] == []
         assert "VK_KHR_push_descriptor" in subjects(verdicts["adaptations"])
 
 
-def test_each_obstacle_is_at_a_call_that_uses_it():
+def test_each_obstacle_is_at_a_call_that_uses_it(tmp_path):
     trace = captured("zink").trace
     calls = {call["call"]: call for call in vktrail("dump", trace).json_lines}
-    obstacles = check(trace, profile_of("swiftshader"), expect=3)["obstacles"]
-    assert "VK_EXT_multi_draw" in subjects(obstacles)
+    vulkaninfo(tmp_path, gpu="fake-nvidia@swiftshader",
+               env={"VKT_FAKE_GPU_LACKS": "timelineSemaphore dynamicRendering"})
+    obstacles = check(trace, tmp_path / "vulkaninfo.json", expect=3)["obstacles"]
+    assert {"timelineSemaphore", "dynamicRendering"} <= subjects(obstacles)
     assert not {"geometryShader", "VK_EXT_transform_feedback"} & subjects(obstacles)
     for obstacle in obstacles:
         call = calls[obstacle["call"]]

@@ -32,6 +32,10 @@ IN_TEST_EXTENSIONS = """
     zero-initialized maintenance9 slice-layouts implicit-acquire maintenance10 end-rendering2
     no-queues swapchain-maintenance driver-reports displays drm-modifier internally-synchronized
 """.split()
+IN_TEST_LESSER_GPUS = """
+    dynamic-state dynamic-library multi-draw draw-index depth-bias remainders byte-indices
+    nested-secondaries robust-access many-descriptors present-wait
+""".split()
 
 # Later editions of the specification forbid what was legal when this was written, and what
 # programs still do: vkSetEvent on an event that submitted work waits for.
@@ -40,7 +44,7 @@ RETRACTED = {"VUID-vkSetEvent-event-09543"}
 
 def test_every_case_is_in_a_list():
     listed = {*ON_LAVAPIPE, *ELSEWHERE, *IN_A_WINDOW, *ON_NEW_LAVAPIPE}
-    newer = {*WITH_NEW_HEADERS, *IN_TEST_EXTENSIONS}
+    newer = {*WITH_NEW_HEADERS, *IN_TEST_EXTENSIONS, *IN_TEST_LESSER_GPUS}
     assert set(run([program("cases")]).stdout.split()) - newer == listed
 
 

@@ -1,7 +1,6 @@
 """The sample and five programs that others wrote, against the pixels that they really presented."""
 
 import os
-import re
 
 import pytest
 from harness import (FAKE_GPUS, REAL_PROGRAMS, VKTRAIL, assert_same_image, captured, load_image,
@@ -93,12 +92,5 @@ def test_swiftshader_replays_what_was_captured_with_push_descriptors(name, tmp_p
     replay_and_compare(captured(name), tmp_path, gpu="swiftshader", limits=OTHER_DRIVER)
 
 
-def test_swiftshader_refuses_zink_for_what_it_really_lacks():
-    trace = captured("zink").trace
-    refusal = replay(trace, gpu="swiftshader", expect=3)
-    obstacles = [line for line in (refusal.stdout + refusal.stderr).splitlines()
-                 if "obstacle" in line]
-    extensions = set(re.findall(r"lacks (VK_(?:KHR|EXT)_\w+)", "\n".join(obstacles)))
-    assert "VK_EXT_multi_draw" in extensions
-    assert not extensions & set(run(["vulkaninfo"], gpu="swiftshader").stdout.split())
-    assert any(call["name"] == "vkCmdDrawMultiEXT" for call in vktrail("dump", trace).json_lines)
+def test_swiftshader_replays_zink_with_a_pipeline_for_each_draw(tmp_path):
+    replay_and_compare(captured("zink"), tmp_path, gpu="swiftshader", limits=OTHER_DRIVER)

@@ -13,7 +13,7 @@ typedef struct test_case {
 extern const test_case descriptor_cases[], device_cases[], device_write_cases[], ignored_cases[],
     linear_cases[], maintenance_cases[], mapped_cases[], mock_only_cases[], pipeline_cases[],
     placement_cases[], planar_cases[], queue_cases[], reach_cases[], rendering_cases[],
-    sparse_cases[], swapchain_cases[], sync_cases[], vulkan14_cases[];
+    sparse_cases[], spelling_cases[], swapchain_cases[], sync_cases[], vulkan14_cases[];
 
 #define RGBA VK_FORMAT_R8G8B8A8_UNORM
 #define UNDEFINED VK_IMAGE_LAYOUT_UNDEFINED

@@ -4,10 +4,10 @@
 #include <string.h>
 
 static const test_case *const tables[] = {
-    descriptor_cases,  device_cases, device_write_cases, ignored_cases,   linear_cases,
-    maintenance_cases, mapped_cases, mock_only_cases,    pipeline_cases,  placement_cases,
-    planar_cases,      queue_cases,  reach_cases,        rendering_cases, sparse_cases,
-    swapchain_cases,   sync_cases,   vulkan14_cases,
+    descriptor_cases,  device_cases,    device_write_cases, ignored_cases,   linear_cases,
+    maintenance_cases, mapped_cases,    mock_only_cases,    pipeline_cases,  placement_cases,
+    planar_cases,      queue_cases,     reach_cases,        rendering_cases, sparse_cases,
+    spelling_cases,    swapchain_cases, sync_cases,         vulkan14_cases,
 };
 
 /* Runs the case of this name, or prints every name where it is NULL. */

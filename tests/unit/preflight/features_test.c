@@ -273,21 +273,22 @@ static void each_dynamic_state_needs_its_own_feature(void **state)
     uint64_t mask = make_dynamic(t, VK_DYNAMIC_STATE_SAMPLE_MASK_EXT);
     uint64_t logic = make_dynamic(t, VK_DYNAMIC_STATE_LOGIC_OP_EXT);
     trial_run(t);
-    trial_expect_counts(t, 2, 0);
-    trial_expect(t, OBSTACLE, "extendedDynamicState3SampleMask", mask);
-    trial_expect(t, OBSTACLE, "extendedDynamicState2LogicOp", logic);
+    trial_expect_counts(t, 0, 0);
+    trial_expect(t, ADAPTATION, "extendedDynamicState3SampleMask", mask);
+    trial_expect(t, ADAPTATION, "extendedDynamicState2LogicOp", logic);
     trial_end(t);
 }
 
 static void setting_a_state_that_no_pipeline_declares_is_skipped(void **state)
 {
     (void)state;
-    trial *t = trial_begin("VK_EXT_color_write_enable colorWriteEnable", "");
-    uint64_t set = CALL(t, vkCmdSetColorWriteEnableEXT, COMMANDS, 1, &(VkBool32){VK_FALSE});
-    uint64_t declared = make_dynamic(t, VK_DYNAMIC_STATE_COLOR_WRITE_ENABLE_EXT);
+    trial *t = trial_begin("VK_EXT_discard_rectangles", "");
+    uint64_t set =
+        CALL(t, vkCmdSetDiscardRectangleEXT, COMMANDS, 0, 1, &(VkRect2D){{0, 0}, {1, 1}});
+    uint64_t declared = make_dynamic(t, VK_DYNAMIC_STATE_DISCARD_RECTANGLE_EXT);
     trial_run(t);
-    trial_expect(t, ADAPTATION, "VK_EXT_color_write_enable", set);
-    trial_expect(t, OBSTACLE, "VK_EXT_color_write_enable", declared);
+    trial_expect(t, ADAPTATION, "VK_EXT_discard_rectangles", set);
+    trial_expect(t, OBSTACLE, "VK_EXT_discard_rectangles", declared);
     assert_null(trial_adapted(t, set));
     trial_end(t);
 }

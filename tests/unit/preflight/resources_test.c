@@ -152,10 +152,12 @@ static void descriptors_are_counted_over_a_whole_pipeline_layout(void **state)
     TIGHTEN(t, maxPushConstantsSize, 256, 128);
     TIGHTEN(t, maxUniformBufferRange, 1000, 100);
     const VkDescriptorSetLayoutBinding bindings[] = {
-        {0, VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER, 2, VK_SHADER_STAGE_FRAGMENT_BIT},
-        {1, VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER, 2, VK_SHADER_STAGE_VERTEX_BIT}};
+        {0, VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER, 1, VK_SHADER_STAGE_FRAGMENT_BIT},
+        {1, VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER, 1, VK_SHADER_STAGE_FRAGMENT_BIT},
+        {2, VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER, 1, VK_SHADER_STAGE_VERTEX_BIT},
+        {3, VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER, 1, VK_SHADER_STAGE_VERTEX_BIT}};
     CALL(t, vkCreateDescriptorSetLayout, DEVICE,
-         INFO(VkDescriptorSetLayoutCreateInfo, DESCRIPTOR_SET_LAYOUT_CREATE_INFO, .bindingCount = 2,
+         INFO(VkDescriptorSetLayoutCreateInfo, DESCRIPTOR_SET_LAYOUT_CREATE_INFO, .bindingCount = 4,
               bindings),
          .pSetLayout = MADE(VkDescriptorSetLayout, 10));
     create_layout(t, 1, 128);
@@ -171,13 +173,17 @@ static void descriptors_are_counted_over_a_whole_pipeline_layout(void **state)
     uint64_t whole = CALL(t, vkUpdateDescriptorSets, DEVICE, 1, &write);
     buffer.buffer = VK_NULL_HANDLE;
     uint64_t null = CALL(t, vkUpdateDescriptorSets, DEVICE, 1, &write);
+    write.descriptorType = VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE;
+    write.pImageInfo = &(VkDescriptorImageInfo){0};
+    uint64_t null_view = CALL(t, vkUpdateDescriptorSets, DEVICE, 1, &write);
     trial_run(t);
     trial_expect_counts(t, 5, 0);
     trial_expect(t, OBSTACLE, "maxPerStageDescriptorSamplers", large);
     trial_expect(t, OBSTACLE, "maxDescriptorSetSampledImages", large);
     trial_expect(t, OBSTACLE, "maxPushConstantsSize", large);
     trial_expect(t, OBSTACLE, "maxUniformBufferRange", whole);
-    trial_expect(t, OBSTACLE, "nullDescriptor", null);
+    trial_expect(t, ADAPTATION, "nullDescriptor", null);
+    trial_expect(t, OBSTACLE, "nullDescriptor", null_view);
     trial_end(t);
 }
 

@@ -90,7 +90,7 @@ static void code_without_a_module_is_read_and_needs_a_feature(void **state)
              INFO(VkComputePipelineCreateInfo, COMPUTE_PIPELINE_CREATE_INFO, .stage = stage),
              .pPipelines = MADE(VkPipeline, 9));
     trial_run(t);
-    trial_expect(t, OBSTACLE, "graphicsPipelineLibrary", call);
+    trial_expect(t, ADAPTATION, "graphicsPipelineLibrary", call);
     trial_expect(t, OBSTACLE, "shaderFloat64", call);
     trial_end(t);
 }
