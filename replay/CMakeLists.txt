@@ -1,6 +1,7 @@
-vkt_add_library(vkt_replay calls memory addresses spirv preflight adapt convert decode readback restore)
+vkt_add_library(vkt_replay calls memory addresses spirv preflight adapt convert decode ray_tracing readback restore)
 pkg_check_modules(XCB REQUIRED IMPORTED_TARGET xcb)
 target_link_libraries(vkt_replay PUBLIC vkt_model PkgConfig::XCB ${CMAKE_DL_LIBS})
 include(preflight/preflight.cmake)
 include(readback/readback.cmake)
 include(restore/restore.cmake)
+include(ray_tracing/ray_tracing.cmake)

@@ -6,6 +6,7 @@
 #include "replay/calls/interruptions.h"
 #include "replay/memory/copies.h"
 #include "replay/memory/mirrors.h"
+#include "replay/ray_tracing/plan.h"
 #include "replay/restore/restore.h"
 #include "replay/supervisor.h"
 #include "replay/survey.h"
@@ -77,6 +78,7 @@ static bool prepare(vkt_replay *replay)
     if (!vkt_adapters_check(replay->adapters, replay->trace, &progress, replay->error))
         return false;
     return vkt_mirrors_plan(replay) && vkt_survey_run(replay) && vkt_address_plan_make(replay) &&
+           vkt_ray_plan_make(replay) &&
            (vkt_preflight_count(replay->preflight, VKT_VERDICT_OBSTACLE) ||
             vkt_copies_plan(replay));
 }
@@ -109,6 +111,7 @@ void vkt_replay_destroy(vkt_replay *replay)
     vkt_restore_destroy(replay->restore);
     vkt_interruptions_destroy(replay->interruptions);
     vkt_copies_destroy(replay->copies);
+    vkt_ray_plan_destroy(replay->ray_plan);
     vkt_address_plan_destroy(replay->address_plan);
     vkt_survey_destroy(replay->survey);
     vkt_mirrors_destroy(replay->mirrors);

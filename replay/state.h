@@ -30,6 +30,7 @@ typedef struct vkt_device {
     VKT_ARRAY(vkt_retired_semaphore) retired; /* oldest first */
     VKT_ARRAY(VkFence) progress; /* for each of `all_queues`, once a poll has had to wait */
     struct vkt_transfer_buffer *staging;
+    struct vkt_ray_device *rays;     /* NULL until it traces rays */
     struct vkt_addresses *addresses; /* NULL where the program takes none */
     bool is_closing;                 /* idle, and being destroyed */
 } vkt_device;
@@ -110,6 +111,7 @@ struct vkt_replay {
     struct vkt_adapters *adapters;
     struct vkt_survey *survey;
     struct vkt_address_plan *address_plan; /* NULL where the trace takes no address */
+    struct vkt_ray_plan *ray_plan;         /* NULL where the trace has no ray tracing */
     struct vkt_mirrors *mirrors;
     struct vkt_copies *copies;
     struct vkt_interruptions *interruptions; /* NULL where no command buffer has any */

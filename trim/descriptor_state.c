@@ -24,6 +24,9 @@ static bool is_valid(const vkt_objects *objects, const vkt_descriptor *descripto
         return true;
     if (class == VKT_DESCRIPTOR_BUFFER)
         return is_backed(objects, descriptor->object);
+    if (class == VKT_DESCRIPTOR_STRUCTURE)
+        return vkt_objects_find(objects, VK_OBJECT_TYPE_ACCELERATION_STRUCTURE_KHR,
+                                descriptor->object);
     const vkt_image_view *image =
         vkt_objects_find(objects, VK_OBJECT_TYPE_IMAGE_VIEW, descriptor->object);
     const vkt_buffer_view *buffer =
@@ -49,6 +52,14 @@ static const vkt_descriptor *find_stand_in(const vkt_objects *objects,
     return NULL;
 }
 
+static const void *name_structure(write_list *list, uint64_t id)
+{
+    VkWriteDescriptorSetAccelerationStructureKHR structures = {
+        VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET_ACCELERATION_STRUCTURE_KHR, NULL, 1,
+        vkt_arena_memdup(&list->arena, &id, sizeof id)};
+    return vkt_arena_memdup(&list->arena, &structures, sizeof structures);
+}
+
 static void add_write(write_list *list, VkWriteDescriptorSet write,
                       const vkt_descriptor *descriptor)
 {
@@ -64,6 +75,8 @@ static void add_write(write_list *list, VkWriteDescriptorSet write,
         write.pBufferInfo = vkt_arena_memdup(&list->arena, &buffer, sizeof buffer);
     else if (class == VKT_DESCRIPTOR_TEXEL_BUFFER)
         write.pTexelBufferView = vkt_arena_memdup(&list->arena, &texels, sizeof texels);
+    else if (class == VKT_DESCRIPTOR_STRUCTURE)
+        write.pNext = name_structure(list, descriptor->object);
     else
         write.pImageInfo = vkt_arena_memdup(&list->arena, &image, sizeof image);
     VKT_PUSH(list->writes, write);

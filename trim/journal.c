@@ -393,6 +393,8 @@ static uint64_t subject_of(const vkt_record *record)
         SUBJECT(vktImageFacts, image);
         SUBJECT(vktDeviceFacts, physicalDevice);
         SUBJECT(vkGetBufferDeviceAddress, pInfo->buffer);
+        SUBJECT(vkGetAccelerationStructureDeviceAddressKHR, pInfo->accelerationStructure);
+        SUBJECT(vktShaderGroupHandles, pipeline);
         SUBJECT(vkMapMemory, memory);
 #ifdef VK_KHR_map_memory2
         SUBJECT(vkMapMemory2KHR, pMemoryMapInfo->memory);

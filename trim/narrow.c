@@ -107,6 +107,7 @@ void *vkt_narrow(const vkt_record *record, uint32_t index, vkt_arena *arena)
     switch (record->command) {
         NARROW_PIPELINES(vkCreateGraphicsPipelines, VkGraphicsPipelineCreateInfo)
         NARROW_PIPELINES(vkCreateComputePipelines, VkComputePipelineCreateInfo)
+        NARROW_PIPELINES(vkCreateRayTracingPipelinesKHR, VkRayTracingPipelineCreateInfoKHR)
     case VKT_CMD_vkBindBufferMemory2:
         return narrow_buffer_binds(record, index, arena);
     case VKT_CMD_vkBindImageMemory2:

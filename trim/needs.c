@@ -230,6 +230,17 @@ void vkt_needs_step(vkt_needs *needs, const vkt_step *step)
         return;
     }
     uint32_t flags = step->access.flags;
+    vkt_use use = step->access.use;
+    /* trim/structure_state.h keeps what these bytes stand for. */
+    if (use == VKT_USE_STRUCTURE || use == VKT_USE_BUILD_SCRATCH || use == VKT_USE_SERIALIZED) {
+        vkt_journal_need(needs->journal, step->resource->object.id);
+        if (use == VKT_USE_SERIALIZED && flags & VKT_ACCESS_READ)
+            want(needs,
+                 &(vkt_region){vkt_state_of(step->resource),
+                               {step->access.offset, step->resource->size - step->access.offset}},
+                 false);
+        return;
+    }
     vkt_region region =
         vkt_access_region(needs->state, vkt_state_of(step->resource), &step->access);
     if (flags & VKT_ACCESS_READ)

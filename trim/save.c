@@ -200,10 +200,10 @@ static bool save_image(saver *self, vkt_cut_resource *cut)
 
 static bool on_record(void *context, vkt_replay *replay, const vkt_record *record)
 {
-    (void)record;
     saver *self = context;
-    if (self->position++ == self->survey->cut)
-        vkt_replay_stop(replay);
+    if (record->flags & VKT_IS_RECORDED || self->position++ != self->survey->cut)
+        return vkt_structure_state_watch(&self->survey->structures, replay, record);
+    vkt_replay_stop(replay);
     return true;
 }
 
@@ -214,13 +214,14 @@ static bool on_ended(void *context, vkt_replay *replay)
     VKT_EACH (resource, self->resources)
         if (!((*resource)->is_image ? save_image : save_buffer)(self, *resource))
             return false;
-    return true;
+    return vkt_structure_state_write(&self->survey->structures, self->writer);
 }
 
 static void on_device_closing(void *context, vkt_replay *replay, const vkt_live_device *device)
 {
     (void)replay;
     saver *self = context;
+    vkt_structure_state_close_device(&self->survey->structures, device);
     if (self->staging.device == device)
         vkt_staging_free(&self->staging);
 }
@@ -253,10 +254,12 @@ bool vkt_save_contents(const vkt_trace *trace, const vkt_trim_params *params,
         if (cut->wanted.count)
             VKT_PUSH(self.resources, cut);
     }
-    if (!self.resources.count)
+    bool keeps_builds = vkt_structure_state_needs_replay(&survey->structures);
+    if (!self.resources.count && !keeps_builds)
         return true;
-    qsort(self.resources.items, self.resources.count, sizeof *self.resources.items,
-          compare_resources);
+    if (self.resources.count)
+        qsort(self.resources.items, self.resources.count, sizeof *self.resources.items,
+              compare_resources);
     self.replay = vkt_replay_create(trace,
                                     &(vkt_replay_params){.device = params->device,
                                                          .readable = true,
@@ -265,6 +268,7 @@ bool vkt_save_contents(const vkt_trace *trace, const vkt_trim_params *params,
                                     error);
     if (self.replay)
         vkt_replay_observe(self.replay, &(vkt_observer){.context = &self,
+                                                        .wants_recorded = keeps_builds,
                                                         .before = on_record,
                                                         .ended = on_ended,
                                                         .device_closing = on_device_closing});

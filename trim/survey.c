@@ -53,10 +53,12 @@ static void on_destroyed(void *context, vkt_object *object)
         vkt_map_remove(&self->sparse_queues, object->device);
     }
     vkt_sync_state_forget(&self->sync, object->id);
-    if (self->is_past)
+    if (self->is_past) {
         vkt_journal_end_object(self->survey->journal, object->id);
-    else
+        vkt_structure_state_forget(&self->survey->structures, object->id);
+    } else {
         vkt_needs_forget(&self->survey->needs, object->id);
+    }
 }
 
 static void on_bound(void *context, vkt_bound_range *placement)
@@ -81,18 +83,25 @@ static void on_barrier_done(void *context, const vkt_step *step, bool has_effect
                                             vkt_state_of(step->resource));
 }
 
+static void cut_no_later_than(surveyor *self, uint64_t origin)
+{
+    if (origin < self->survey->cut)
+        self->better_cut = VKT_MIN(self->better_cut, origin);
+}
+
 static void on_step(void *context, const vkt_step *step)
 {
     surveyor *self = context;
-    if (self->is_past)
+    if (self->is_past) {
         vkt_state_step(self->state, step);
-    else
+        vkt_structure_state_step(&self->survey->structures, step, self->sync.position);
+    } else {
         vkt_needs_step(&self->survey->needs, step);
-    if (self->is_in_frames) {
-        uint64_t origin = vkt_sync_state_origin(&self->sync, step);
-        if (origin < self->survey->cut)
-            self->better_cut = VKT_MIN(self->better_cut, origin);
+        cut_no_later_than(self, vkt_structure_state_origin(&self->survey->structures, step));
+        self->uses_addresses |= step->kind == VKT_STEP_UNRESOLVED_ACCESS;
     }
+    if (self->is_in_frames)
+        cut_no_later_than(self, vkt_sync_state_origin(&self->sync, step));
     vkt_sync_state_step(&self->sync, self->state->queue, step);
 }
 
@@ -164,6 +173,8 @@ static void end_past(surveyor *self)
     VKT_ARRAY_FREE(live);
     vkt_set_changes_forget(self->objects);
     self->survey->cut = self->position;
+    cut_no_later_than(
+        self, vkt_structure_state_end_past(&self->survey->structures, self->survey->journal));
     self->survey->has_lead_in = !self->is_in_frames;
     self->is_past = false;
 }
@@ -183,6 +194,7 @@ static void feed(surveyor *self, const vkt_record *record)
     vkt_state_feed(self->state, record);
     if (self->is_past) {
         vkt_journal_feed(survey->journal, record);
+        vkt_structure_state_feed(&survey->structures, record);
         survey->past_records++;
     }
     if (record->flags & VKT_IS_RECORDED)
@@ -306,6 +318,7 @@ bool vkt_trim_survey_trace(vkt_trim_survey *survey, const vkt_trace *trace, vkt_
 void vkt_trim_survey_free(vkt_trim_survey *survey)
 {
     vkt_needs_free(&survey->needs);
+    vkt_structure_state_free(&survey->structures);
     vkt_journal_destroy(survey->journal);
     VKT_ARRAY_FREE(survey->devices);
     *survey = (vkt_trim_survey){0};

@@ -8,6 +8,7 @@
 
 #include "format/container/trace.h"
 #include "trim/needs.h"
+#include "trim/structure_state.h"
 
 typedef struct vkt_trim_survey {
     uint64_t cut;
@@ -15,7 +16,8 @@ typedef struct vkt_trim_survey {
     uint64_t kept_records; /* how many follow those, to the end of the frames */
     bool has_lead_in;      /* the cut is before the first frame */
     vkt_journal *journal;
-    vkt_needs needs;             /* its `state` is gone */
+    vkt_needs needs; /* its `state` is gone */
+    vkt_structure_state structures;
     VKT_ARRAY(uint64_t) devices; /* that were alive at the cut */
 } vkt_trim_survey;
 

@@ -1,5 +1,6 @@
 #include "trim/sync_state.h"
 
+#include "model/calls/ray_tracing.h"
 #include "trim/helper_commands.h"
 
 /* A query that was written has QUERY_WRITTEN plus the position before that. */
@@ -218,7 +219,7 @@ static void write_query(const vkt_helper_commands *commands, VkQueryPool pool, V
     if (type == VK_QUERY_TYPE_TIMESTAMP) {
         VKT_HELPER_RECORD(commands, vkCmdWriteTimestamp, VK_PIPELINE_STAGE_BOTTOM_OF_PIPE_BIT, pool,
                           query);
-    } else {
+    } else if (!vkt_query_is_about_structures(type)) {
         VKT_HELPER_RECORD(commands, vkCmdBeginQuery, pool, query);
         VKT_HELPER_RECORD(commands, vkCmdEndQuery, pool, query);
     }

@@ -79,6 +79,11 @@ static void visit(void *context, vkt_record *record)
             expect(self->replay, args->device, VKT_SPACE_BUFFERS, args->result, *size);
         break;
     }
+    case VKT_CMD_vkGetAccelerationStructureDeviceAddressKHR: {
+        const vkt_args_vkGetAccelerationStructureDeviceAddressKHR *args = record->args;
+        expect(self->replay, args->device, VKT_SPACE_STRUCTURES, args->result, 1);
+        break;
+    }
     default:
         if (vkt_command_takes_shaders(record->command))
             vkt_walk(vkt_args_types[record->command], record->args, check_code, self);

@@ -3,6 +3,7 @@
 
 #include "model/calls/lifetime.h"
 #include "replay/addresses/arguments.h"
+#include "replay/ray_tracing/plan.h"
 
 #include <string.h>
 
@@ -147,6 +148,11 @@ bool vkt_handlers_install(vkt_replay *replay)
         vkt_submit_handlers,
         vkt_sync_handlers,
         vkt_swapchain_handlers,
+        vkt_structure_handlers,
+        vkt_build_handlers,
+        vkt_ray_pipeline_handlers,
+        replay->trace && vkt_trace_has_ray_tracing(replay->trace) ? vkt_ray_recording_handlers
+                                                                  : NULL,
         replay->params.verify ? vkt_verify_handlers : NULL,
     };
     memset(replay->handlers, 0, sizeof replay->handlers);

@@ -7,7 +7,8 @@
 extern const vkt_handler vkt_barrier_handlers[], vkt_descriptor_handlers[], vkt_device_handlers[],
     vkt_pipeline_handlers[], vkt_resource_handlers[], vkt_submit_handlers[],
     vkt_swapchain_handlers[], vkt_sync_handlers[], vkt_verify_handlers[],
-    vkt_live_memory_handlers[], vkt_address_handlers[];
+    vkt_live_memory_handlers[], vkt_address_handlers[], vkt_structure_handlers[],
+    vkt_build_handlers[], vkt_ray_pipeline_handlers[], vkt_ray_recording_handlers[];
 
 /* clang-format off */
 #define VKT_WITH_IDS(name, function) {VKT_CMD_##name, function, true}
@@ -57,6 +58,10 @@ bool vkt_device_destroy(vkt_replay *replay, vkt_device *device);
 
 /* Applies vkt_replay_layout to every layout among the arguments. */
 void vkt_adapt_layouts(vkt_record *record);
+
+/* pipelines.c */
+
+void vkt_adapt_pipeline(VkPipelineCreateFlags *flags, const void *const *chain);
 
 /* resources.c */
 

@@ -4,6 +4,7 @@
 #include "replay/calls/calls.h"
 #include "replay/memory/staging.h"
 #include "replay/memory/store.h"
+#include "replay/ray_tracing/device.h"
 #include "replay/survey.h"
 
 #include <string.h>
@@ -186,6 +187,7 @@ static void release_device(vkt_replay *replay, vkt_live *object)
     vkt_destroy_retired(object->device, 0);
     VKT_ARRAY_FREE(object->device->retired);
     vkt_staging_destroy(object->device);
+    vkt_ray_device_close(object->device);
     vkt_addresses_close_device(object->device);
     vkt_device_close(object->device);
 }

@@ -13,7 +13,7 @@ static bool create_cache(vkt_replay *replay, vkt_record *record)
 }
 
 /* With an empty cache, a pipeline that the program got without compiling must be compiled. */
-static void adapt_pipeline(VkPipelineCreateFlags *flags, const void *const *chain)
+void vkt_adapt_pipeline(VkPipelineCreateFlags *flags, const void *const *chain)
 {
     *flags &= ~VK_PIPELINE_CREATE_FAIL_ON_PIPELINE_COMPILE_REQUIRED_BIT;
     vkt_chain_remove(chain, VK_STRUCTURE_TYPE_PIPELINE_CREATION_FEEDBACK_CREATE_INFO);
@@ -30,7 +30,7 @@ static bool create_graphics_pipelines(vkt_replay *replay, vkt_record *record)
     const vkt_args_vkCreateGraphicsPipelines *args = record->args;
     VkGraphicsPipelineCreateInfo *infos = (void *)args->pCreateInfos;
     for (uint32_t i = 0; i < args->createInfoCount; i++)
-        adapt_pipeline(&infos[i].flags, &infos[i].pNext);
+        vkt_adapt_pipeline(&infos[i].flags, &infos[i].pNext);
     return vkt_call_create(replay, record);
 }
 
@@ -39,7 +39,7 @@ static bool create_compute_pipelines(vkt_replay *replay, vkt_record *record)
     const vkt_args_vkCreateComputePipelines *args = record->args;
     VkComputePipelineCreateInfo *infos = (void *)args->pCreateInfos;
     for (uint32_t i = 0; i < args->createInfoCount; i++)
-        adapt_pipeline(&infos[i].flags, &infos[i].pNext);
+        vkt_adapt_pipeline(&infos[i].flags, &infos[i].pNext);
     return vkt_call_create(replay, record);
 }
 

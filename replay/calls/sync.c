@@ -3,6 +3,7 @@
  * a poll that saw nothing is left out. */
 #include "base/clock.h"
 #include "model/calls/host_wait.h"
+#include "model/calls/ray_tracing.h"
 #include "replay/calls/calls.h"
 
 #include <string.h>
@@ -13,6 +14,8 @@
 typedef struct query_pool {
     vkt_live object;
     uint32_t values; /* of one query */
+    bool
+        may_stay_unwritten; /* no command can stand in for the earlier queries of a trimmed trace */
 } query_pool;
 
 /* A swapchain lets go of these without the program waiting, but its stand-in is a submit. */
@@ -190,6 +193,8 @@ static bool create_query_pool(vkt_replay *replay, vkt_record *record)
     query_pool *pool = vkt_call_create_sized(replay, record, sizeof *pool);
     if (!pool)
         return !replay->error->status;
+    pool->may_stay_unwritten = vkt_query_is_about_structures(info->queryType) &&
+                               vkt_trace_summarize(replay->trace)->is_trimmed;
     if (info->queryType == VK_QUERY_TYPE_PIPELINE_STATISTICS)
         pool->values = (uint32_t)__builtin_popcount(info->pipelineStatistics);
     else
@@ -216,6 +221,8 @@ static bool get_query_results(vkt_replay *replay, vkt_record *record)
     const query_pool *pool = VKT_NEED(replay, QUERY_POOL, args->queryPool);
     if (!pool)
         return false;
+    if (pool->may_stay_unwritten)
+        return !was_available(args, pool, 0) || vkt_replay_wait_idle(replay);
     const vkt_device *device = pool->object.device;
     for (uint32_t i = 0; i < VKT_MIN(args->queryCount, args->dataSize); i++) {
         uint64_t values[32];

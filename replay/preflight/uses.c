@@ -127,6 +127,11 @@ const vkt_feature_use vkt_feature_uses[] = {
     {"VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_BIT", "bufferDeviceAddress"},
     {"VK_COMMAND_POOL_CREATE_PROTECTED_BIT", "protectedMemory"},
     {"VK_QUERY_TYPE_PRIMITIVES_GENERATED", "primitivesGeneratedQuery"},
+    /* Ray tracing. */
+    {"vkCreateAccelerationStructure", "accelerationStructure"},
+    {"vkCreateRayTracingPipelines", "rayTracingPipeline"},
+    {"vkCmdTraceRaysIndirect", "rayTracingPipelineTraceRaysIndirect"},
+    {"vkCmdTraceRaysIndirect2", "rayTracingPipelineTraceRaysIndirect2"},
     /* Draws. */
     {"vkCmdBeginConditionalRendering", "conditionalRendering"},
     {"vkCmdBeginTransformFeedback", "transformFeedback"},
@@ -216,6 +221,8 @@ const char *const vkt_judged_features[] = {
     "transformFeedbackPreservesProvokingVertex",
     "vulkanMemoryModel",
     /* No result depends on these. */
+    "accelerationStructureIndirectBuild",
+    "pipelineLibraryGroupHandles",
     "bufferDeviceAddress",
     "descriptorIndexing",
     "performanceCounter",

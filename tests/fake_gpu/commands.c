@@ -108,7 +108,7 @@ static void require_family(VkCommandBuffer cmd, VkQueueFlags any_of, const char 
         BELOW(cmd, name) arguments;                                                                \
     }
 
-NEEDS(point == VK_PIPELINE_BIND_POINT_COMPUTE ? VK_QUEUE_COMPUTE_BIT : VK_QUEUE_GRAPHICS_BIT,
+NEEDS(point == VK_PIPELINE_BIND_POINT_GRAPHICS ? VK_QUEUE_GRAPHICS_BIT : VK_QUEUE_COMPUTE_BIT,
       vkCmdBindPipeline, (VkCommandBuffer cmd, VkPipelineBindPoint point, VkPipeline pipeline),
       (cmd, point, pipeline))
 NEEDS(VK_QUEUE_GRAPHICS_BIT, vkCmdBeginRenderPass,

@@ -73,7 +73,12 @@ static VkResult hook_vkCreateDevice(VkPhysicalDevice physical, const VkDeviceCre
     bool has_capture_replay = capture_replay && *capture_replay;
     if (has_capture_replay) /* which the driver lacks */
         *capture_replay = VK_FALSE;
+    VkBool32 *own_feature = fake_ray_tracing_own_feature(info);
+    if (own_feature)
+        *own_feature = VK_FALSE;
     VkResult result = layer_create_device(physical, &real, allocator, device);
+    if (own_feature)
+        *own_feature = VK_TRUE;
     if (has_capture_replay)
         *capture_replay = VK_TRUE;
     free(names);
@@ -151,6 +156,7 @@ const layer_hook *const layer_hooks[] = {
     fake_queue_hooks,
     fake_resource_hooks,
     fake_lack_hooks,
+    fake_ray_tracing_hooks,
     fake_capture_replay_hooks,
     NULL,
 };

@@ -53,6 +53,14 @@ bool fake_lacks_format(VkFormat format);
 void fake_reduce_properties(VkPhysicalDeviceProperties *properties, void *chain);
 void fake_check_enabled(const VkDeviceCreateInfo *info);
 
+/* ray_tracing.c. Only the last needs the lock. */
+extern const layer_hook fake_ray_tracing_hooks[];
+void fake_ray_tracing_properties(void *chain);
+void fake_ray_tracing_features(void *chain);
+/* An enabled feature that the driver lacks and the layer provides; or NULL. */
+VkBool32 *fake_ray_tracing_own_feature(const VkDeviceCreateInfo *info);
+void fake_ray_tracing_forget_buffer(VkBuffer buffer);
+
 /* Memory and resources ----------------------------------------------------------------------- */
 
 typedef struct fake_resource fake_resource;

@@ -111,6 +111,7 @@ static void hook_vkGetPhysicalDeviceFeatures2(VkPhysicalDevice physical,
     BELOW_INSTANCE(physical, vkGetPhysicalDeviceFeatures2)(physical, features);
     reduce(VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2, &features->features);
     fake_offer_capture_replay(features->pNext);
+    fake_ray_tracing_features(features->pNext);
     reduce_chain(features->pNext);
 }
 

@@ -15,6 +15,14 @@ typedef struct fake_family {
     uint32_t queue_count;
 } fake_family;
 
+typedef struct fake_ray_tracing {
+    uint32_t handle_size, handle_alignment;
+    uint32_t base_alignment;    /* 256 where handles are longer than 32 */
+    uint32_t structure_padding; /* a multiple of 256 */
+    uint32_t scratch_padding, scratch_alignment;
+    bool builds_indirectly;
+} fake_ray_tracing;
+
 #define FAKE_MAX_FAMILIES 3
 #define FAKE_MAX_QUEUES 4
 
@@ -35,6 +43,7 @@ typedef struct fake_personality {
     uint32_t family_count;
     fake_family families[FAKE_MAX_FAMILIES];
     VkFormat missing_formats[2];
+    fake_ray_tracing ray_tracing;
 } fake_personality;
 
 /* The one that VKT_FAKE_GPU names. */

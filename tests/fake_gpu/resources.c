@@ -102,6 +102,9 @@ static void hook_vkDestroyBuffer(VkDevice device, VkBuffer buffer,
                                  const VkAllocationCallbacks *allocator)
 {
     remove_resource(device, (uint64_t)buffer);
+    fake_lock();
+    fake_ray_tracing_forget_buffer(buffer);
+    fake_unlock();
     BELOW(device, vkDestroyBuffer)(device, buffer, allocator);
 }
 
