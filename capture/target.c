@@ -6,7 +6,6 @@
 #include "model/device/narrow.h"
 
 #include <pthread.h>
-#include <string.h>
 
 static vkt_facts facts;
 static bool has_facts;
@@ -33,9 +32,6 @@ static bool has_target(void)
 
 bool vkt_target_has_extension(const char *name)
 {
-    /* Recorded, and not yet replayed. */
-    if (strstr(name, "_ray_") || strstr(name, "_acceleration_") || strstr(name, "_group_handles"))
-        return false;
     return !has_target() || vkt_narrow_keeps_extension(name, &facts);
 }
 

@@ -62,8 +62,8 @@ static void note_group_handles(vkt_call *call, VkPipeline pipeline, uint32_t cou
         VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_RAY_TRACING_PIPELINE_PROPERTIES_KHR};
     VkPhysicalDeviceProperties2 properties = {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROPERTIES_2,
                                               &limits};
-    call->scope->vk.vkGetPhysicalDeviceProperties2(call->device->source.physical_device,
-                                                   &properties);
+    call->device->source.vk->vkGetPhysicalDeviceProperties2(call->device->source.physical_device,
+                                                            &properties);
     size_t size = (size_t)count * limits.shaderGroupHandleSize;
     void *handles = vkt_caller_scratch(call->caller, count, limits.shaderGroupHandleSize);
     VkDevice device = VKT_ARGS(call, vkCreateRayTracingPipelinesKHR)->device;

@@ -4,6 +4,7 @@
 #include "model/calls/buffer_usage.h"
 #include "replay/memory/surveyor.h"
 
+#include <inttypes.h>
 #include <string.h>
 
 vkt_structure_group *vkt_ray_plan_group(vkt_ray_plan *plan, uint64_t structure)
@@ -135,6 +136,28 @@ static void plan_structure(vkt_replay *replay,
                "acceleration structures and their scratch memory get this device's sizes");
 }
 
+static void check_limit(vkt_replay *replay, const char *name, uint32_t value)
+{
+    uint64_t most = vkt_names_get(&replay->target->values, name, 0);
+    if (vkt_exceeds(value, most) && !replay->ray_plan->is_capture_driver)
+        VKT_REPORT(replay, OBSTACLE, "limit", name,
+                   "the trace needs a %s of %u, but the device's is %" PRIu64, name, value, most);
+}
+
+static void plan_pipelines(vkt_replay *replay, const vkt_args_vkCreateRayTracingPipelinesKHR *args)
+{
+    for (uint32_t i = 0; i < args->createInfoCount; i++) {
+        const VkRayTracingPipelineCreateInfoKHR *info = &args->pCreateInfos[i];
+        check_limit(replay, "maxRayRecursionDepth", info->maxPipelineRayRecursionDepth);
+        if (info->pLibraryInterface)
+            check_limit(replay, "maxRayHitAttributeSize",
+                        info->pLibraryInterface->maxPipelineRayHitAttributeSize);
+    }
+    if (!replay->ray_plan->is_capture_driver)
+        VKT_REPORT(replay, ADAPTATION, "memory", "shader binding tables",
+                   "shader binding tables are copied with this device's handles and alignments");
+}
+
 static void visit(void *context, vkt_record *record)
 {
     vkt_replay *replay = context;
@@ -147,6 +170,8 @@ static void visit(void *context, vkt_record *record)
     } else if (record->command == VKT_CMD_vkCmdCopyAccelerationStructureKHR) {
         const vkt_args_vkCmdCopyAccelerationStructureKHR *args = record->args;
         vkt_ray_plan_join(plan, VKT_ID(args->pInfo->src), VKT_ID(args->pInfo->dst));
+    } else if (record->command == VKT_CMD_vkCreateRayTracingPipelinesKHR) {
+        plan_pipelines(replay, record->args);
     } else if (record->command == VKT_CMD_vkCreateBuffer) {
         const VkBufferCreateInfo *info = VKT_ARGS(record, vkCreateBuffer)->pCreateInfo;
         if (vkt_buffer_usage_of(info) & VK_BUFFER_USAGE_SHADER_BINDING_TABLE_BIT_KHR)
@@ -177,6 +202,7 @@ bool vkt_ray_plan_make(vkt_replay *replay)
 {
     static const bool wanted[VKT_COMMAND_LIMIT] = {
         [VKT_CMD_vkCreateBuffer] = true,
+        [VKT_CMD_vkCreateRayTracingPipelinesKHR] = true,
         [VKT_CMD_vkCreateAccelerationStructureKHR] = true,
         [VKT_CMD_vkCmdBuildAccelerationStructuresKHR] = true,
         [VKT_CMD_vkCmdBuildAccelerationStructuresIndirectKHR] = true,

@@ -5,7 +5,8 @@ if(NOT VKT_GLSLANG OR NOT FRAMEGRAPH_FOUND)
   return()
 endif()
 
-add_executable(framegraph assets.c gpu.c graph.c main.c output.c pipeline.c renderer.c variants.c)
+add_executable(framegraph assets.c gpu.c graph.c main.c output.c pipeline.c renderer.c
+               shadows.c variants.c)
 file(GLOB shaders CONFIGURE_DEPENDS shaders/*.vert shaders/*.frag)
 vkt_add_shaders(framegraph ${shaders})
 target_link_libraries(framegraph PRIVATE PkgConfig::FRAMEGRAPH Threads::Threads m)

@@ -76,7 +76,7 @@ static vec3 trefoil(float angle)
     return (vec3){radius * sinf(2 * angle), radius * cosf(2 * angle), 0.3f * sinf(3 * angle)};
 }
 
-static void make_mesh(mesh_data *mesh)
+void assets_make_mesh(mesh_data *mesh)
 {
     static const int corners[6][2] = {{0, 0}, {1, 0}, {1, 1}, {0, 0}, {1, 1}, {0, 1}};
     uint16_t *index = mesh->indices;
@@ -183,7 +183,7 @@ void assets_create(assets *a, const gpu *g)
                                            VK_BUFFER_USAGE_TRANSFER_SRC_BIT, true);
     staging_data *data = staging.mapped;
     make_sky(data);
-    make_mesh(&data->mesh);
+    assets_make_mesh(&data->mesh);
 
     VkSemaphore uploaded = gpu_semaphore(g);
     gpu_submit(&g->transfer, record_upload(a, g, staging.handle), VK_NULL_HANDLE, uploaded,

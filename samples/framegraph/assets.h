@@ -19,6 +19,8 @@ typedef struct mesh_data {
     uint16_t indices[KNOT_RINGS * KNOT_SIDES * 6];
 } mesh_data;
 
+void assets_make_mesh(mesh_data *mesh);
+
 typedef struct assets {
     gpu_image sky;   /* a cube map with all its mips, ready for sampling */
     gpu_buffer mesh; /* one mesh_data */

@@ -3,8 +3,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#define DEVICE_FUNCTION(g, name) ((PFN_##name)vkGetDeviceProcAddr((g)->device, #name))
-
 const gpu_use use_nothing = {VK_IMAGE_LAYOUT_UNDEFINED, VK_PIPELINE_STAGE_2_ALL_COMMANDS_BIT};
 const gpu_use use_color_target = {VK_IMAGE_LAYOUT_COLOR_ATTACHMENT_OPTIMAL,
                                   VK_PIPELINE_STAGE_2_COLOR_ATTACHMENT_OUTPUT_BIT,
@@ -83,21 +81,31 @@ void gpu_open(gpu *g, bool window)
     choose_families(g);
 
     const float priority = 1;
-    const char *swapchain = "VK_KHR_swapchain";
+    const char *extensions[] = {"VK_KHR_swapchain", "VK_KHR_acceleration_structure",
+                                "VK_KHR_deferred_host_operations", "VK_KHR_ray_query"};
+    VkPhysicalDeviceBufferDeviceAddressFeatures addresses = {
+        VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_BUFFER_DEVICE_ADDRESS_FEATURES, NULL, VK_TRUE};
+    VkPhysicalDeviceAccelerationStructureFeaturesKHR structures = {
+        VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_ACCELERATION_STRUCTURE_FEATURES_KHR, &addresses, VK_TRUE};
+    VkPhysicalDeviceRayQueryFeaturesKHR queries = {
+        VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_RAY_QUERY_FEATURES_KHR, &structures, VK_TRUE};
     VkDeviceQueueCreateInfo queues[] = {
         {VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO, NULL, 0, g->graphics.family, 1, &priority},
         {VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO, NULL, 0, g->transfer.family, 1, &priority}};
     VkPhysicalDeviceVulkan13Features features = {
-        VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_3_FEATURES, .synchronization2 = VK_TRUE,
-        .dynamicRendering = VK_TRUE};
-    VkDeviceCreateInfo info = {VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO,
-                               .pNext = &features,
-                               .queueCreateInfoCount =
-                                   g->transfer.family == g->graphics.family ? 1 : 2,
-                               .pQueueCreateInfos = queues,
-                               .enabledExtensionCount = window,
-                               .ppEnabledExtensionNames = &swapchain};
-    CHECK(vkCreateDevice(g->physical, &info, NULL, &g->device));
+        VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_3_FEATURES, g->traces_rays ? &queries : NULL,
+        .synchronization2 = VK_TRUE, .dynamicRendering = VK_TRUE};
+    VkDeviceCreateInfo info = {
+        VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO,
+        .pNext = &features,
+        .queueCreateInfoCount = g->transfer.family == g->graphics.family ? 1 : 2,
+        .pQueueCreateInfos = queues,
+        .enabledExtensionCount = window + (g->traces_rays ? COUNT(extensions) - 1 : 0),
+        .ppEnabledExtensionNames = extensions + !window};
+    VkResult result = vkCreateDevice(g->physical, &info, NULL, &g->device);
+    if (result == VK_ERROR_EXTENSION_NOT_PRESENT && g->traces_rays)
+        fail("the first device lacks ray queries");
+    gpu_check(result, "vkCreateDevice");
     open_queue(g, &g->graphics);
     open_queue(g, &g->transfer);
 }
@@ -136,8 +144,10 @@ VkDeviceMemory gpu_allocate(const gpu *g, VkMemoryRequirements needs, VkMemoryPr
     for (uint32_t type = 0; type < offered.memoryTypeCount; type++) {
         if (!(needs.memoryTypeBits >> type & 1) || flags & ~offered.memoryTypes[type].propertyFlags)
             continue;
-        VkMemoryAllocateInfo info = {VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, NULL, needs.size,
-                                     type};
+        VkMemoryAllocateFlagsInfo addressed = {VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_FLAGS_INFO,
+                                               .flags = VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_BIT};
+        VkMemoryAllocateInfo info = {VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO,
+                                     g->traces_rays ? &addressed : NULL, needs.size, type};
         VkDeviceMemory memory;
         CHECK(vkAllocateMemory(g->device, &info, NULL, &memory));
         return memory;

@@ -8,6 +8,8 @@
 #define COUNT(array) (sizeof(array) / sizeof((array)[0]))
 #define CHECK(call) gpu_check(call, #call)
 
+#define DEVICE_FUNCTION(g, name) ((PFN_##name)vkGetDeviceProcAddr((g)->device, #name))
+
 _Noreturn void fail(const char *message);
 void gpu_check(VkResult result, const char *call);
 
@@ -24,6 +26,7 @@ typedef struct gpu {
     gpu_queue graphics;
     gpu_queue transfer; /* the graphics queue again where there is no transfer-only family */
     bool omit_names;
+    bool traces_rays; /* set before it is opened */
 } gpu;
 
 /* Opens the first device, which must have Vulkan 1.3. */

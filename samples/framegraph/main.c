@@ -7,7 +7,7 @@
 #define HEADLESS_FRAMES 60
 
 typedef struct options {
-    bool headless;
+    bool headless, ray_traced;
     uint32_t frames; /* 0 for no limit */
     VkExtent2D size;
     const char *picture;
@@ -21,6 +21,7 @@ static _Noreturn void exit_with_usage(FILE *file, int status)
           "  --frames N          stop after N frames (headless: 60)\n"
           "  --size WxH          from 16x16 to 4096x4096 (960x540)\n"
           "  --save FILE         draw headless, and write the last frame as a PPM picture\n"
+          "  --ray-traced        cast the knot's shadow with ray queries\n"
           "  --variant A,B...    change the renderer, to try vktrail diff:\n\n",
           file);
     variants_print(file);
@@ -43,6 +44,8 @@ static bool apply_option(options *chosen, int key, const char *value)
         return chosen->headless = true;
     case 'H':
         return chosen->headless = true;
+    case 'r':
+        return chosen->ray_traced = true;
     case 'f':
         return sscanf(value, "%9u%c", &chosen->frames, &extra) == 1 && (int)chosen->frames > 0;
     case 's':
@@ -59,13 +62,10 @@ static bool apply_option(options *chosen, int key, const char *value)
 static options parse_options(int argc, char **argv)
 {
     static const struct option known[] = {
-        {"headless", no_argument, NULL, 'H'},
-        {"frames", required_argument, NULL, 'f'},
-        {"size", required_argument, NULL, 's'},
-        {"save", required_argument, NULL, 'o'},
-        {"variant", required_argument, NULL, 'v'},
-        {"help", no_argument, NULL, 'h'},
-        {NULL},
+        {"headless", no_argument, NULL, 'H'},   {"frames", required_argument, NULL, 'f'},
+        {"size", required_argument, NULL, 's'}, {"save", required_argument, NULL, 'o'},
+        {"ray-traced", no_argument, NULL, 'r'}, {"variant", required_argument, NULL, 'v'},
+        {"help", no_argument, NULL, 'h'},       {NULL},
     };
     options chosen = {.size = {960, 540}};
     for (int key; (key = getopt_long(argc, argv, "h", known, NULL)) != -1;)
@@ -81,7 +81,7 @@ static options parse_options(int argc, char **argv)
 int main(int argc, char **argv)
 {
     options chosen = parse_options(argc, argv);
-    gpu g = {0};
+    gpu g = {.traces_rays = chosen.ray_traced};
     output out;
     renderer r;
     gpu_open(&g, !chosen.headless);

@@ -4,14 +4,18 @@
 
 pipeline_layout pipeline_layout_create(const gpu *g, uint32_t push_size)
 {
-    VkDescriptorSetLayoutBinding bindings[1 + PIPELINE_TEXTURES] = {
-        {0, VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER_DYNAMIC, 1, VK_SHADER_STAGE_ALL_GRAPHICS}};
-    for (uint32_t i = 1; i < COUNT(bindings); i++)
+    VkDescriptorSetLayoutBinding bindings[] = {
+        {0, VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER_DYNAMIC, 1, VK_SHADER_STAGE_ALL_GRAPHICS},
+        [PIPELINE_STRUCTURE_BINDING] = {PIPELINE_STRUCTURE_BINDING,
+                                        VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR, 1,
+                                        VK_SHADER_STAGE_FRAGMENT_BIT}};
+    for (uint32_t i = 1; i <= PIPELINE_TEXTURES; i++)
         bindings[i] = (VkDescriptorSetLayoutBinding){i, VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER,
                                                      1, VK_SHADER_STAGE_FRAGMENT_BIT};
     pipeline_layout layout;
     VkDescriptorSetLayoutCreateInfo set = {VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO,
-                                           .bindingCount = COUNT(bindings), .pBindings = bindings};
+                                           .bindingCount = COUNT(bindings) - !g->traces_rays,
+                                           .pBindings = bindings};
     CHECK(vkCreateDescriptorSetLayout(g->device, &set, NULL, &layout.set));
     VkPushConstantRange push = {VK_SHADER_STAGE_ALL_GRAPHICS, 0, push_size};
     VkPipelineLayoutCreateInfo info = {VK_STRUCTURE_TYPE_PIPELINE_LAYOUT_CREATE_INFO,

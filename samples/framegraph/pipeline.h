@@ -1,4 +1,5 @@
-/* Graphics pipelines. All have one layout: a uniform buffer, three textures, push constants. */
+/* Graphics pipelines. All have one layout: a uniform buffer, three textures, push constants;
+ * and an acceleration structure where the device traces rays. */
 #pragma once
 
 #include "samples/framegraph/gpu.h"
@@ -6,6 +7,7 @@
 #include <stddef.h>
 
 #define PIPELINE_TEXTURES 3
+#define PIPELINE_STRUCTURE_BINDING (1 + PIPELINE_TEXTURES)
 
 typedef struct pipeline_layout {
     VkDescriptorSetLayout set;

@@ -5,6 +5,7 @@
 #include "blur.frag.inc"
 #include "bright.frag.inc"
 #include "floor.frag.inc"
+#include "floor_shadowed_vk12.frag.inc"
 #include "knot.frag.inc"
 #include "knot.vert.inc"
 #include "screen.vert.inc"
@@ -107,10 +108,11 @@ static void create_descriptor_pool(renderer *r)
     const uint32_t sets = 1 + EFFECT_COUNT;
     VkDescriptorPoolSize sizes[] = {
         {VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER_DYNAMIC, sets},
-        {VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER, sets * PIPELINE_TEXTURES}};
-    VkDescriptorPoolCreateInfo info = {VK_STRUCTURE_TYPE_DESCRIPTOR_POOL_CREATE_INFO,
-                                       .maxSets = sets, .poolSizeCount = COUNT(sizes),
-                                       .pPoolSizes = sizes};
+        {VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER, sets * PIPELINE_TEXTURES},
+        {VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR, sets}};
+    VkDescriptorPoolCreateInfo info = {
+        VK_STRUCTURE_TYPE_DESCRIPTOR_POOL_CREATE_INFO, .maxSets = sets,
+        .poolSizeCount = COUNT(sizes) - !r->gpu->traces_rays, .pPoolSizes = sizes};
     CHECK(vkCreateDescriptorPool(r->gpu->device, &info, NULL, &r->descriptors));
 }
 
@@ -156,6 +158,8 @@ static void build_scene(renderer *r)
         [DRAW_FLOOR] = {SHADER(screen_vert), SHADER(floor_frag), .stencil = STENCIL_MARK},
         [DRAW_REFLECTION] = {SHADER(knot_vert), SHADER(knot_frag), true, STENCIL_WHERE_MARKED},
         [DRAW_KNOT] = {SHADER(knot_vert), SHADER(knot_frag), true}};
+    if (r->gpu->traces_rays)
+        draws[DRAW_FLOOR].fragment = SHADER(floor_shadowed_vk12_frag);
     const graph_pass *pass = &r->graph.passes[0];
     for (int draw = 0; draw < DRAW_COUNT; draw++) {
         draws[draw].color_format = pass->color->image.format;
@@ -164,6 +168,8 @@ static void build_scene(renderer *r)
     }
     VkDescriptorImageInfo sky = {r->sampler, r->assets.sky.view, use_sampled.layout};
     r->scene_set = create_set(r, &sky, 1);
+    if (r->gpu->traces_rays)
+        shadows_write_descriptor(&r->shadows, r->gpu, r->scene_set, PIPELINE_STRUCTURE_BINDING);
 }
 
 static void build_effect(const renderer *r, effect *e)
@@ -187,6 +193,8 @@ void renderer_build(renderer *r)
     const gpu *g = r->gpu;
     graph_build(&r->graph);
     assets_create(&r->assets, g);
+    if (g->traces_rays)
+        shadows_create(&r->shadows, g, FRAMES_IN_FLIGHT);
     r->camera = gpu_buffer_create(g, "camera", FRAMES_IN_FLIGHT * CAMERA_STRIDE,
                                   VK_BUFFER_USAGE_UNIFORM_BUFFER_BIT, true);
     r->layout = pipeline_layout_create(g, sizeof(draw_constants));
@@ -218,6 +226,8 @@ void renderer_destroy(renderer *r)
     vkDestroySampler(device, r->sampler, NULL);
     pipeline_layout_destroy(r->gpu, &r->layout);
     gpu_buffer_destroy(r->gpu, &r->camera);
+    if (r->gpu->traces_rays)
+        shadows_destroy(&r->shadows, r->gpu);
     assets_destroy(&r->assets, r->gpu);
     graph_destroy(&r->graph);
 }
@@ -243,8 +253,10 @@ VkCommandBuffer renderer_begin_frame(renderer *r)
     CHECK(vkWaitForFences(r->gpu->device, 1, &slot->finished, VK_TRUE, UINT64_MAX));
     CHECK(vkResetFences(r->gpu->device, 1, &slot->finished));
     camera_uniforms *camera = (void *)((char *)r->camera.mapped + index * CAMERA_STRIDE);
-    *camera = camera_at(r->frame, r->output->images[0].size);
+    camera_uniforms now = *camera = camera_at(r->frame, r->output->images[0].size);
     gpu_begin(slot->cmd);
+    if (r->gpu->traces_rays)
+        shadows_record(&r->shadows, r->gpu, slot->cmd, index, now.spin);
     return slot->cmd;
 }
 

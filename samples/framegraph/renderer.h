@@ -7,6 +7,7 @@
 #include "samples/framegraph/graph.h"
 #include "samples/framegraph/output.h"
 #include "samples/framegraph/pipeline.h"
+#include "samples/framegraph/shadows.h"
 
 #define FRAMES_IN_FLIGHT 2
 
@@ -54,6 +55,7 @@ typedef struct renderer {
     output *output;
     graph graph;
     assets assets;
+    shadows shadows; /* where the device traces rays */
     gpu_buffer camera;
     VkSampler sampler;
     VkDescriptorPool descriptors;

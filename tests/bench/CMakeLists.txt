@@ -10,4 +10,7 @@ target_compile_options(VkLayer_pass_through PRIVATE -O2)
 add_executable(bench_large_trace large_trace.c)
 target_link_libraries(bench_large_trace PRIVATE vkt_format)
 
+add_executable(bench_instances instances.c)
+target_link_libraries(bench_instances PRIVATE vkt_test_kit)
+
 add_subdirectory(engine)

@@ -13,6 +13,7 @@ from harness import BUILD_DIR, REAL_PROGRAMS, VKTRAIL, program, vktrail
 
 from .long_runs import dxvk, engine_scaling, engines
 from .measure import SYSTEM_LAYERS, measure, measure_under, medians, peer_variables
+from .ray_tracing import instances
 from .report import amount, heading, row
 
 TOOLS = ("alone", "vktrail", "peer")
@@ -185,7 +186,7 @@ def scripts(folder, rounds):
 
 
 BENCHMARKS = {function.__name__.replace("_", "-"): function for function in (
-    engines, engine_scaling, dxvk,
+    engines, engine_scaling, dxvk, instances,
     commands, streaming, scattered, level_load, scaling, large_info, game, trim, scripts)}
 
 

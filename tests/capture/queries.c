@@ -20,12 +20,13 @@ static void offers(char **arguments)
     VkPhysicalDeviceShaderModuleIdentifierFeaturesEXT hidden = {
         VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SHADER_MODULE_IDENTIFIER_FEATURES_EXT, &shown};
     VkPhysicalDeviceFeatures2 features = {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2, &hidden};
-    VkPhysicalDeviceRayQueryFeaturesKHR rays = {
-        VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_RAY_QUERY_FEATURES_KHR};
-    shown.pNext = &rays;
+    VkPhysicalDeviceCornerSampledImageFeaturesNV corners = {
+        VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_CORNER_SAMPLED_IMAGE_FEATURES_NV};
+    shown.pNext = &corners;
     vkGetPhysicalDeviceFeatures2(k->physical, &features);
-    KIT_ASSERT(features.pNext == &hidden && hidden.pNext == &shown && shown.pNext == &rays);
-    printf("rayQuery %u\nruntimeDescriptorArray %u\n", rays.rayQuery, shown.runtimeDescriptorArray);
+    KIT_ASSERT(features.pNext == &hidden && hidden.pNext == &shown && shown.pNext == &corners);
+    printf("cornerSampledImage %u\nruntimeDescriptorArray %u\n", corners.cornerSampledImage,
+           shown.runtimeDescriptorArray);
     printf("minor %u\nheaders %u\n", VK_API_VERSION_MINOR(k->properties.apiVersion),
            VK_API_VERSION_MINOR(VK_HEADER_VERSION_COMPLETE));
     kit_close(k);

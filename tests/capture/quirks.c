@@ -1,5 +1,5 @@
 /* A layer that acts as a driver may: all samplers and events, on all devices, share one handle; it
- * can trace rays; and it has no address space for the whole of an allocation. */
+ * can trace corners; and it has no address space for the whole of an allocation. */
 #include "tests/layer/layer.h"
 
 #define SHARED_HANDLE 0x5A
@@ -35,13 +35,13 @@ static void hook_vkDestroyEvent(VkDevice device, VkEvent event,
 static void hook_vkGetPhysicalDeviceFeatures2(VkPhysicalDevice physical,
                                               VkPhysicalDeviceFeatures2 *features)
 {
-    VkPhysicalDeviceRayQueryFeaturesKHR *rays =
-        layer_find(features, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_RAY_QUERY_FEATURES_KHR);
+    VkPhysicalDeviceCornerSampledImageFeaturesNV *corners =
+        layer_find(features, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_CORNER_SAMPLED_IMAGE_FEATURES_NV);
     VkPhysicalDeviceDescriptorIndexingFeatures *indexing =
         layer_find(features, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DESCRIPTOR_INDEXING_FEATURES);
     (void)physical;
-    if (rays)
-        rays->rayQuery = VK_TRUE;
+    if (corners)
+        corners->cornerSampledImage = VK_TRUE;
     if (indexing)
         indexing->runtimeDescriptorArray = VK_TRUE;
 }

@@ -71,11 +71,11 @@ def test_what_cannot_be_recorded_is_hidden(quirky, tmp_path):
 
     plain = offers(run(subject("offers"), **quirky))
     shown = offers(capture(tmp_path / "a.vkt", subject("offers"), **quirky))
-    hidden = {"VK_KHR_ray_query", "VK_KHR_video_queue", "VK_EXT_descriptor_buffer"}
+    hidden = {"VK_NV_ray_tracing", "VK_KHR_video_queue", "VK_EXT_descriptor_buffer"}
     assert hidden <= plain.keys() - shown.keys()
     assert {"VK_KHR_swapchain", "VK_KHR_push_descriptor"} <= shown.keys()
     assert shown.keys() - plain.keys() <= {"VK_EXT_frame_boundary", "VK_EXT_tooling_info"}
-    assert (plain["rayQuery"], shown["rayQuery"]) == (1, 0)
+    assert (plain["cornerSampledImage"], shown["cornerSampledImage"]) == (1, 0)
     assert shown["runtimeDescriptorArray"] == 1
     assert shown["minor"] == min(plain["minor"], plain["headers"])
     assert ("VK_KHR_maintenance6" in shown) == (plain["headers"] >= 4)

@@ -49,8 +49,13 @@ void fake_ray_tracing_features(void *chain)
 {
     VkPhysicalDeviceAccelerationStructureFeaturesKHR *structures =
         layer_find(chain, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_ACCELERATION_STRUCTURE_FEATURES_KHR);
-    if (structures && structures->accelerationStructure && traits()->builds_indirectly)
-        structures->accelerationStructureIndirectBuild = VK_TRUE;
+    if (!structures || !structures->accelerationStructure)
+        return;
+    structures->accelerationStructureIndirectBuild = traits()->builds_indirectly;
+    /* Only to see that capture withholds them: the driver refuses a device with these. */
+    if (getenv("VKT_FAKE_GPU_HOST_COMMANDS"))
+        structures->accelerationStructureHostCommands =
+            structures->accelerationStructureCaptureReplay = VK_TRUE;
 }
 
 VkBool32 *fake_ray_tracing_own_feature(const VkDeviceCreateInfo *info)

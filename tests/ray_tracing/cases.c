@@ -275,6 +275,14 @@ static void missing_barrier(scene *s)
     scene_run(s, NULL, false);
 }
 
+/* Validation layer 1.4.341 crashes on a deferred pipeline that is linked. */
+static void deferred_operations(scene *s)
+{
+    pipeline_create(s, true);
+    record_top(s, &s->bottom, false);
+    trace(s, "12.4 12.4");
+}
+
 static void print_offers(scene *s)
 {
     VkPhysicalDeviceAccelerationStructureFeaturesKHR features = {
@@ -282,7 +290,8 @@ static void print_offers(scene *s)
     vkGetPhysicalDeviceFeatures2(
         s->k->physical,
         &(VkPhysicalDeviceFeatures2){VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2, &features});
-    printf("host commands %u\n", features.accelerationStructureHostCommands);
+    printf("host commands %u, capture replay %u\n", features.accelerationStructureHostCommands,
+           features.accelerationStructureCaptureReplay);
 }
 
 static const struct {
@@ -298,6 +307,7 @@ static const struct {
     {"serialization-through-host", serialization_through_host},
     {"indirect-traces", indirect_traces},
     {"indirect-builds", indirect_builds},
+    {"deferred-operations", deferred_operations},
     {"missing-barrier", missing_barrier},
     {"offers", print_offers},
 };

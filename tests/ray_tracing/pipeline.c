@@ -1,4 +1,4 @@
-/* The ray tracing pipeline, made of a library and in a deferred operation, and its tables. */
+/* The ray tracing pipeline, which links a library, and its tables. */
 #include "tests/ray_tracing/scene.h"
 
 #include "cells_vk12.rcall.inc"
@@ -17,7 +17,7 @@ enum {
     GROUP_COUNT,
 };
 
-static VkPipeline create_part(const scene *s, uint32_t first, VkPipeline library)
+static VkPipeline create_part(const scene *s, uint32_t first, VkPipeline library, bool defers)
 {
     const struct {
         VkShaderStageFlagBits stage;
@@ -66,9 +66,10 @@ static VkPipeline create_part(const scene *s, uint32_t first, VkPipeline library
         .pLibraryInterface = &interface,
         .pDynamicState = &dynamic,
         .layout = s->query->layout};
-    VkDeferredOperationKHR operation;
+    VkDeferredOperationKHR operation = VK_NULL_HANDLE;
     VkPipeline pipeline;
-    KIT_CHECK(KIT_FN(k, vkCreateDeferredOperationKHR)(k->device, NULL, &operation));
+    if (defers)
+        KIT_CHECK(KIT_FN(k, vkCreateDeferredOperationKHR)(k->device, NULL, &operation));
     VkResult result = KIT_FN(k, vkCreateRayTracingPipelinesKHR)(
         k->device, operation, VK_NULL_HANDLE, 1, &info, NULL, &pipeline);
     if (result == VK_OPERATION_DEFERRED_KHR) {
@@ -98,15 +99,15 @@ create_table(scene *s, const VkPhysicalDeviceRayTracingPipelinePropertiesKHR *li
                                              stride, count * stride};
 }
 
-void pipeline_create(scene *s)
+void pipeline_create(scene *s, bool defers)
 {
     VkPhysicalDeviceRayTracingPipelinePropertiesKHR limits = {
         VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_RAY_TRACING_PIPELINE_PROPERTIES_KHR};
     vkGetPhysicalDeviceProperties2(
         s->k->physical,
         &(VkPhysicalDeviceProperties2){VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROPERTIES_2, &limits});
-    VkPipeline library = create_part(s, MISS, VK_NULL_HANDLE);
-    s->rays = create_part(s, RAYGEN, library);
+    VkPipeline library = create_part(s, MISS, VK_NULL_HANDLE, defers);
+    s->rays = create_part(s, RAYGEN, library, defers);
     s->tables[0] = create_table(s, &limits, s->rays, RAYGEN, 1, RAYGEN_NUMBER);
     s->tables[1] = create_table(s, &limits, s->rays, MISS, ROWS, MISS_NUMBER(0));
 #ifdef VK_EXT_pipeline_library_group_handles
@@ -117,6 +118,7 @@ void pipeline_create(scene *s)
     /* With no stride, any index names the one record. */
     s->tables[3] = create_table(s, &limits, s->rays, CALLABLE, 1, CALLABLE_NUMBER);
     s->tables[3].stride = 0;
+    s->stack_size = 0;
     for (uint32_t group = 0; group < GROUP_COUNT; group++)
         s->stack_size += KIT_FN(s->k, vkGetRayTracingShaderGroupStackSizeKHR)(
             s->k->device, s->rays, group,

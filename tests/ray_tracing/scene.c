@@ -261,7 +261,7 @@ void scene_open(scene *s, bool builds_indirectly)
                                   .bindings = {VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR,
                                                VK_DESCRIPTOR_TYPE_STORAGE_BUFFER}});
     s->set = kit_set(k, s->query, NULL);
-    pipeline_create(s);
+    pipeline_create(s, false);
     record_build(s, &s->bottom, mesh_input(s, 1), false);
     record_top(s, &s->bottom, false);
     write_set(s);

@@ -80,6 +80,6 @@ void record_build(scene *s, structure *target, build_input input, bool updates);
 void record_top(scene *s, const structure *bottom, bool updates);
 
 /* pipeline.c */
-void pipeline_create(scene *s);
+void pipeline_create(scene *s, bool defers);
 void bind_rays(const scene *s);
 void record_trace(const scene *s);
