@@ -1,5 +1,7 @@
 #include "base/output.h"
 
+#include "base/folder.h"
+#include "base/map.h"
 #include "base/memory.h"
 
 #include <errno.h>
@@ -42,6 +44,44 @@ static void swap_unfinished(const char *from, const char *to)
     }
 }
 
+/* Paths, by device and inode. The path tells whether the file is still the input. */
+static struct {
+    pthread_mutex_t lock;
+    vkt_map paths;
+} inputs = {PTHREAD_MUTEX_INITIALIZER};
+
+static uint64_t key_of(const char *path)
+{
+    struct stat status;
+    if (!path || stat(path, &status) != 0)
+        return 0;
+    return ((uint64_t)status.st_dev << 40 ^ status.st_ino) | UINT64_C(1) << 63;
+}
+
+void vkt_output_protect(const char *input)
+{
+    uint64_t key = key_of(input);
+    if (!key)
+        return;
+    pthread_mutex_lock(&inputs.lock);
+    free(vkt_map_get(&inputs.paths, key));
+    vkt_map_put(&inputs.paths, key, vkt_strdup(input));
+    pthread_mutex_unlock(&inputs.lock);
+}
+
+bool vkt_output_check(const char *path, vkt_error *error)
+{
+    uint64_t key = key_of(path);
+    pthread_mutex_lock(&inputs.lock);
+    const char *input = vkt_map_get(&inputs.paths, key);
+    bool is_free =
+        !vkt_is_same_file(path, input) ||
+        vkt_fail(error, VKT_BAD_INPUT,
+                 "%s would replace the input %s: give the output another name", path, input);
+    pthread_mutex_unlock(&inputs.lock);
+    return is_free;
+}
+
 static bool is_in_place(const vkt_output *output)
 {
     return strcmp(output->temporary, output->path) == 0;
@@ -59,6 +99,9 @@ bool vkt_output_open(vkt_output *output, const char *path, vkt_error *error)
 {
     static atomic_uint serial;
     struct stat status;
+    *output = (vkt_output){0};
+    if (!vkt_output_check(path, error))
+        return false;
     if (stat(path, &status) == 0 && !S_ISREG(status.st_mode)) {
         *output = (vkt_output){fopen(path, "we"), vkt_strdup(path), vkt_strdup(path)};
     } else {

@@ -11,6 +11,13 @@ typedef struct vkt_output {
     char *path;
 } vkt_output;
 
+/* From now on no output of this process may take the place of this file, by any path or link. Takes
+ * NULL, and a file that does not exist. */
+void vkt_output_protect(const char *input);
+
+/* Fails as vkt_output_open would for such a file, before any work is done. */
+bool vkt_output_check(const char *path, vkt_error *error);
+
 /* Creates the temporary file. It is removed by exit() and by vkt_output_remove_unfinished. */
 bool vkt_output_open(vkt_output *output, const char *path, vkt_error *error);
 

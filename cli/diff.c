@@ -98,9 +98,8 @@ static bool keep_shard(diff_run *self)
 static bool open_output(diff_run *self, vkt_output *output)
 {
     const char *path = vkt_arguments_text(self->arguments, "output");
-    if (vkt_is_same_file(path, vkt_arguments_text(self->arguments, "config")) ||
-        vkt_diff_suite_reads(self->suite, path))
-        return vkt_fail(self->error, VKT_BAD_INPUT, "the report would replace the input %s", path);
+    vkt_output_protect(vkt_arguments_text(self->arguments, "config"));
+    vkt_diff_suite_protect_inputs(self->suite);
     return !path || vkt_output_open(output, path, self->error);
 }
 

@@ -137,12 +137,16 @@ static bool check_options(const vkt_arguments *arguments, vkt_error *error)
 
 static bool has_checksums(const vkt_trace *trace, vkt_error *error)
 {
-    return vkt_trace_use(trace, VKT_CMD_vktPresentChecksum).count ||
-           vkt_trace_use(trace, VKT_CMD_vktBufferChecksum).count ||
-           vkt_trace_use(trace, VKT_CMD_vktImageChecksum).count ||
-           vkt_fail(error, VKT_BAD_INPUT,
-                    "%s holds no checksum to verify: capture it with --checksums",
-                    vkt_trace_summarize(trace)->path);
+    if (vkt_trace_use(trace, VKT_CMD_vktPresentChecksum).count ||
+        vkt_trace_use(trace, VKT_CMD_vktBufferChecksum).count ||
+        vkt_trace_use(trace, VKT_CMD_vktImageChecksum).count)
+        return true;
+    return vkt_fail(error, VKT_BAD_INPUT, "%s holds no checksum to verify: %s",
+                    vkt_trace_summarize(trace)->path,
+                    vkt_trace_use(trace, VKT_CMD_vktChecksumsWanted).count
+                        ? "in these frames the program presented nothing that could be hashed, and "
+                          "read no repeatable result from mapped memory"
+                        : "capture it with --checksums");
 }
 
 static int run(const vkt_arguments *arguments, vkt_error *error)

@@ -1,5 +1,6 @@
 #include "cli/replay_outputs.h"
 
+#include "base/output.h"
 #include "cli/terminal.h"
 #include "model/calls/subresource.h"
 
@@ -28,6 +29,8 @@ static bool read_request(const vkt_arguments *arguments, vkt_image_request *requ
     request->path = vkt_arguments_text(arguments, "output");
     if (!request->path)
         return vkt_fail(error, VKT_BAD_INPUT, "--dump-image needs --output FILE");
+    if (!vkt_output_check(request->path, error))
+        return false;
     if (request->call && request->frame)
         return vkt_fail(error, VKT_BAD_INPUT, "give --at-call or --at-frame, not both");
     return !request->submit || request->call ||

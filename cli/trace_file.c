@@ -1,6 +1,8 @@
 #include "cli/trace_file.h"
 
+#include "base/output.h"
 #include "cli/terminal.h"
+#include "format/container/spool.h"
 
 #include <inttypes.h>
 
@@ -14,6 +16,10 @@ vkt_trace *vkt_cli_open_trace(const char *path, vkt_error *error)
     vkt_trace *trace = vkt_trace_open(path, error);
     if (!trace)
         return NULL;
+    char *spool = vkt_sprintf("%s" VKT_SPOOL_SUFFIX, path);
+    vkt_output_protect(path);
+    vkt_output_protect(spool);
+    free(spool);
     const vkt_trace_summary *summary = vkt_trace_summarize(trace);
     if (summary->file_size <= MOST_CHECKED_SIZE && !vkt_trace_verify(trace, NULL, error)) {
         vkt_trace_close(trace);

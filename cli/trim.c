@@ -6,6 +6,7 @@
 #include "cli/trace_file.h"
 
 #include <inttypes.h>
+#include <string.h>
 #include <sys/stat.h>
 
 static bool parse_range(const char *text, const vkt_trace *trace, vkt_frame_range *range,
@@ -21,11 +22,35 @@ static bool parse_range(const char *text, const vkt_trace *trace, vkt_frame_rang
                                   "--frames takes one range, such as 100-110, not '%s'", text);
 }
 
-static void report(const vkt_trace_summary *source, const vkt_trim_params *params)
+/* What the cut could not keep is among the losses of the new trace. */
+static void report_losses(const vkt_trace *source, const char *path)
 {
+    vkt_trace *trimmed = vkt_trace_open(path, &(vkt_error){0});
+    if (!trimmed)
+        return;
+    const vkt_trace_summary *summary = vkt_trace_summarize(trimmed),
+                            *old = vkt_trace_summarize(source);
+    for (size_t i = 0; i < summary->note_count; i++) {
+        if (summary->notes[i].command != VKT_CMD_vktLoss)
+            continue;
+        const char *what = VKT_ARGS(&summary->notes[i], vktLoss)->pWhat;
+        bool is_new = true;
+        for (size_t j = 0; is_new && j < old->note_count; j++)
+            is_new = old->notes[j].command != VKT_CMD_vktLoss ||
+                     strcmp(VKT_ARGS(&old->notes[j], vktLoss)->pWhat, what) != 0;
+        if (is_new)
+            vkt_warn("the trimmed trace lacks %s", what);
+    }
+    vkt_trace_close(trimmed);
+}
+
+static void report(const vkt_trace *trace, const vkt_trim_params *params)
+{
+    const vkt_trace_summary *source = vkt_trace_summarize(trace);
     struct stat output;
     if (stat(params->output, &output) != 0 || !S_ISREG(output.st_mode))
         return;
+    report_losses(trace, params->output);
     vkt_say("wrote frames %" PRIu64 "-%" PRIu64 " to %s: %s, from %s", params->frames.first,
             VKT_MIN(params->frames.last, source->frames.last), params->output,
             vkt_text_size((uint64_t)output.st_size).text, vkt_text_size(source->file_size).text);
@@ -50,7 +75,7 @@ static int run(const vkt_arguments *arguments, vkt_error *error)
               vkt_trim(trace, &params, error);
     vkt_terminal_erase_progress();
     if (ok)
-        report(vkt_trace_summarize(trace), &params);
+        report(trace, &params);
     vkt_trace_close(trace);
     return (int)error->status;
 }

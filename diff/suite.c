@@ -2,6 +2,7 @@
 
 #include "analyze/database.h"
 #include "base/folder.h"
+#include "base/output.h"
 #include "diff/job.h"
 
 #include <pthread.h>
@@ -85,14 +86,13 @@ bool vkt_diff_suite_is_of_folders(const vkt_diff_suite *suite)
     return suite->report.is_of_folders;
 }
 
-bool vkt_diff_suite_reads(const vkt_diff_suite *suite, const char *path)
+void vkt_diff_suite_protect_inputs(const vkt_diff_suite *suite)
 {
     VKT_EACH (entry, suite->entries)
-        for (int side = 0; side < VKT_SIDES; side++)
-            if (vkt_is_same_file(path, entry->inputs[side].trace) ||
-                vkt_is_same_file(path, entry->inputs[side].database))
-                return true;
-    return false;
+        for (int side = 0; side < VKT_SIDES; side++) {
+            vkt_output_protect(entry->inputs[side].trace);
+            vkt_output_protect(entry->inputs[side].database);
+        }
 }
 
 /* Cases are dealt out in order of name. */

@@ -29,8 +29,8 @@ void vkt_diff_suite_destroy(vkt_diff_suite *suite);
 
 bool vkt_diff_suite_is_of_folders(const vkt_diff_suite *suite);
 
-/* Whether `path` is one of its traces or databases, by any name. */
-bool vkt_diff_suite_reads(const vkt_diff_suite *suite, const char *path);
+/* Gives its traces and databases to vkt_output_protect. */
+void vkt_diff_suite_protect_inputs(const vkt_diff_suite *suite);
 
 /* Keeps part `index`, from 1 to `count`. The parts cover each case exactly once. */
 void vkt_diff_suite_keep_shard(vkt_diff_suite *suite, uint64_t index, uint64_t count);

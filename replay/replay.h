@@ -25,7 +25,7 @@ typedef struct vkt_replay_params {
     bool readable;
     uint64_t last_frame; /* stops when this frame has ended; 0 runs to the end */
     vkt_progress progress;
-    void (*say)(const char *message); /* takes the validation layer's messages; may be NULL */
+    void (*say)(const char *message); /* takes warnings, as the validation layer's; may be NULL */
 } vkt_replay_params;
 
 /* Opens the device, runs the preflight and plans memory. An obstacle is no failure yet. `trace`

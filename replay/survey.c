@@ -5,6 +5,7 @@
 #include "model/objects/schedule.h"
 #include "replay/addresses/kept.h"
 #include "replay/calls/calls.h"
+#include "replay/memory/shared.h"
 #include "replay/memory/sparse.h"
 #include "replay/memory/surveyor.h"
 #include "replay/supervisor.h"
@@ -104,6 +105,7 @@ static void note_sparse_queue(const vkt_surveyor *surveyor, VkQueue id)
 static void note_imports(vkt_replay *replay, const vkt_record *record)
 {
     if (record->command == VKT_CMD_vkAllocateMemory &&
+        !vkt_shared_part_of(replay, VKT_ID(*VKT_ARGS(record, vkAllocateMemory)->pMemory)) &&
         vkt_chain_find(VKT_ARGS(record, vkAllocateMemory)->pAllocateInfo->pNext,
                        VK_STRUCTURE_TYPE_IMPORT_MEMORY_FD_INFO_KHR))
         VKT_REPORT(replay, CAUTION, "memory", "imported memory",
@@ -267,7 +269,7 @@ static void report_split(vkt_replay *replay, const vkt_split *split)
         VKT_REPORT(replay, ADAPTATION, "memory", "aliases parted",
                    "aliases that pass nothing to each other, as " PAIR ", get memory of their own",
                    a->resource, b->resource);
-    else if (are_buffers && !(flags & VKT_PLACEMENT_ADDRESSED))
+    else if (are_buffers && a->device == b->device && !(flags & VKT_PLACEMENT_ADDRESSED))
         VKT_REPORT(replay, ADAPTATION, "memory", "aliases copied",
                    "buffers that cannot overlap here, as " PAIR ", are kept equal by copies",
                    a->resource, b->resource);
@@ -349,6 +351,19 @@ static vkt_memory_target target_of(const vkt_facts *facts)
     };
 }
 
+static void read_budgets(const vkt_replay *replay, vkt_memory_target *target)
+{
+    if (!replay->gpus || !replay->gpus->vk.vkGetPhysicalDeviceMemoryProperties2 ||
+        !vkt_names_has(&replay->target->extensions, VK_EXT_MEMORY_BUDGET_EXTENSION_NAME))
+        return;
+    VkPhysicalDeviceMemoryBudgetPropertiesEXT budget = {
+        VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MEMORY_BUDGET_PROPERTIES_EXT};
+    VkPhysicalDeviceMemoryProperties2 memory = {
+        VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MEMORY_PROPERTIES_2, &budget};
+    replay->gpus->vk.vkGetPhysicalDeviceMemoryProperties2(replay->source.physical_device, &memory);
+    memcpy(target->budgets, budget.heapBudget, sizeof target->budgets);
+}
+
 static void run_nothing(void *context, const vkt_scheduled_batch *batch)
 {
     (void)context, (void)batch;
@@ -393,6 +408,9 @@ bool vkt_survey_run(vkt_replay *replay)
 {
     vkt_survey *survey = replay->survey = VKT_NEW(vkt_survey);
     survey->target = target_of(replay->target);
+    read_budgets(replay, &survey->target);
+    if (!vkt_shared_plan(replay))
+        return false;
     survey_pass pass = {
         .surveyor = {replay, survey},
         .measures = replay->gpus && !vkt_preflight_count(replay->preflight, VKT_VERDICT_OBSTACLE),
@@ -411,7 +429,7 @@ bool vkt_survey_run(vkt_replay *replay)
         report_queues(replay, entry->value);
     }
     if (ok && pass.measures) {
-        if (!is_capture_device(replay) || !vkt_plan_kept_addresses(replay))
+        if (!is_capture_device(replay) || survey->shared.count || !vkt_plan_kept_addresses(replay))
             vkt_memory_plan_make(&survey->plan, &survey->target);
         report_memory(replay);
     }
@@ -423,6 +441,7 @@ void vkt_survey_destroy(vkt_survey *survey)
     if (!survey)
         return;
     vkt_memory_plan_free(&survey->plan);
+    vkt_shared_free(&survey->shared);
     vkt_map_free(&survey->planned);
     vkt_map_free(&survey->devices);
     vkt_arena_free(&survey->arena);

@@ -21,6 +21,7 @@ typedef struct vkt_planned {
     uint32_t successors; /* of an allocation: how many of its placements inherit bytes */
     uint32_t row_count, row_capacity;
     bool is_buffer;
+    bool is_exported;   /* it lies in memory that devices share */
     bool is_made_whole; /* a sparse image that is an ordinary one here */
     vkt_rows *rows;
     const VkImageCreateInfo *presentable; /* of a swapchain image, as captured */
@@ -42,6 +43,7 @@ typedef struct vkt_survey {
     bool waits_before_signals;
     bool keeps_addresses; /* see addresses/kept.h */
     vkt_map planned, devices;
+    vkt_map shared; /* of memory/shared.h: the parts, by allocation */
     vkt_arena arena;
 } vkt_survey;
 

@@ -1,6 +1,7 @@
 #include "trim/narrow.h"
 
 #include "base/memory.h"
+#include "model/calls/memory_binds.h"
 
 void *vkt_args_keep(vkt_command command, const void *args, vkt_arena *arena)
 {
@@ -96,8 +97,10 @@ static void *narrow_image_binds(const vkt_record *record, uint32_t index, vkt_ar
         return NULL;
     VkBindImageMemoryInfo planes[4];
     vkt_args_vkBindImageMemory2 args = {all->device, 0, planes, all->result};
-    for (uint32_t i = index; i < all->bindInfoCount && args.bindInfoCount < VKT_COUNT(planes); i++)
-        if (all->pBindInfos[i].image == all->pBindInfos[index].image)
+    vkt_memory_bind first, bind;
+    vkt_memory_bind_of(record->command, all, index, &first);
+    for (uint32_t i = index; vkt_memory_bind_of(record->command, all, i, &bind); i++)
+        if (bind.resource == first.resource && args.bindInfoCount < VKT_COUNT(planes))
             planes[args.bindInfoCount++] = all->pBindInfos[i];
     return vkt_args_keep(record->command, &args, arena);
 }

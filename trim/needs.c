@@ -8,6 +8,8 @@
 #include "model/state/placements.h"
 #include "model/state/trimmed.h"
 
+#include <inttypes.h>
+
 /* Steps `span`, which starts as {0}, through a region. Contents are saved by subresource, so a
  * slice stands for its whole mip. */
 static bool next_span(const vkt_region *region, vkt_interval *span)
@@ -100,6 +102,32 @@ static bool is_undefined(const vkt_resource_state *resource, vkt_contents_state 
            !contents.is_unproven && !vkt_contents_may_be_written_unseen(resource, contents.kind);
 }
 
+/* Replay saves and restores a mip as one. */
+static void note_mixed_slices(vkt_needs *needs, vkt_resource_state *image)
+{
+    vkt_region whole = vkt_region_whole(image);
+    vkt_pieces pieces = vkt_region_pieces(needs->state, &whole, &image->layouts, UINT64_MAX);
+    uint64_t seen[VKT_MAX_MIPS] = {0};
+    bool is_mixed = false;
+    VKT_EACH (piece, pieces) {
+        const vkt_resource_range *range = &piece->region.range;
+        uint64_t layout = vkt_layouts_decode(needs->state, piece->value).layout + UINT64_C(1);
+        for (uint32_t mip = range->mip; mip < range->mip + range->mips; mip++) {
+            if (range->layer >= VKT_MAX(image->shape.layers >> mip, 1))
+                continue;
+            is_mixed |= seen[mip] && seen[mip] != layout;
+            seen[mip] = layout;
+        }
+    }
+    if (!is_mixed)
+        return;
+    char *what = vkt_sprintf("the different layouts of the slices of 3D image %" PRIu64
+                             " at the cut: each of its mips is restored in one layout",
+                             image->id);
+    VKT_JOURNAL_ADD(needs->journal, image->id, VKT_PHASE_OBJECTS, vktLoss, what);
+    free(what);
+}
+
 static void copy_state(vkt_state *state, vkt_resource_state *resource, vkt_cut_resource *cut)
 {
     vkt_region whole = vkt_region_whole(resource);
@@ -137,6 +165,8 @@ void vkt_needs_add_resource(vkt_needs *needs, vkt_resource_state *resource)
     vkt_cut_resource *cut =
         new_resource(resource, resource->placements.count ? resource->placements.items[0] : NULL);
     vkt_map_put(&needs->resources, cut->id, cut);
+    if (resource->is_sliced)
+        note_mixed_slices(needs, resource);
     copy_state(needs->state, resource, cut);
     vkt_arena_reset(&needs->state->scratch);
     if (!cut->memory)

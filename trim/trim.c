@@ -1,6 +1,6 @@
 #include "trim/trim.h"
 
-#include "base/folder.h"
+#include "base/output.h"
 #include "format/container/reader.h"
 #include "replay/supervisor.h"
 #include "trim/save.h"
@@ -15,12 +15,9 @@ static bool check(const vkt_trace_summary *summary, const vkt_trim_params *param
     vkt_frame_range frames = params->frames;
     if (frames.last == UINT64_MAX)
         frames.last = VKT_MAX(summary->frames.last, frames.first);
-    if (!vkt_frame_range_check(frames, summary->frames, error))
-        return false;
-    if (vkt_is_same_file(summary->path, params->output))
-        return vkt_fail(error, VKT_BAD_INPUT,
-                        "%s is the trace itself: give the output another name", params->output);
-    return true;
+    vkt_output_protect(summary->path);
+    return vkt_frame_range_check(frames, summary->frames, error) &&
+           vkt_output_check(params->output, error);
 }
 
 /* Ends with the devices idle, so that no cost of the state falls on the first frame. */

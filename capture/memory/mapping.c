@@ -8,6 +8,7 @@
 #include "capture/memory/device_writes.h"
 #include "capture/memory/host_writes.h"
 #include "capture/memory/resources.h"
+#include "capture/memory/sharing.h"
 #include "capture/work/in_flight.h"
 
 #include <string.h>
@@ -47,7 +48,7 @@ static void clear_new_memory(vkt_layer_allocation *allocation)
     vkt_run_set(&allocation->state, (vkt_interval){0, allocation->size}, VKT_BYTES_KNOWN);
 }
 
-static void after_allocate(vkt_call *call)
+static void add_allocation(vkt_call *call, vkt_layer_memory *memory)
 {
     const vkt_args_vkAllocateMemory *args = call->args;
     const VkMemoryAllocateInfo *info = args->pAllocateInfo;
@@ -58,12 +59,9 @@ static void after_allocate(vkt_call *call)
     const VkExportMemoryAllocateInfo *export =
         vkt_chain_find(info->pNext, VK_STRUCTURE_TYPE_EXPORT_MEMORY_ALLOCATE_INFO);
     bool is_host = host && host->handleType, is_foreign = fd && fd->handleType;
-    if (is_foreign)
-        vkt_session_lose(call->caller, "what others wrote to memory imported from a descriptor");
     VkMemoryPropertyFlags flags =
         call->device->memory.memoryTypes[info->memoryTypeIndex % VK_MAX_MEMORY_TYPES].propertyFlags;
-    vkt_layer_memory *memory = VKT_CREATED(call, *args->pMemory);
-    if (!memory || !(is_host || flags & VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT))
+    if (!(is_host || flags & VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT))
         return;
     vkt_layer_allocation *allocation = calloc(1, sizeof *allocation);
     if (!vkt_session_check_memory(allocation))
@@ -88,9 +86,19 @@ static void after_allocate(vkt_call *call)
     }
 }
 
+static void after_allocate(vkt_call *call)
+{
+    vkt_layer_memory *memory = VKT_CREATED(call, *VKT_ARGS(call, vkAllocateMemory)->pMemory);
+    if (!memory)
+        return;
+    add_allocation(call, memory);
+    vkt_sharing_add_import(call, memory);
+}
+
 static void release_memory(vkt_scope *scope, void *object)
 {
     (void)scope;
+    vkt_sharing_forget(object);
     vkt_layer_allocation *allocation = ((vkt_layer_memory *)object)->allocation;
     if (!allocation)
         return;
@@ -291,7 +299,16 @@ static void after_invalidate(vkt_call *call)
     for_each_range(call, args->memoryRangeCount, args->pMemoryRanges, invalidate_range);
 }
 
+/* So that a trace without any checksum can tell why. */
+static void after_create_device(vkt_call *call)
+{
+    call->caller->scope = call->scope; /* the instance's until now, which lacks the device */
+    if (vkt_settings_get()->checksums)
+        VKT_NOTE(call->caller, vktChecksumsWanted, *VKT_ARGS(call, vkCreateDevice)->pDevice);
+}
+
 static const vkt_hook hooks[] = {
+    {VKT_CMD_vkCreateDevice, .after = after_create_device},
     {VKT_CMD_vkAllocateMemory, .after = after_allocate},
     {VKT_CMD_vkMapMemory, .invoke = invoke_map, .after = after_map},
     {VKT_CMD_vkUnmapMemory, .invoke = invoke_unmap},

@@ -1,6 +1,7 @@
 #include "gui/state/document.h"
 
 #include "analyze/analyze.h"
+#include "base/output.h"
 #include "gui/state/lanes.h"
 #include "gui/widgets/text.h"
 #include "model/calls/subresource.h"
@@ -323,6 +324,9 @@ vkt_document *vkt_document_open(const char *database, const char *trace, vkt_err
         return NULL;
     }
     document->trace = find_trace(document, trace);
+    vkt_output_protect(document->path);
+    if (document->trace)
+        vkt_output_protect(vkt_trace_summarize(document->trace)->path);
     return document;
 }
 

@@ -69,6 +69,11 @@ void vkt_adapter_look_ahead(vkt_adapter *self,
     vkt_reader_close(reader);
 }
 
+void vkt_adapters_enable(vkt_adapters *adapters, const char *name)
+{
+    vkt_names_put(&adapters->enabled, name, true);
+}
+
 const bool *vkt_adapters_commands(const vkt_adapters *adapters)
 {
     return adapters->commands;

@@ -41,3 +41,6 @@ void vkt_adapters_change_creation(vkt_adapters *adapters, vkt_command command, v
  * these headers have. */
 void vkt_adapters_change_device(const vkt_adapters *adapters, VkDeviceCreateInfo *info,
                                 const char *const *wanted);
+
+/* As vkt_adapter_enable, for what replay needs itself. */
+void vkt_adapters_enable(vkt_adapters *adapters, const char *name);

@@ -5,6 +5,7 @@
 #include "replay/addresses/kept.h"
 #include "replay/calls/calls.h"
 #include "replay/memory/mirrors.h"
+#include "replay/memory/shared.h"
 #include "replay/memory/sparse.h"
 #include "replay/memory/store.h"
 #include "replay/survey.h"
@@ -176,6 +177,7 @@ static bool create_buffer(vkt_replay *replay, vkt_record *record)
         vkt_adapt_kept_buffer(device, (VkBufferCreateInfo *)args->pCreateInfo);
     else
         vkt_adapt_buffer(device, (VkBufferCreateInfo *)args->pCreateInfo);
+    vkt_share_creation(replay, VKT_ID(*args->pBuffer), (void *)args->pCreateInfo);
     vkt_resource_object *buffer =
         vkt_create_buffer(replay, &device->object, VKT_ID(*args->pBuffer), args->pCreateInfo);
     return buffer && vkt_mirror_create(replay, buffer);
@@ -192,6 +194,7 @@ static bool create_image(vkt_replay *replay, vkt_record *record)
     if (is_made_whole)
         info->flags &= ~VKT_SPARSE_IMAGE_FLAGS;
     adapt_image(replay, device, info);
+    vkt_share_creation(replay, VKT_ID(*args->pImage), info);
     vkt_resource_object *image =
         vkt_create_image(replay, &device->object, VKT_ID(*args->pImage), info);
     if (!image)

@@ -3,6 +3,7 @@
 #include "model/calls/host_wait.h"
 #include "model/calls/submission.h"
 #include "replay/calls/calls.h"
+#include "replay/memory/presentables.h"
 #include "replay/memory/store.h"
 #include "replay/survey.h"
 
@@ -112,7 +113,7 @@ static bool wait_for_present(vkt_replay *replay, vkt_record *record)
     return true;
 }
 
-static bool add_image(vkt_replay *replay, swapchain_object *swapchain, uint64_t id)
+static bool create_image(vkt_replay *replay, swapchain_object *swapchain, uint64_t id)
 {
     const vkt_planned *planned = vkt_survey_resource(replay->survey, id);
     if (!planned || !planned->presentable)
@@ -123,8 +124,41 @@ static bool add_image(vkt_replay *replay, swapchain_object *swapchain, uint64_t 
     if (!image)
         return false;
     image->captured_usage = planned->presentable->usage;
-    VKT_PUSH(swapchain->images, id);
     return vkt_live_memory_bind(replay, image);
+}
+
+static vkt_resource_object *find_unlisted(const vkt_replay *replay,
+                                          const swapchain_object *swapchain, uint32_t index)
+{
+    return vkt_live_find(replay, VK_OBJECT_TYPE_IMAGE,
+                         vkt_unlisted_image_id(swapchain->object.id, index));
+}
+
+void vkt_image_borrow(vkt_resource_object *image, const vkt_resource_object *lender)
+{
+    if (image->is_borrowed || image == lender)
+        return;
+    vkt_live_destroy_handle(&image->object);
+    image->object.handle = lender->object.handle;
+    image->image = lender->image;
+    image->is_borrowed = true;
+}
+
+static bool add_image(vkt_replay *replay, swapchain_object *swapchain, uint64_t id)
+{
+    const vkt_resource_object *lender =
+        find_unlisted(replay, swapchain, (uint32_t)swapchain->images.count);
+    VKT_PUSH(swapchain->images, id);
+    if (!lender)
+        return create_image(replay, swapchain, id);
+    VkImageCreateInfo info = lender->image.info;
+    info.sharingMode = VK_SHARING_MODE_EXCLUSIVE;
+    vkt_resource_object *image = vkt_create_image(replay, &swapchain->object, id, &info);
+    if (!image)
+        return false;
+    image->captured_usage = lender->captured_usage;
+    vkt_image_borrow(image, lender);
+    return true;
 }
 
 static bool get_images(vkt_replay *replay, vkt_record *record)
@@ -142,14 +176,19 @@ static bool get_images(vkt_replay *replay, vkt_record *record)
 static vkt_resource_object *find_image(const vkt_replay *replay, const swapchain_object *swapchain,
                                        uint32_t index)
 {
-    if (index >= swapchain->images.count)
-        return NULL;
+    vkt_resource_object *unlisted = find_unlisted(replay, swapchain, index);
+    if (unlisted || index >= swapchain->images.count)
+        return unlisted;
     return vkt_live_find(replay, VK_OBJECT_TYPE_IMAGE, swapchain->images.items[index]);
 }
 
 vkt_resource_object *vkt_swapchain_image(vkt_replay *replay, uint64_t swapchain, uint32_t index)
 {
-    const swapchain_object *found = VKT_NEED(replay, SWAPCHAIN_KHR, swapchain);
+    swapchain_object *found = VKT_NEED(replay, SWAPCHAIN_KHR, swapchain);
+    uint64_t unlisted = vkt_unlisted_image_id(swapchain, index);
+    if (found && !find_image(replay, found, index) &&
+        vkt_survey_resource(replay->survey, unlisted) && !create_image(replay, found, unlisted))
+        return NULL;
     vkt_resource_object *image = found ? find_image(replay, found, index) : NULL;
     if (!image)
         vkt_replay_fail(replay, VKT_BAD_INPUT, "the swapchain has no image %u", index);

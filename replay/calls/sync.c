@@ -5,9 +5,9 @@
 #include "model/calls/host_wait.h"
 #include "model/calls/ray_tracing.h"
 #include "replay/calls/calls.h"
+#include "replay/calls/polls.h"
 
 #include <string.h>
-#include <time.h>
 
 #define RETIREMENT_SECONDS 1.0
 
@@ -175,16 +175,29 @@ static bool import_fence(vkt_replay *replay, vkt_record *record)
     return reset_fence(replay, VKT_ARGS(record, vkImportFenceFdKHR)->pImportFenceFdInfo->fence);
 }
 
+/* An event, or one query of a pool. */
+typedef struct polled {
+    vkt_replay *replay;
+    const vkt_live *object;
+    uint32_t query;
+} polled;
+
+static bool is_event_set(void *context)
+{
+    const polled *event = context;
+    const vkt_live_device *device = &event->object->device->live;
+    VkResult status =
+        device->vk.vkGetEventStatus(device->handle, VKT_HANDLE(VkEvent, event->object->handle));
+    return vkt_replay_check(event->replay, status, "the driver") && status == VK_EVENT_SET;
+}
+
 static bool get_event_status(vkt_replay *replay, vkt_record *record)
 {
     vkt_host_wait wait;
     if (!vkt_host_wait_of(record->command, record->args, &wait) || !wait.count)
         return true;
-    /* The driver's result takes the place of the captured one. */
-    while (vkt_call_driver(replay, record) &&
-           vkt_host_wait_of(record->command, record->args, &wait) && !wait.count)
-        nanosleep(&(struct timespec){.tv_nsec = 50000}, NULL);
-    return !replay->error->status;
+    const vkt_live *event = VKT_NEED(replay, EVENT, vkt_host_wait_object(&wait, 0).handle);
+    return event && vkt_poll(replay, event->device, is_event_set, &(polled){replay, event});
 }
 
 static bool create_query_pool(vkt_replay *replay, vkt_record *record)
@@ -215,6 +228,17 @@ static bool was_available(const vkt_args_vkGetQueryPoolResults *args, const quer
     return available;
 }
 
+static bool is_available(void *context)
+{
+    const polled *query = context;
+    const vkt_live_device *device = &query->object->device->live;
+    uint64_t values[32];
+    VkResult status = device->vk.vkGetQueryPoolResults(
+        device->handle, VKT_HANDLE(VkQueryPool, query->object->handle), query->query, 1,
+        sizeof values, values, sizeof values, VK_QUERY_RESULT_64_BIT);
+    return vkt_replay_check(query->replay, status, "vkGetQueryPoolResults") && status == VK_SUCCESS;
+}
+
 static bool get_query_results(vkt_replay *replay, vkt_record *record)
 {
     const vkt_args_vkGetQueryPoolResults *args = record->args;
@@ -223,16 +247,11 @@ static bool get_query_results(vkt_replay *replay, vkt_record *record)
         return false;
     if (pool->may_stay_unwritten)
         return !was_available(args, pool, 0) || vkt_replay_wait_idle(replay);
-    const vkt_device *device = pool->object.device;
-    for (uint32_t i = 0; i < VKT_MIN(args->queryCount, args->dataSize); i++) {
-        uint64_t values[32];
+    for (uint32_t i = 0; i < VKT_MIN(args->queryCount, args->dataSize); i++)
         if (was_available(args, pool, i) &&
-            !VKT_TRY(replay, device, vkGetQueryPoolResults, device->live.handle,
-                     VKT_HANDLE(VkQueryPool, pool->object.handle), args->firstQuery + i, 1,
-                     sizeof values, values, sizeof values,
-                     VK_QUERY_RESULT_64_BIT | VK_QUERY_RESULT_WAIT_BIT))
+            !vkt_poll(replay, pool->object.device, is_available,
+                      &(polled){replay, &pool->object, args->firstQuery + i}))
             return false;
-    }
     return true;
 }
 
@@ -248,7 +267,7 @@ const vkt_handler vkt_sync_handlers[] = {
     VKT_WITH_IDS(vkImportSemaphoreFdKHR, import_semaphore),
     VKT_WITH_IDS(vkGetFenceFdKHR, export_fence),
     VKT_WITH_IDS(vkImportFenceFdKHR, import_fence),
-    VKT_WITH_HANDLES(vkGetEventStatus, get_event_status),
+    VKT_WITH_IDS(vkGetEventStatus, get_event_status),
     VKT_WITH_HANDLES(vkCreateQueryPool, create_query_pool),
     VKT_WITH_IDS(vkGetQueryPoolResults, get_query_results),
     {0},

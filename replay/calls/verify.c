@@ -1,11 +1,59 @@
 /* Compares the checksums of a trace with what the replay computed. */
 #include "format/codec/hash.h"
+#include "format/container/reader.h"
 #include "replay/calls/calls.h"
 #include "replay/memory/staging.h"
 #include "replay/memory/store.h"
 #include "replay/readback/readback.h"
+#include "replay/supervisor.h"
 
 #include <inttypes.h>
+
+/* The last copy of timestamps that was recorded before a mismatch. */
+typedef struct timestamp_search {
+    vkt_map pools;
+    uint64_t buffer, frame;
+} timestamp_search;
+
+static void follow_timestamps(timestamp_search *search, const vkt_record *record)
+{
+    const vkt_args_vkCreateQueryPool *creation = record->args;
+    const vkt_args_vkCmdCopyQueryPoolResults *copy = record->args;
+    if (record->command == VKT_CMD_vkCreateQueryPool && *creation->pQueryPool &&
+        creation->pCreateInfo->queryType == VK_QUERY_TYPE_TIMESTAMP)
+        vkt_map_put(&search->pools, VKT_ID(*creation->pQueryPool), search);
+    if (record->command == VKT_CMD_vkCmdCopyQueryPoolResults &&
+        vkt_map_get(&search->pools, VKT_ID(copy->queryPool))) {
+        search->buffer = VKT_ID(copy->dstBuffer);
+        search->frame = record->frame;
+    }
+}
+
+/* Timestamps that the host read come back as recorded writes. Those that the device copied do not,
+ * and any later picture or result may show them. */
+static vkt_name timestamp_hint(const vkt_replay *replay)
+{
+    vkt_name hint = {""};
+    if (!replay->record || !vkt_trace_use(replay->trace, VKT_CMD_vkCmdCopyQueryPoolResults).count)
+        return hint;
+    timestamp_search search = {0};
+    vkt_error ignored = {0};
+    vkt_reader *reader =
+        vkt_reader_open(replay->trace, &(vkt_reader_params){.skip_data = true}, &ignored);
+    for (const vkt_record *record; (record = vkt_reader_next(reader)) &&
+                                   (record->is_state || record->call <= replay->record->call);
+         vkt_whereabouts_get()->steps++)
+        if (record->args)
+            follow_timestamps(&search, record);
+    vkt_reader_close(reader);
+    vkt_map_free(&search.pools);
+    if (search.buffer)
+        snprintf(hint.text, sizeof hint.text,
+                 "; it may show timestamps, which never repeat: frame %" PRIu64
+                 " copies some to buffer %" PRIu64,
+                 search.frame, search.buffer);
+    return hint;
+}
 
 static bool judge(vkt_replay *replay, const vkt_resource_object *resource, const char *kind,
                   const char *part, bool is_equal)
@@ -13,9 +61,9 @@ static bool judge(vkt_replay *replay, const vkt_resource_object *resource, const
     replay->summary.checksums++;
     const char *name = resource->name;
     return is_equal ||
-           vkt_replay_fail(replay, VKT_DIFFERS, "%s %" PRIu64 "%s%s%s differs from the capture%s",
+           vkt_replay_fail(replay, VKT_DIFFERS, "%s %" PRIu64 "%s%s%s differs from the capture%s%s",
                            kind, resource->object.id, name ? " \"" : "", name ? name : "",
-                           name ? "\"" : "", part);
+                           name ? "\"" : "", part, timestamp_hint(replay).text);
 }
 
 bool vkt_verify_presented(vkt_replay *replay, const vkt_presented *presented, uint64_t expected)

@@ -2,6 +2,7 @@
  * bound.
  */
 #include "replay/memory/mirrors.h"
+#include "replay/memory/shared.h"
 #include "replay/memory/store.h"
 
 #include <inttypes.h>
@@ -57,12 +58,17 @@ bool vkt_host_write(vkt_replay *replay, vkt_record *record)
         return vkt_replay_fail(replay, VKT_BAD_INPUT,
                                "a host write lies outside allocation %" PRIu64,
                                allocation->object.id);
+    const vkt_shared_part *part = vkt_shared_part_of(replay, allocation->object.id);
+    uint64_t offset = args->offset + (part ? part->offset : 0);
+    if (part &&
+        !(allocation = vkt_live_need(replay, VK_OBJECT_TYPE_DEVICE_MEMORY, part->whole->id)))
+        return false;
     if (allocation->successors) {
         if (!need_shadow(replay, allocation))
             return false;
-        memcpy(allocation->shadow + args->offset, args->pData, args->dataSize);
+        memcpy(allocation->shadow + offset, args->pData, args->dataSize);
     }
-    return write_to_placements(replay, allocation, args->offset, args->pData, args->dataSize);
+    return write_to_placements(replay, allocation, offset, args->pData, args->dataSize);
 }
 
 /* Where a placement ends, as far as its allocation reaches. */

@@ -4,6 +4,7 @@
 #include "model/objects/execution.h"
 #include "replay/calls/calls.h"
 #include "replay/memory/mirrors.h"
+#include "replay/memory/shared.h"
 #include "replay/memory/store.h"
 #include "replay/memory/surveyor.h"
 
@@ -78,12 +79,12 @@ static void copy_back(planner *p, const buffer_write *w)
     add_copy(p, w->buffer, (VkBufferCopy){range.offset, w->begin, range.size});
 }
 
-static void spread(planner *p, const buffer_write *w)
+static void spread_in(planner *p, const buffer_write *w, uint64_t allocation)
 {
     const vkt_placement *writer = placement_of(p, w->buffer);
     const vkt_memory *memory =
-        vkt_objects_find(p->objects, VK_OBJECT_TYPE_DEVICE_MEMORY, writer->memory);
-    if (!memory)
+        vkt_objects_find(p->objects, VK_OBJECT_TYPE_DEVICE_MEMORY, allocation);
+    if (!memory || memory->object.device != writer->device)
         return;
     p->next = (copy){.from = w->buffer, .follows_barrier = true};
     VKT_EACH (id, memory->resources) {
@@ -106,6 +107,18 @@ static void spread(planner *p, const buffer_write *w)
             vkt_mirror_each_copy(mirror, begin - other->offset, end - other->offset,
                                  add_mirror_copy, p);
     }
+}
+
+static void spread(planner *p, const buffer_write *w)
+{
+    const vkt_placement *writer = placement_of(p, w->buffer);
+    const vkt_shared_part *part = vkt_shared_part_of(p->replay, writer->part);
+    if (!part) {
+        spread_in(p, w, writer->memory);
+        return;
+    }
+    VKT_EACH (allocation, part->whole->parts)
+        spread_in(p, w, *allocation);
 }
 
 /* Two copies of the same bytes that are both written cannot be merged. */

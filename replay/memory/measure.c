@@ -4,6 +4,7 @@
 #include "model/calls/buffer_usage.h"
 #include "replay/adapt/adapters.h"
 #include "replay/calls/calls.h"
+#include "replay/memory/shared.h"
 #include "replay/memory/sparse.h"
 #include "replay/memory/surveyor.h"
 
@@ -69,6 +70,7 @@ static bool measure_buffer(vkt_replay *replay, const vkt_device *probe, const vk
                                    .pCreateInfo = info,
                                    .pBuffer = &unused});
     vkt_adapt_buffer(probe, info);
+    vkt_share_creation(replay, buffer->object.id, info);
     return vkt_measure_buffer(replay, probe, info, placement);
 }
 
@@ -190,6 +192,7 @@ static bool measure_image(vkt_surveyor *surveyor, const vkt_device *probe,
         vkt_adapted_image(surveyor->replay, probe, image->image_info, planned->presentable);
     if (planned->is_made_whole)
         info->flags &= ~VKT_SPARSE_IMAGE_FLAGS;
+    vkt_share_creation(surveyor->replay, image->object.id, info);
     VkImage handle;
     VkResult result = live->vk.vkCreateImage(live->handle, info, NULL, &handle);
     if (result != VK_SUCCESS)
@@ -208,7 +211,8 @@ static bool measure_image(vkt_surveyor *surveyor, const vkt_device *probe,
     if (memory)
         live->vk.vkFreeMemory(live->handle, memory, NULL);
 
-    if (is_linear || (info->flags & VK_IMAGE_CREATE_ALIAS_BIT))
+    /* Identical images in shared memory read it alike without being asked to. */
+    if (is_linear || placement->part || (info->flags & VK_IMAGE_CREATE_ALIAS_BIT))
         placement->signature = signature_of(image->image_info, plane);
     placement->flags |=
         info->usage & VK_IMAGE_USAGE_TRANSIENT_ATTACHMENT_BIT ? VKT_PLACEMENT_TRANSIENT : 0;

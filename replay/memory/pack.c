@@ -50,7 +50,7 @@ static int type_score(const vkt_group *group, VkMemoryPropertyFlags has)
            2 * (local == was_local) + (cached == was_cached);
 }
 
-/* The best type whose heap has room, leaving a fifth for the driver and for waste. */
+/* The best type whose heap has room, leaving a fifth of its budget for the driver and for waste. */
 static uint32_t choose_type(const vkt_group *group, const vkt_memory_target *target,
                             const uint64_t *heap_use)
 {
@@ -61,8 +61,9 @@ static uint32_t choose_type(const vkt_group *group, const vkt_memory_target *tar
             continue;
         uint32_t heap = target->memory.memoryTypes[type].heapIndex;
         uint64_t size = target->memory.memoryHeaps[heap].size, use = heap_use[heap] + group->size;
+        uint64_t budget = target->budgets[heap] ? VKT_MIN(target->budgets[heap], size) : size;
         int score = type_score(group, properties_of(target, type)) +
-                    1000 * ((use <= size - size / 5) + (use <= size));
+                    1000 * ((use <= budget - budget / 5) + (use <= budget) + (use <= size));
         if (best == NONE || score > best_score) {
             best = type;
             best_score = score;
@@ -171,7 +172,8 @@ static open_block *find_block(packing *p, vkt_group *group)
 static void place_group(packing *p, vkt_group *group)
 {
     bool is_dedicated = group->any_flags & VKT_PLACEMENT_DEDICATED;
-    bool is_alone = is_dedicated || group->size >= p->cap;
+    bool is_exported = group->any_flags & VKT_PLACEMENT_EXPORTED;
+    bool is_alone = is_dedicated || is_exported || group->size >= p->cap;
     open_block *open = is_alone ? NULL : find_block(p, group);
     if (open) {
         group->block = open->index;
@@ -182,7 +184,8 @@ static void place_group(packing *p, vkt_group *group)
                                               .begin = group->begin,
                                               .type = group->type,
                                               .is_dedicated = is_dedicated,
-                                              .is_zeroed = is_zeroed(group)});
+                                              .is_zeroed = is_zeroed(group),
+                                              .other_types = is_exported ? 0 : ~0u});
     }
     if (!open && !is_alone) {
         VKT_PUSH(p->open, (open_block){group->block, is_linear(group)});
@@ -194,6 +197,7 @@ static void place_group(packing *p, vkt_group *group)
     }
     vkt_block *block = &p->plan->blocks.items[group->block];
     block->size = VKT_MAX(block->size, group->position + group->size);
+    block->other_types &= group->types;
     block->end = VKT_MAX(block->end, group->end);
     block->is_addressed |= (group->any_flags & VKT_PLACEMENT_ADDRESSED) != 0;
 }
@@ -299,6 +303,25 @@ static uint64_t peak_of_placements(const vkt_memory_plan *plan)
     return peak;
 }
 
+/* The block of the placement's own device, among those that are the same memory as its block. */
+static uint32_t find_sharer(vkt_memory_plan *plan, const vkt_placement *placement,
+                            size_t first_added)
+{
+    vkt_block first = plan->blocks.items[placement->block];
+    if (first.device == placement->device)
+        return placement->block;
+    for (size_t i = first_added; i < plan->blocks.count; i++)
+        if (plan->blocks.items[i].first_sharer == placement->block + 1 &&
+            plan->blocks.items[i].device == placement->device)
+            return (uint32_t)i;
+    plan->blocks.items[placement->block].first_sharer = first.first_sharer = placement->block + 1;
+    plan->blocks.items[placement->block].sharer_count = VKT_MAX(first.sharer_count, 1) + 1;
+    first.device = placement->device;
+    first.placement_count = 0;
+    VKT_PUSH(plan->blocks, first);
+    return (uint32_t)plan->blocks.count - 1;
+}
+
 void vkt_memory_plan_make(vkt_memory_plan *plan, const vkt_memory_target *target)
 {
     vkt_groups groups = vkt_groups_make(plan, target);
@@ -308,11 +331,14 @@ void vkt_memory_plan_make(vkt_memory_plan *plan, const vkt_memory_target *target
     vkt_timeline_sort(&timeline);
     pack_tightly(plan, &groups, &timeline, target, choose_types(&groups, &timeline, target));
 
+    size_t packed_count = plan->blocks.count;
     VKT_EACH (placement, plan->placements) {
         const vkt_group *group = &groups.items[placement->block];
         placement->block = group->block;
         placement->position += group->position;
-        plan->blocks.items[group->block].placement_count++;
+        if (placement->flags & VKT_PLACEMENT_EXPORTED)
+            placement->block = find_sharer(plan, placement, packed_count);
+        plan->blocks.items[placement->block].placement_count++;
     }
     plan->needed_bytes = peak_of_placements(plan);
     VKT_ARRAY_FREE(timeline);

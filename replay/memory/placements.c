@@ -1,10 +1,13 @@
 /* Turns the bindings of a trace into the placements of the memory plan, and finds out which of them
  * the host touches, and which take over bytes from before their time. */
 #include "model/calls/buffer_usage.h"
+#include "model/calls/memory_binds.h"
 #include "model/calls/zero_initialized.h"
 #include "replay/calls/calls.h"
 #include "replay/memory/mirrors.h"
+#include "replay/memory/presentables.h"
 #include "replay/memory/ranges.h"
+#include "replay/memory/shared.h"
 #include "replay/memory/surveyor.h"
 
 #include <inttypes.h>
@@ -12,7 +15,7 @@
 #define TRANSFERS (VK_BUFFER_USAGE_TRANSFER_SRC_BIT | VK_BUFFER_USAGE_TRANSFER_DST_BIT)
 #define BY_HOST UINT64_MAX
 
-/* The user data of a tracked allocation. */
+/* The user data of a tracked allocation, or of all those that share memory. */
 typedef struct allocation {
     VkMemoryPropertyFlags properties;
     bool is_mapped, is_zeroed;
@@ -32,6 +35,18 @@ static allocation *allocation_of(const vkt_surveyor *surveyor, uint64_t id)
     const vkt_object *memory =
         vkt_objects_find(surveyor->objects, VK_OBJECT_TYPE_DEVICE_MEMORY, id);
     return memory ? memory->user : NULL;
+}
+
+/* Moves a placement from the allocation that it is bound to into the memory that this shares. */
+static void move_to_shared(const vkt_surveyor *surveyor, vkt_placement *placement)
+{
+    const vkt_shared_part *part = vkt_shared_part_of(surveyor->replay, placement->memory);
+    if (!part)
+        return;
+    placement->part = placement->memory;
+    placement->memory = part->whole->id;
+    placement->offset = vkt_end_of(placement->offset, part->offset);
+    placement->flags |= part->whole->spans_devices ? VKT_PLACEMENT_EXPORTED : 0;
 }
 
 vkt_planned *vkt_surveyor_planned(vkt_surveyor *surveyor, uint64_t id)
@@ -106,6 +121,7 @@ vkt_placement *vkt_surveyor_whole(vkt_surveyor *surveyor, uint64_t id)
         .flags = VKT_PLACEMENT_LINEAR | VKT_PLACEMENT_RIGID | VKT_PLACEMENT_WRITABLE |
                  (state->is_zeroed ? VKT_PLACEMENT_ZEROED : 0),
     };
+    move_to_shared(surveyor, &placement);
     uint32_t number = vkt_surveyor_add(surveyor, placement, 0);
     if (number)
         add_linear(state, placement_at(surveyor, number - 1), number - 1);
@@ -139,8 +155,12 @@ static void on_bound(void *context, vkt_resource *resource, const vkt_binding *b
     uint32_t slot = vkt_plane_slot(binding->plane);
     vkt_placement placement = {
         .memory = binding->memory, .offset = binding->offset, .size = binding->size};
-    if (!memory || resource->is_sparse ||
-        vkt_surveyor_planned(surveyor, resource->object.id)->placements[slot] ||
+    if (!memory || resource->is_sparse)
+        return;
+    vkt_planned *planned = vkt_surveyor_planned(surveyor, resource->object.id);
+    move_to_shared(surveyor, &placement);
+    planned->is_exported |= (placement.flags & VKT_PLACEMENT_EXPORTED) != 0;
+    if (planned->placements[slot] ||
         !vkt_surveyor_measure(surveyor, resource, binding->plane, &placement))
         return;
     placement.properties = memory->properties;
@@ -151,7 +171,7 @@ static void on_bound(void *context, vkt_resource *resource, const vkt_binding *b
     if (!number)
         return;
     vkt_placement *added = placement_at(surveyor, number - 1);
-    vkt_surveyor_planned(surveyor, resource->object.id)->is_buffer = !resource->is_image;
+    planned->is_buffer = !resource->is_image;
     if (added->flags & VKT_PLACEMENT_LINEAR) {
         find_inheritance(surveyor, memory, added);
         add_linear(memory, added, number - 1);
@@ -180,7 +200,7 @@ static void on_unbound(void *context, vkt_resource *resource, const vkt_binding 
         return;
     end_placement(surveyor, number);
     const vkt_placement *placement = placement_at(surveyor, number - 1);
-    allocation *memory = allocation_of(surveyor, placement->memory);
+    allocation *memory = allocation_of(surveyor, binding->memory);
     if (!memory || !(placement->flags & VKT_PLACEMENT_LINEAR))
         return;
     vkt_ranges_remove(&memory->bound, placement->offset, number - 1);
@@ -223,8 +243,19 @@ static void on_destroyed(void *context, vkt_object *object)
         end_placement(surveyor, planned->placements[0]);
     if (mirror)
         end_placement(surveyor, mirror->placements[0]);
-    if (object->user)
+    for (uint32_t i = 0;
+         object->type == VK_OBJECT_TYPE_SWAPCHAIN_KHR && i < VKT_MAX_SWAPCHAIN_IMAGES; i++) {
+        const vkt_planned *image =
+            vkt_survey_resource(surveyor->survey, vkt_unlisted_image_id(object->id, i));
+        if (image)
+            end_placement(surveyor, image->placements[0]);
+    }
+    const vkt_shared_part *part = vkt_shared_part_of(surveyor->replay, object->id);
+    if (object->user && (!part || !--part->whole->parts_left)) {
         finish_allocation(surveyor, object->user);
+        if (part)
+            part->whole->surveyed = NULL;
+    }
     object->user = NULL;
 }
 
@@ -247,12 +278,16 @@ static void add_allocation(vkt_surveyor *surveyor, const vkt_args_vkAllocateMemo
         return;
     uint64_t physical = VKT_ID(VKT_ARGS(device->creation, vkCreateDevice)->physicalDevice);
     const vkt_facts *facts = vkt_replay_captured_facts(surveyor->replay, physical);
-    allocation *state = memory->object.user = VKT_NEW(allocation);
+    const vkt_shared_part *part = vkt_shared_part_of(surveyor->replay, memory->object.id);
+    if (part && !part->whole->surveyed)
+        part->whole->surveyed = VKT_NEW(allocation);
+    allocation *state = memory->object.user = part ? part->whole->surveyed : VKT_NEW(allocation);
     if (memory->type_index < facts->memory.memoryTypeCount)
         state->properties = facts->memory.memoryTypes[memory->type_index].propertyFlags;
-    state->is_zeroed = memory->is_zeroed;
-    state->is_mapped = vkt_chain_find(args->pAllocateInfo->pNext,
-                                      VK_STRUCTURE_TYPE_IMPORT_MEMORY_HOST_POINTER_INFO_EXT);
+    state->is_zeroed |= memory->is_zeroed;
+    state->is_mapped |=
+        NULL != vkt_chain_find(args->pAllocateInfo->pNext,
+                               VK_STRUCTURE_TYPE_IMPORT_MEMORY_HOST_POINTER_INFO_EXT);
     vkt_surveyor_planned(surveyor, memory->object.id);
 }
 
@@ -269,8 +304,10 @@ static void note_host_write(vkt_surveyor *surveyor, const vkt_args_vktHostWrite 
     if (!memory)
         return;
     memory->is_mapped = true;
-    uint64_t end = vkt_end_of(args->offset, args->dataSize), covered = args->offset;
-    VKT_EACH_OVERLAP (range, &memory->bound, args->offset, end) {
+    const vkt_shared_part *part = vkt_shared_part_of(surveyor->replay, VKT_ID(args->memory));
+    uint64_t begin = vkt_end_of(args->offset, part ? part->offset : 0);
+    uint64_t end = vkt_end_of(begin, args->dataSize), covered = begin;
+    VKT_EACH_OVERLAP (range, &memory->bound, begin, end) {
         vkt_placement *placement = placement_at(surveyor, range->value);
         covered = range->begin <= covered ? VKT_MAX(covered, range->end) : covered;
         placement->flags |= VKT_PLACEMENT_MAPPED | VKT_PLACEMENT_HOST_WRITES;
@@ -287,16 +324,32 @@ static void note_host_read(const vkt_surveyor *surveyor, uint64_t resource)
             placement_at(surveyor, planned->placements[slot] - 1)->flags |= VKT_PLACEMENT_MAPPED;
 }
 
-static void add_presentable(vkt_surveyor *surveyor, uint64_t id)
+/* `like` describes it. */
+static void add_presentable(vkt_surveyor *surveyor, uint64_t id, const vkt_resource *like)
 {
-    const vkt_resource *image = vkt_objects_resource(surveyor->objects, id);
-    if (!image || !image->is_image || vkt_survey_resource(surveyor->survey, id))
+    if (!id || !like || !like->is_image || vkt_survey_resource(surveyor->survey, id) ||
+        vkt_survey_resource(surveyor->survey,
+                            vkt_unlisted_image_id(like->swapchain, like->swapchain_index)))
         return;
+    vkt_resource image = *like;
+    image.object.id = id;
     vkt_planned *planned = vkt_surveyor_planned(surveyor, id);
-    planned->presentable = vkt_chain_copy(image->image_info, &surveyor->survey->arena);
+    planned->presentable = vkt_chain_copy(image.image_info, &surveyor->survey->arena);
     vkt_placement placement = {0};
-    if (vkt_surveyor_measure(surveyor, image, 0, &placement))
+    if (vkt_surveyor_measure(surveyor, &image, 0, &placement))
         vkt_surveyor_add(surveyor, placement, 0);
+}
+
+static void add_unlisted_images(vkt_surveyor *surveyor, const vkt_record *record)
+{
+    vkt_memory_bind bind;
+    for (uint32_t i = 0; vkt_memory_bind_of(record->command, record->args, i, &bind); i++) {
+        const vkt_swapchain *swapchain =
+            vkt_objects_find(surveyor->objects, VK_OBJECT_TYPE_SWAPCHAIN_KHR, bind.swapchain);
+        if (swapchain && bind.swapchain_index >= swapchain->images.count)
+            add_presentable(surveyor, vkt_unlisted_image_id(bind.swapchain, bind.swapchain_index),
+                            vkt_objects_resource(surveyor->objects, bind.resource));
+    }
 }
 
 static void add_mirror(vkt_surveyor *surveyor, uint64_t id)
@@ -319,6 +372,7 @@ static void add_mirror(vkt_surveyor *surveyor, uint64_t id)
 
 void vkt_placements_feed(vkt_surveyor *surveyor, const vkt_record *record)
 {
+    add_unlisted_images(surveyor, record);
     switch (record->command) {
     case VKT_CMD_vkAllocateMemory:
         add_allocation(surveyor, record->args);
@@ -356,7 +410,9 @@ void vkt_placements_feed(vkt_surveyor *surveyor, const vkt_record *record)
     case VKT_CMD_vkGetSwapchainImagesKHR: {
         const vkt_args_vkGetSwapchainImagesKHR *args = record->args;
         for (uint32_t i = 0; args->pSwapchainImages && i < *args->pSwapchainImageCount; i++)
-            add_presentable(surveyor, VKT_ID(args->pSwapchainImages[i]));
+            add_presentable(
+                surveyor, VKT_ID(args->pSwapchainImages[i]),
+                vkt_objects_resource(surveyor->objects, VKT_ID(args->pSwapchainImages[i])));
         break;
     }
     default:

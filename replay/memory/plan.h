@@ -30,6 +30,7 @@ enum vkt_placement_flags {
         1 << 11, /* set by the plan: an earlier identical image left it contents */
     VKT_PLACEMENT_ZEROED =
         1 << 12, /* needs bytes that the driver zeroed, and no other group has had */
+    VKT_PLACEMENT_EXPORTED = 1 << 13, /* its memory is shared between devices */
 };
 
 /* No size, offset or alignment is above this, so that their sums cannot overflow. */
@@ -37,11 +38,12 @@ enum vkt_placement_flags {
 
 typedef struct vkt_placement {
     uint64_t device, resource;
-    uint64_t memory;            /* 0 for what the program did not bind, as a swapchain image */
-    uint64_t offset, size;      /* in the captured allocation */
-    uint64_t begin, end;        /* distinct times, at which it is bound and unbound */
-    uint64_t signature;         /* not 0, and equal, for images that read the same bytes alike */
-    VkMemoryRequirements needs; /* here; the alignment is a power of two */
+    uint64_t memory;       /* 0 for what the program did not bind, as a swapchain image */
+    uint64_t part;         /* the allocation that it was bound to, where `memory` is of shared.h */
+    uint64_t offset, size; /* in the captured allocation */
+    uint64_t begin, end;   /* distinct times, at which it is bound and unbound */
+    uint64_t signature;    /* not 0, and equal, for images that read the same bytes alike */
+    VkMemoryRequirements needs;       /* here; the alignment is a power of two */
     VkMemoryPropertyFlags properties; /* of the captured memory */
     uint32_t flags;
 
@@ -56,6 +58,10 @@ typedef struct vkt_block {
     uint32_t type, placement_count;
     bool is_dedicated, is_addressed, is_zeroed;
     uint64_t opaque_address; /* of the captured allocation whose address it is to have; or 0 */
+    uint32_t other_types;    /* as bits: those that it may spill to */
+    /* Blocks of several devices that are one memory: the index of the first + 1, or 0; and in that
+     * one, how many they are. */
+    uint32_t first_sharer, sharer_count;
 } vkt_block;
 
 /* Two placements that overlapped, and could not be kept together. */
@@ -69,6 +75,8 @@ typedef struct vkt_memory_target {
     uint64_t granularity, captured_granularity, atom_size; /* powers of two */
     uint64_t max_allocation_size;
     uint32_t max_allocations;
+    uint64_t
+        budgets[VK_MAX_MEMORY_HEAPS]; /* what the driver offers of each heap now; 0 if unknown */
 } vkt_memory_target;
 
 /* Start with {0}, and add placements. */

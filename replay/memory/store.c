@@ -1,10 +1,12 @@
-/* Blocks, allocations and binds. */
+/* Allocations and binds. */
 #include "replay/memory/store.h"
 
-#include "model/calls/zero_initialized.h"
+#include "model/calls/memory_binds.h"
 #include "replay/addresses/addresses.h"
-#include "replay/addresses/kept.h"
 #include "replay/calls/calls.h"
+#include "replay/memory/blocks.h"
+#include "replay/memory/presentables.h"
+#include "replay/memory/shared.h"
 
 #include <inttypes.h>
 #include <sys/mman.h>
@@ -13,6 +15,7 @@ vkt_live_memory *vkt_live_memory_create(const vkt_survey *survey)
 {
     vkt_live_memory *store = VKT_NEW(vkt_live_memory);
     store->blocks = vkt_alloc(survey->plan.blocks.count, sizeof *store->blocks);
+    store->block_count = survey->plan.blocks.count;
     store->is_bound = vkt_alloc(survey->plan.placements.count, sizeof *store->is_bound);
     return store;
 }
@@ -21,67 +24,18 @@ void vkt_live_memory_destroy(vkt_live_memory *store)
 {
     if (!store)
         return;
+    for (size_t i = 0; i < store->block_count; i++)
+        vkt_block_close_descriptor(&store->blocks[i]);
     free(store->blocks);
     free(store->is_bound);
     free(store);
-}
-
-static void free_block(vkt_live_block *block)
-{
-    if (block->handle)
-        block->device->live.vk.vkFreeMemory(block->device->live.handle, block->handle, NULL);
-    *block = (vkt_live_block){0};
 }
 
 void vkt_live_memory_close_device(vkt_replay *replay, const vkt_device *device)
 {
     for (size_t i = 0; i < replay->survey->plan.blocks.count; i++)
         if (replay->store->blocks[i].device == device)
-            free_block(&replay->store->blocks[i]);
-}
-
-static bool allocate_block(vkt_replay *replay, uint32_t index, const vkt_live *first_placement)
-{
-    const vkt_block *planned = &replay->survey->plan.blocks.items[index];
-    vkt_live_block *block = &replay->store->blocks[index];
-    vkt_device *device = first_placement->device;
-    VkMemoryAllocateInfo info = {.sType = VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO,
-                                 .allocationSize = planned->size,
-                                 .memoryTypeIndex = planned->type};
-    VkMemoryAllocateFlagsInfo flags = {.sType = VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_FLAGS_INFO};
-    VkMemoryDedicatedAllocateInfo dedicated = {VK_STRUCTURE_TYPE_MEMORY_DEDICATED_ALLOCATE_INFO};
-    flags.flags |= planned->is_addressed ? VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_BIT : 0;
-    flags.flags |= planned->is_zeroed ? VKT_ALLOCATE_ZERO_INITIALIZE : 0;
-    VkMemoryOpaqueCaptureAddressAllocateInfo opaque = {
-        .sType = VK_STRUCTURE_TYPE_MEMORY_OPAQUE_CAPTURE_ADDRESS_ALLOCATE_INFO,
-        .opaqueCaptureAddress = planned->opaque_address};
-    if (planned->opaque_address) {
-        flags.flags |= VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT;
-        flags.pNext = &opaque;
-    }
-    if (flags.flags)
-        info.pNext = dedicated.pNext = &flags;
-    if (planned->is_dedicated)
-        info.pNext = &dedicated;
-    if (first_placement->type == VK_OBJECT_TYPE_IMAGE)
-        dedicated.image = VKT_HANDLE(VkImage, first_placement->handle);
-    else
-        dedicated.buffer = VKT_HANDLE(VkBuffer, first_placement->handle);
-    VkDeviceMemory handle;
-    VkResult result = device->live.vk.vkAllocateMemory(device->live.handle, &info, NULL, &handle);
-    if (result == VK_ERROR_INVALID_OPAQUE_CAPTURE_ADDRESS)
-        return vkt_fail_to_keep_address(replay);
-    if (!vkt_replay_check(replay, result, "vkAllocateMemory"))
-        return false;
-
-    VkMemoryPropertyFlags properties =
-        replay->target->memory.memoryTypes[planned->type].propertyFlags;
-    block->device = device;
-    block->handle = handle;
-    block->is_coherent = properties & VK_MEMORY_PROPERTY_HOST_COHERENT_BIT;
-    return !(properties & VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT) ||
-           VKT_TRY(replay, device, vkMapMemory, device->live.handle, handle, 0, VK_WHOLE_SIZE, 0,
-                   (void **)&block->mapped);
+            vkt_block_free(&replay->store->blocks[i]);
 }
 
 /* Makes sure that the placement's block exists. `owner` is the resource or the allocation. */
@@ -93,7 +47,7 @@ static vkt_live_block *open_block(vkt_replay *replay, uint32_t index, const vkt_
         vkt_replay_fail(replay, VKT_BAD_INPUT, "object %" PRIu64 " cannot be bound", owner->id);
         return NULL;
     }
-    return block->handle || allocate_block(replay, placement->block, owner) ? block : NULL;
+    return block->handle || vkt_block_allocate(replay, placement->block, owner) ? block : NULL;
 }
 
 static vkt_captured_allocation *allocation_of(const vkt_replay *replay, uint32_t index)
@@ -124,10 +78,7 @@ static void move_out(vkt_replay *replay, uint32_t index)
     replay->store->is_bound[index] = false;
     if (allocation)
         vkt_ranges_remove(&allocation->placements, placement->offset, index);
-    vkt_live_block *block = &replay->store->blocks[placement->block];
-    if (++block->placements_gone ==
-        replay->survey->plan.blocks.items[placement->block].placement_count)
-        free_block(block);
+    vkt_block_vacate(replay, placement->block);
 }
 
 /* Besides guarding the plan, this keeps the validation layers from warning of a blind bind. */
@@ -224,11 +175,16 @@ bool vkt_live_memory_locate(vkt_replay *replay, VkDeviceMemory *memory, VkDevice
     return true;
 }
 
-static void release_allocation(vkt_replay *replay, vkt_live *object)
+/* Those that the program bound to `part`; or all, for 0. */
+static void end_placements(vkt_replay *replay, vkt_captured_allocation *allocation, uint64_t part)
 {
-    vkt_captured_allocation *allocation = (vkt_captured_allocation *)object;
-    while (allocation->placements.count) {
-        uint32_t index = allocation->placements.items[allocation->placements.count - 1].value;
+    for (size_t i = allocation->placements.count; i-- > 0;) {
+        uint32_t index = allocation->placements.items[i].value;
+        const vkt_placement *placement = vkt_placement_at(replay, index);
+        if (part && placement->part != part)
+            continue;
+        if (part && placement->flags & VKT_PLACEMENT_LEAVES_CONTENTS)
+            vkt_placement_save(replay, allocation, index);
         vkt_resource_object *resource =
             vkt_map_get(&replay->objects, vkt_placement_at(replay, index)->resource);
         if (resource && resource->object.type == VK_OBJECT_TYPE_BUFFER)
@@ -239,25 +195,51 @@ static void release_allocation(vkt_replay *replay, vkt_live *object)
             vkt_addresses_forget(replay, &resource->object);
         move_out(replay, index);
     }
+}
+
+static void release_allocation(vkt_replay *replay, vkt_live *object)
+{
+    vkt_captured_allocation *allocation = (vkt_captured_allocation *)object;
+    const vkt_shared_part *part = vkt_shared_part_of(replay, object->id);
+    vkt_captured_allocation *whole =
+        part ? vkt_live_find(replay, VK_OBJECT_TYPE_DEVICE_MEMORY, part->whole->id) : NULL;
+    if (whole)
+        end_placements(replay, whole, object->id);
+    if (whole && ++whole->parts_gone == part->whole->parts.count)
+        vkt_live_destroy(replay, &whole->object);
+    end_placements(replay, allocation, 0);
     if (allocation->shadow)
         munmap(allocation->shadow, allocation->size);
     VKT_ARRAY_FREE(allocation->placements);
 }
 
+static vkt_captured_allocation *add_allocation(vkt_replay *replay, uint64_t id, vkt_live *device,
+                                               uint64_t size)
+{
+    vkt_captured_allocation *allocation =
+        vkt_live_add(replay, VK_OBJECT_TYPE_DEVICE_MEMORY, id, device, sizeof *allocation);
+    if (!allocation)
+        return NULL;
+    const vkt_planned *planned = vkt_survey_resource(replay->survey, id);
+    allocation->object.release = release_allocation;
+    allocation->size = size;
+    allocation->successors = planned ? planned->successors : 0;
+    return allocation;
+}
+
 static bool allocate_memory(vkt_replay *replay, vkt_record *record)
 {
     const vkt_args_vkAllocateMemory *args = record->args;
+    uint64_t id = VKT_ID(*args->pMemory);
     vkt_live *device = VKT_NEED(replay, DEVICE, args->device);
-    if (!device)
+    const vkt_captured_allocation *allocation =
+        device ? add_allocation(replay, id, device, args->pAllocateInfo->allocationSize) : NULL;
+    const vkt_shared_part *part = vkt_shared_part_of(replay, id);
+    if (!allocation ||
+        (part && !vkt_live_find(replay, VK_OBJECT_TYPE_DEVICE_MEMORY, part->whole->id) &&
+         !add_allocation(replay, part->whole->id, NULL, part->whole->size)))
         return false;
-    vkt_captured_allocation *allocation =
-        VKT_LIVE_ADD(replay, DEVICE_MEMORY, *args->pMemory, device, vkt_captured_allocation);
-    if (!allocation)
-        return false;
-    allocation->object.release = release_allocation;
-    allocation->size = args->pAllocateInfo->allocationSize;
-    const vkt_planned *planned = vkt_survey_resource(replay->survey, allocation->object.id);
-    allocation->successors = planned ? planned->successors : 0;
+    const vkt_planned *planned = vkt_survey_resource(replay->survey, id);
     uint32_t whole = planned ? planned->placements[0] : 0;
     return !whole ||
            (open_block(replay, whole - 1, &allocation->object) && move_in(replay, whole - 1));
@@ -272,98 +254,66 @@ static bool free_memory(vkt_replay *replay, vkt_record *record)
     return true;
 }
 
-static bool bind_buffer(vkt_replay *replay, VkBuffer id)
+/* The planes of a disjoint image must all be bound in one call (VUID 02858 of that command). */
+typedef struct plane_binds {
+    const vkt_device *device;
+    VKT_ARRAY(VkBindImageMemoryInfo) infos;
+    VKT_ARRAY(uint32_t) placements;
+} plane_binds;
+
+static void add_plane(vkt_replay *replay, vkt_resource_object *image, VkImageAspectFlags aspect,
+                      plane_binds *planes)
 {
-    vkt_resource_object *buffer = VKT_NEED(replay, BUFFER, id);
-    return buffer && vkt_live_memory_bind(replay, buffer);
+    uint32_t index;
+    VkDeviceMemory memory = prepare_bind(replay, image, aspect, &index);
+    if (!memory)
+        return;
+    VkBindImagePlaneMemoryInfo plane = {VK_STRUCTURE_TYPE_BIND_IMAGE_PLANE_MEMORY_INFO, NULL,
+                                        aspect};
+    VKT_PUSH(planes->infos,
+             (VkBindImageMemoryInfo){VK_STRUCTURE_TYPE_BIND_IMAGE_MEMORY_INFO,
+                                     vkt_arena_memdup(&replay->arena, &plane, sizeof plane),
+                                     image->image.handle, memory,
+                                     vkt_placement_at(replay, index)->position});
+    VKT_PUSH(planes->placements, index);
+    planes->device = image->object.device;
+    image->image.is_bound = true;
 }
 
-static bool bind_buffer_memory(vkt_replay *replay, vkt_record *record)
+static bool bind_memory(vkt_replay *replay, vkt_record *record)
 {
-    return bind_buffer(replay, VKT_ARGS(record, vkBindBufferMemory)->buffer);
-}
-
-static bool bind_buffer_memory2(vkt_replay *replay, vkt_record *record)
-{
-    const vkt_args_vkBindBufferMemory2 *args = record->args;
-    for (uint32_t i = 0; i < args->bindInfoCount; i++)
-        if (!bind_buffer(replay, args->pBindInfos[i].buffer))
-            return false;
-    return true;
-}
-
-/* An image that is bound to a swapchain's is identical to it, so that one stands for both. */
-static bool borrow(vkt_replay *replay, vkt_resource_object *image,
-                   const VkBindImageMemorySwapchainInfoKHR *info)
-{
-    const vkt_resource_object *lender =
-        vkt_swapchain_image(replay, VKT_ID(info->swapchain), info->imageIndex);
-    if (!lender || image->is_borrowed || image == lender)
-        return lender;
-    vkt_live_destroy_handle(&image->object);
-    image->object.handle = lender->object.handle;
-    image->image = lender->image;
-    image->is_borrowed = true;
-    return true;
-}
-
-static bool bind_image_memory(vkt_replay *replay, vkt_record *record)
-{
-    vkt_resource_object *image =
-        VKT_NEED(replay, IMAGE, VKT_ARGS(record, vkBindImageMemory)->image);
-    return image && vkt_live_memory_bind(replay, image);
-}
-
-/* The planes of a disjoint image must all be bound in one call (VUID 02858 of this command). */
-static bool bind_image_memory2(vkt_replay *replay, vkt_record *record)
-{
-    const vkt_args_vkBindImageMemory2 *args = record->args;
-    VkBindImageMemoryInfo *planes =
-        vkt_arena_alloc(&replay->arena, args->bindInfoCount, sizeof *planes);
-    uint32_t *placements = vkt_arena_alloc(&replay->arena, args->bindInfoCount, sizeof *placements);
-    uint32_t count = 0;
-    const vkt_device *device = NULL;
-    for (uint32_t i = 0; i < args->bindInfoCount && !replay->error->status; i++) {
-        const VkBindImageMemoryInfo *info = &args->pBindInfos[i];
-        VkBindImagePlaneMemoryInfo *plane =
-            vkt_chain_find(info->pNext, VK_STRUCTURE_TYPE_BIND_IMAGE_PLANE_MEMORY_INFO);
-        const VkBindImageMemorySwapchainInfoKHR *swapchain =
-            vkt_chain_find(info->pNext, VK_STRUCTURE_TYPE_BIND_IMAGE_MEMORY_SWAPCHAIN_INFO_KHR);
-        vkt_resource_object *image = VKT_NEED(replay, IMAGE, info->image);
-        if (!image)
-            return false;
-        if (swapchain) {
-            borrow(replay, image, swapchain);
-        } else if (!plane) {
-            vkt_live_memory_bind(replay, image);
+    plane_binds planes = {0};
+    vkt_memory_bind bind;
+    for (uint32_t i = 0;
+         !replay->error->status && vkt_memory_bind_of(record->command, record->args, i, &bind);
+         i++) {
+        vkt_resource_object *resource = vkt_live_need(replay, bind.type, bind.resource);
+        if (!resource)
+            break;
+        if (bind.swapchain) {
+            const vkt_resource_object *lender =
+                vkt_swapchain_image(replay, bind.swapchain, bind.swapchain_index);
+            if (lender)
+                vkt_image_borrow(resource, lender);
+        } else if (bind.plane) {
+            add_plane(replay, resource, bind.plane, &planes);
         } else {
-            VkDeviceMemory memory =
-                prepare_bind(replay, image, plane->planeAspect, &placements[count]);
-            if (!memory)
-                return false;
-            plane->pNext = NULL;
-            planes[count] =
-                (VkBindImageMemoryInfo){info->sType, plane, image->image.handle, memory,
-                                        vkt_placement_at(replay, placements[count])->position};
-            count++;
-            image->image.is_bound = true;
-            device = image->object.device;
+            vkt_live_memory_bind(replay, resource);
         }
     }
-    if (device && !replay->error->status)
-        VKT_TRY(replay, device, vkBindImageMemory2, device->live.handle, count, planes);
-    for (uint32_t i = 0; i < count && !replay->error->status; i++)
-        move_in(replay, placements[i]);
+    if (planes.device && !replay->error->status)
+        VKT_TRY(replay, planes.device, vkBindImageMemory2, planes.device->live.handle,
+                (uint32_t)planes.infos.count, planes.infos.items);
+    for (size_t i = 0; i < planes.placements.count && !replay->error->status; i++)
+        move_in(replay, planes.placements.items[i]);
+    VKT_ARRAY_FREE(planes.infos);
+    VKT_ARRAY_FREE(planes.placements);
     return !replay->error->status;
 }
 
 const vkt_handler vkt_live_memory_handlers[] = {
-    VKT_WITH_IDS(vkAllocateMemory, allocate_memory),
-    VKT_WITH_IDS(vkFreeMemory, free_memory),
-    VKT_WITH_IDS(vkBindBufferMemory, bind_buffer_memory),
-    VKT_WITH_IDS(vkBindBufferMemory2, bind_buffer_memory2),
-    VKT_WITH_IDS(vkBindImageMemory, bind_image_memory),
-    VKT_WITH_IDS(vkBindImageMemory2, bind_image_memory2),
-    VKT_WITH_IDS(vktHostWrite, vkt_host_write),
-    {0},
+    VKT_WITH_IDS(vkAllocateMemory, allocate_memory), VKT_WITH_IDS(vkFreeMemory, free_memory),
+    VKT_WITH_IDS(vkBindBufferMemory, bind_memory),   VKT_WITH_IDS(vkBindBufferMemory2, bind_memory),
+    VKT_WITH_IDS(vkBindImageMemory, bind_memory),    VKT_WITH_IDS(vkBindImageMemory2, bind_memory),
+    VKT_WITH_IDS(vktHostWrite, vkt_host_write),      {0},
 };

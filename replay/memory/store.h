@@ -13,6 +13,7 @@ typedef struct vkt_captured_allocation {
     vkt_ranges placements; /* that are bound now, by index in the plan */
     uint8_t *shadow;       /* its bytes, while a later placement needs them; or NULL */
     uint32_t successors;   /* that are still to be bound */
+    size_t parts_gone;     /* where it is a vkt_shared_memory */
 } vkt_captured_allocation;
 
 typedef struct vkt_live_block {
@@ -21,11 +22,18 @@ typedef struct vkt_live_block {
     uint8_t *mapped; /* NULL where its type cannot be */
     bool is_coherent;
     uint32_t placements_gone;
+    struct {
+        bool is_open;
+        int descriptor;
+        uint32_t sharers_gone;
+    } export; /* of the first of the blocks that are one memory */
 } vkt_live_block;
 
 typedef struct vkt_live_memory {
     vkt_live_block *blocks; /* as in the plan */
     bool *is_bound;         /* for each placement */
+    size_t block_count;
+    uint32_t full_heaps; /* a bit for each that the user has been told of */
 } vkt_live_memory;
 
 vkt_live_memory *vkt_live_memory_create(const vkt_survey *survey);

@@ -173,18 +173,3 @@ const vkt_inspection vkt_format_inspections[] = {
     {"VkVertexInputAttributeDescription2", inspect_attribute},
     {0},
 };
-
-void vkt_follow_formats(vkt_preflight *preflight)
-{
-    const vkt_record *record = preflight->record;
-    if (record->command == VKT_CMD_vkDestroyImage)
-        vkt_map_remove(&preflight->substituted_images,
-                       VKT_ID(VKT_ARGS(record, vkDestroyImage)->image));
-    if (record->command != VKT_CMD_vkCreateImage)
-        return;
-    const vkt_args_vkCreateImage *args = record->args;
-    VkFormat format = args->pCreateInfo->format;
-    if (vkt_preflight_format(preflight, format) != format)
-        vkt_map_put(&preflight->substituted_images, VKT_ID(*args->pImage),
-                    (void *)vkt_texel_format_of(format));
-}

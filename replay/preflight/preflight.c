@@ -160,7 +160,6 @@ void vkt_preflight_judge(vkt_preflight *preflight, const vkt_record *call, vkt_l
     bool is_recorded = call->flags & VKT_IS_RECORDED;
     if (is_recorded && preflight->queues_are_in_doubt)
         vkt_follow_queue_command(preflight);
-    vkt_follow_formats(preflight);
     vkt_preflight_find_lacks(preflight, call, cover, context);
     vkt_checker_check(preflight->checker, call);
     if (!is_recorded) {
@@ -207,7 +206,6 @@ static void end_scan(vkt_preflight *preflight)
     vkt_objects_destroy(preflight->objects);
     free_with_values(&preflight->set_layouts);
     free_with_values(&preflight->shaders);
-    vkt_map_free(&preflight->substituted_images);
     vkt_map_free(&preflight->family_of);
     VKT_ARRAY_FREE(preflight->doubts);
 }

@@ -44,7 +44,7 @@ struct vkt_preflight {
     struct vkt_checker *checker;
     vkt_objects *objects;
     bool queues_are_in_doubt; /* some family's graphics or compute has no match on the target */
-    vkt_map set_layouts, shaders, substituted_images, family_of;
+    vkt_map set_layouts, shaders, family_of;
     uint64_t sampler_count;
     VKT_ARRAY(vkt_format_doubt) doubts;
     VkFormatFeatureFlags2 used_format_features;
@@ -80,8 +80,7 @@ static inline void vkt_check_limit(vkt_preflight *preflight, const char *name, u
     vkt_check_limit_element(preflight, name, 0, value);
 }
 
-/* Each looks at the current record: formats before its lacks are covered, the others after. */
-void vkt_follow_formats(vkt_preflight *preflight);
+/* Each looks at the current record, after its lacks are covered. */
 void vkt_follow_descriptors(vkt_preflight *preflight);
 void vkt_follow_queues(vkt_preflight *preflight);
 void vkt_follow_queue_command(vkt_preflight *preflight); /* a vkCmd*, while queues are in doubt */

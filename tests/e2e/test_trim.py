@@ -124,8 +124,8 @@ def test_the_input_is_never_changed(tmp_path):
     trace.write_bytes(original)
     link.symlink_to(trace)
     for output in trace, link:
-        assert "the trace itself" in vktrail("trim", trace, "--frames", "2", "-o", output,
-                                             expect=2).stderr
+        assert "would replace the input" in vktrail("trim", trace, "--frames", "2", "-o", output,
+                                                    expect=2).stderr
     trim(trace, 2, 3, tmp_path / "out.vkt")
     assert trace.read_bytes() == original
 

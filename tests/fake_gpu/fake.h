@@ -44,6 +44,7 @@ typedef struct fake_device {
 
 /* Takes any dispatchable handle of the device, and needs no lock. */
 fake_device *fake_device_of(const void *handle);
+VkDeviceSize fake_heap_budget(uint32_t heap);
 bool fake_has_format(VkFormat format);
 
 /* lacks.c: what VKT_FAKE_GPU_LACKS takes away. None needs the lock. */

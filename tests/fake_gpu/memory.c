@@ -129,7 +129,7 @@ static VkResult hook_vkAllocateMemory(VkDevice device, const VkMemoryAllocateInf
     REQUIRE(state->allocation_count < gpu->max_allocations, "more than %u allocations",
             gpu->max_allocations);
     VkResult result = VK_ERROR_OUT_OF_DEVICE_MEMORY;
-    if (memory->size <= gpu->memory.memoryHeaps[heap].size - state->heap_use[heap])
+    if (memory->size <= fake_heap_budget(heap) - state->heap_use[heap])
         result = allocate(device, info, memory, handle);
     if (result == VK_SUCCESS) {
         vkt_map_put(&allocations, (uint64_t)*handle, memory);

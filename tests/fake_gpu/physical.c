@@ -41,6 +41,12 @@ static void hook_vkGetPhysicalDeviceMemoryProperties(VkPhysicalDevice physical,
     *memory = fake_gpu()->memory;
 }
 
+VkDeviceSize fake_heap_budget(uint32_t heap)
+{
+    const char *free_bytes = heap ? NULL : getenv("VKT_FAKE_GPU_FREE_BYTES");
+    return free_bytes ? strtoull(free_bytes, NULL, 0) : fake_gpu()->memory.memoryHeaps[heap].size;
+}
+
 static void hook_vkGetPhysicalDeviceMemoryProperties2(VkPhysicalDevice physical,
                                                       VkPhysicalDeviceMemoryProperties2 *memory)
 {
@@ -48,7 +54,7 @@ static void hook_vkGetPhysicalDeviceMemoryProperties2(VkPhysicalDevice physical,
     VkPhysicalDeviceMemoryBudgetPropertiesEXT *budget =
         layer_find(memory, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MEMORY_BUDGET_PROPERTIES_EXT);
     for (uint32_t heap = 0; budget && heap < VK_MAX_MEMORY_HEAPS; heap++) {
-        budget->heapBudget[heap] = memory->memoryProperties.memoryHeaps[heap].size;
+        budget->heapBudget[heap] = fake_heap_budget(heap);
         budget->heapUsage[heap] = 0;
     }
 }
