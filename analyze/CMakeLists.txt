@@ -1,6 +1,6 @@
 pkg_check_modules(SQLITE REQUIRED IMPORTED_TARGET sqlite3>=3.35)
 
-vkt_add_library(vkt_analyze db track)
+vkt_add_library(vkt_analyze db hazards track)
 target_link_libraries(vkt_analyze PUBLIC vkt_model PkgConfig::SQLITE)
 
 # Each db/NAME.sql becomes "generated/NAME.sql.inc", the bytes of an array initializer.

@@ -51,6 +51,12 @@ typedef struct vkt_event {
     bool proven;
 } vkt_event;
 
+/* A command as it ran. */
+typedef struct vkt_command_site {
+    uint64_t call, frame, label;
+    uint32_t command;
+} vkt_command_site;
+
 /* The names in the database, as "implicit-acquire"; "unknown" for any other number. */
 const char *vkt_event_kind_name(vkt_event_kind kind);
 const char *vkt_cause_name(vkt_cause cause);

@@ -46,7 +46,7 @@ static void print_finding(sqlite3_stmt *row)
     putchar('\n');
 }
 
-static void print_finding_json(sqlite3_stmt *row, bool is_first)
+static void print_row_json(sqlite3_stmt *row, bool is_first)
 {
     printf("%s\n    {", is_first ? "" : ",");
     for (int column = 0; column < sqlite3_column_count(row); column++) {
@@ -63,8 +63,9 @@ static void print_finding_json(sqlite3_stmt *row, bool is_first)
 typedef struct outcome {
     const vkt_arguments *arguments;
     sqlite3_stmt *findings;
-    const char *path; /* NULL where it stopped */
-    uint64_t frames;  /* how many; where it stopped, the one that it was in */
+    const char *path;        /* NULL where it stopped */
+    uint64_t frames;         /* how many; where it stopped, the one that it was in */
+    sqlite3_stmt *unchecked; /* NULL where it stopped */
 } outcome;
 
 static totals print_findings(sqlite3_stmt *row, const vkt_arguments *arguments)
@@ -76,7 +77,7 @@ static totals print_findings(sqlite3_stmt *row, const vkt_arguments *arguments)
         total.warnings += strcmp(severity, "warning") == 0;
         total.notes += strcmp(severity, "note") == 0;
         if (vkt_arguments_flag(arguments, "json"))
-            print_finding_json(row, total.errors + total.warnings + total.notes == 1);
+            print_row_json(row, total.errors + total.warnings + total.notes == 1);
         else if (total.notes <= NOTES_SHOWN || vkt_arguments_flag(arguments, "all"))
             print_finding(row);
     }
@@ -88,11 +89,27 @@ static const char *plural(uint64_t count)
     return count == 1 ? "" : "s";
 }
 
+static void print_unchecked(sqlite3_stmt *row, bool is_json)
+{
+    for (bool is_first = true; row && sqlite3_step(row) == SQLITE_ROW; is_first = false) {
+        if (is_json) {
+            print_row_json(row, is_first);
+            continue;
+        }
+        fputs("Not checked: ", stdout);
+        vkt_text_write(stdout, VKT_MARKUP_TERMINAL, vkt_db_text(row, 3));
+        if (sqlite3_column_int64(row, 2))
+            printf(" (first at call %s)", vkt_db_text(row, 2));
+        putchar('\n');
+    }
+}
+
 static totals print_text(const outcome *out)
 {
     totals total = print_findings(out->findings, out->arguments);
     if (total.notes > NOTES_SHOWN && !vkt_arguments_flag(out->arguments, "all"))
         printf("... and %" PRIu64 " more, which --all shows\n", total.notes - NOTES_SHOWN);
+    print_unchecked(out->unchecked, false);
     printf("%" PRIu64 " error%s, %" PRIu64 " warning%s and %" PRIu64 " note%s", total.errors,
            plural(total.errors), total.warnings, plural(total.warnings), total.notes,
            plural(total.notes));
@@ -115,6 +132,8 @@ static totals print_json(const outcome *out)
         printf(",\n  \"stopped_in_frame\": %" PRIu64, out->frames);
     fputs(",\n  \"findings\": [", stdout);
     totals total = print_findings(out->findings, out->arguments);
+    fputs("\n  ],\n  \"unchecked\": [", stdout);
+    print_unchecked(out->unchecked, true);
     printf("\n  ],\n  \"errors\": %" PRIu64 ",\n  \"warnings\": %" PRIu64 ",\n  \"notes\": %" PRIu64
            "\n}\n",
            total.errors, total.warnings, total.notes);
@@ -143,7 +162,10 @@ static int report(const char *path, const vkt_arguments *arguments, vkt_error *e
     const vkt_db_info *info = vkt_db_get_info(db);
     outcome out = {arguments, vkt_db_prepare(db, findings_query, error), path,
                    info->last_frame + 1 - info->first_frame};
+    out.unchecked =
+        vkt_db_prepare(db, "SELECT subject, count, first_call, message FROM unchecked", error);
     totals total = print(&out);
+    sqlite3_finalize(out.unchecked);
     if (sqlite3_finalize(out.findings) != SQLITE_OK)
         vkt_fail(error, VKT_BAD_INPUT, "cannot read the findings in %s", path);
     vkt_db_close(db);

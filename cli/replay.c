@@ -7,6 +7,7 @@
 #include "cli/terminal.h"
 #include "cli/trace_file.h"
 #include "model/device/profile.h"
+#include "replay/stale_descriptors.h"
 #include "replay/supervisor.h"
 
 #include <inttypes.h>
@@ -174,6 +175,8 @@ static int run(const vkt_arguments *arguments, vkt_error *error)
               (j.trace = vkt_cli_open_trace(arguments->operands[0], error)) &&
               (!j.params.verify || has_checksums(j.trace, error));
     int status = ok ? vkt_supervise(work, &j, (uint32_t)timeout, error) : (int)error->status;
+    if (ok && error->status)
+        vkt_name_stale_descriptor(j.trace, error);
     vkt_trace_close(j.trace);
     vkt_facts_free(&profile);
     return status;
@@ -195,7 +198,8 @@ const vkt_cli_command vkt_cli_replay = {
             {"device", 0, "N|NAME", "The device, by its number or part of its name"},
             {"window", 0, NULL, "Show the frames in a window"},
             {"verify", 0, NULL, "Compare with the checksums of the capture; exit 1 if one differs"},
-            {"validate", 0, NULL, "Run under the Khronos validation layer"},
+            {"validate", 0, NULL,
+             "Run under the Khronos validation layer, with its synchronization checks"},
             {"check", 0, NULL, "Only say whether and how the device can replay the trace"},
             {"target", 0, "PROFILE", "With --check: a Vulkan Profiles file in place of a device"},
             {"loop", 0, "N", "Replay N times, each from the state that the trace starts in"},

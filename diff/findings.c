@@ -14,6 +14,7 @@ typedef struct finding {
 
 typedef struct finding_set {
     VKT_ARRAY(finding) list;
+    vkt_map kinds; /* that the run was checked for */
     vkt_map variants;
     vkt_map topics; /* to the number of variants */
 } finding_set;
@@ -75,6 +76,12 @@ static finding_set load_findings(vkt_comparison *comparison, const vkt_diff_side
         VKT_PUSH(set.list, each);
     }
     sqlite3_finalize(row);
+    row = vkt_db_prepare(run->db, "SELECT kind FROM checked_kinds", comparison->error);
+    while (vkt_db_step(run->db, row, comparison->error)) {
+        const char *kind = vkt_diff_intern_text(comparison, vkt_db_text(row, 0));
+        vkt_map_put(&set.kinds, (uintptr_t)kind, (void *)kind);
+    }
+    sqlite3_finalize(row);
     return set;
 }
 
@@ -90,6 +97,9 @@ static bool counts(vkt_comparison *comparison, int side, const finding *each)
     if (severity < config->findings || (other->info->trimmed && !own->info->trimmed && !repeats))
         return false;
     if (!comparison->same_driver && strcmp(each->kind, "granularity-overlap") == 0)
+        return false;
+    /* Advice follows from when the host happens to wait. */
+    if (strncmp(each->kind, "barrier-", strlen("barrier-")) == 0)
         return false;
     if (severity == VKT_DIFF_NOTE) {
         /* A note of a few frames can come of timing, and one of other layouts is no more news. */
@@ -145,17 +155,52 @@ static bool is_only_in(const finding_set *own, const finding_set *other, const f
            (!other_variants || *variants > *other_variants);
 }
 
+/* An analysis that knows no hazards does not look for unwritten buffers either. */
+static bool was_checked_for(vkt_comparison *comparison, const finding_set *set, const finding *each)
+{
+    bool is_unwritten_buffer = each->range.size && strcmp(each->kind, "read-undefined") == 0;
+    const char *kind = is_unwritten_buffer
+                           ? vkt_diff_intern_text(comparison, "hazard-read-after-write")
+                           : each->kind;
+    return vkt_map_get(&set->kinds, (uintptr_t)kind);
+}
+
+static void remark_on_kinds(vkt_comparison *comparison, const finding_set sets[VKT_SIDES], int side)
+{
+    static const char *const names[] = {"baseline", "candidate"};
+    vkt_diff *diff = comparison->diff;
+    const char *list = NULL;
+    sqlite3_stmt *row =
+        vkt_db_prepare(comparison->sides[side].db, "SELECT kind FROM checked_kinds ORDER BY kind",
+                       comparison->error);
+    while (vkt_db_step(comparison->sides[side].db, row, comparison->error)) {
+        const char *kind = vkt_diff_intern_text(comparison, vkt_db_text(row, 0));
+        if (!vkt_map_get(&sets[!side].kinds, (uintptr_t)kind))
+            list = list ? vkt_diff_text(diff, "%s, %s", list, kind) : kind;
+    }
+    sqlite3_finalize(row);
+    if (list)
+        VKT_PUSH(diff->remarks, vkt_diff_text(diff,
+                                              "not compared, since the %s was not checked for "
+                                              "them: %s. Analyze its trace again to compare these",
+                                              names[!side], list));
+}
+
 void vkt_diff_compare_findings(vkt_comparison *comparison)
 {
     finding_set sets[VKT_SIDES];
     for (int side = 0; side < VKT_SIDES; side++)
         sets[side] = load_findings(comparison, &comparison->sides[side]);
     for (int side = 0; side < VKT_SIDES; side++)
+        remark_on_kinds(comparison, sets, side);
+    for (int side = 0; side < VKT_SIDES; side++)
         VKT_EACH (each, sets[side].list)
-            if (is_only_in(&sets[side], &sets[!side], each) && counts(comparison, side, each))
+            if (was_checked_for(comparison, &sets[!side], each) &&
+                is_only_in(&sets[side], &sets[!side], each) && counts(comparison, side, each))
                 report(comparison, side, each);
     for (int side = 0; side < VKT_SIDES; side++) {
         VKT_ARRAY_FREE(sets[side].list);
+        vkt_map_free(&sets[side].kinds);
         vkt_map_free(&sets[side].variants);
         vkt_map_free(&sets[side].topics);
     }

@@ -118,6 +118,20 @@ static void listen_to_validation(vkt_gpus *gpus)
         create(gpus->instance, &info, NULL, &gpus->messenger);
 }
 
+static bool is_validation_installed(const vkt_gpus *gpus)
+{
+    uint32_t count = 0;
+    GLOBAL(gpus, vkEnumerateInstanceLayerProperties)(&count, NULL);
+    VkLayerProperties *layers = vkt_alloc(count, sizeof *layers);
+    if (GLOBAL(gpus, vkEnumerateInstanceLayerProperties)(&count, layers) < 0)
+        count = 0;
+    bool is_found = false;
+    for (uint32_t i = 0; i < count; i++)
+        is_found |= !strcmp(layers[i].layerName, VALIDATION_LAYER);
+    free(layers);
+    return is_found;
+}
+
 static bool create_instance(vkt_gpus *gpus, vkt_error *error)
 {
     extension_list extensions = {.version = VKT_MIN(gpus->version, gpus->loader_version)};
@@ -134,10 +148,24 @@ static bool create_instance(vkt_gpus *gpus, vkt_error *error)
         .enabledExtensionCount = extensions.count,
         .ppEnabledExtensionNames = extensions.names,
     };
+    /* Old layers take only this struct, and new ones see shaders' accesses only by this variable.
+     */
+    VkValidationFeaturesEXT synchronization = {
+        VK_STRUCTURE_TYPE_VALIDATION_FEATURES_EXT, NULL, 1,
+        (VkValidationFeatureEnableEXT[]){
+            VK_VALIDATION_FEATURE_ENABLE_SYNCHRONIZATION_VALIDATION_EXT}};
+    const char *wanted = getenv("VK_LAYER_VALIDATE_SYNC");
+    if (gpus->params.validate && (!wanted || strcmp(wanted, "0") != 0)) {
+        info.pNext = &synchronization;
+        setenv("VK_LAYER_SYNCVAL_SHADER_ACCESSES_HEURISTIC", "1", false);
+    }
     VkInstance instance;
     VkResult result = GLOBAL(gpus, vkCreateInstance)(&info, NULL, &instance);
     if (result == VK_ERROR_LAYER_NOT_PRESENT && gpus->params.validate)
-        return vkt_fail(error, VKT_CANNOT_REPLAY, VALIDATION_LAYER " is not installed");
+        return vkt_fail(error, VKT_CANNOT_REPLAY, VALIDATION_LAYER " %s",
+                        is_validation_installed(gpus)
+                            ? "is installed, but failed to load; VK_LOADER_DEBUG=error tells why"
+                            : "is not installed");
     if (result != VK_SUCCESS)
         return vkt_fail(error, VKT_CANNOT_REPLAY,
                         "no Vulkan driver works: vkCreateInstance gave %s",

@@ -106,10 +106,20 @@ static vkt_name describe_place(const vkt_whereabouts *where)
     return place;
 }
 
+static uint64_t crash_call;
+
+uint64_t vkt_supervised_crash_call(void)
+{
+    return crash_call;
+}
+
 static int judge(mailbox *box, bool hung, int status, uint32_t timeout_seconds, vkt_error *error)
 {
     box->error.message[sizeof box->error.message - 1] = '\0';
     vkt_name place = describe_place(&box->where);
+    crash_call = !box->error.status && !box->is_finished && !hung && WIFSIGNALED(status)
+                     ? box->where.call
+                     : 0;
     if (box->error.status) /* the first cause, even if cleaning up after it crashed */
         vkt_fail(error, box->error.status, "%s", box->error.message);
     else if (box->is_finished)

@@ -19,6 +19,9 @@ enum {
 int vkt_supervise(int (*work)(void *context, vkt_error *error), void *context,
                   uint32_t timeout_seconds, vkt_error *error);
 
+/* The call at which the last supervised work crashed, or 0. */
+uint64_t vkt_supervised_crash_call(void);
+
 /* Where the work is, in memory that its supervisor reads. Replay keeps it up to date. */
 typedef struct vkt_whereabouts {
     _Atomic uint64_t call, frame;

@@ -161,6 +161,20 @@ CREATE TABLE finding_details (
     message TEXT
 );
 
+-- A hazard's two accesses, and the dependency that came closest to ordering them.
+CREATE TABLE finding_steps (
+    finding_id INTEGER,
+    role TEXT,                           -- 'earlier', 'closest' or 'later'
+    action TEXT,                         -- 'read', 'transition', 'barrier', 'semaphore-wait'...
+    seq INTEGER, frame INTEGER, call INTEGER, command TEXT, label_id INTEGER,
+    stages TEXT, access TEXT,            -- of a dependency, its source masks
+    dst_stages TEXT, dst_access TEXT,
+    PRIMARY KEY (finding_id, role)
+) WITHOUT ROWID;
+
+-- What the analysis met and could not check.
+CREATE TABLE unchecked (subject TEXT, count INTEGER, first_call INTEGER, message TEXT);
+
 -- The history is a list of runs. A run plays a pattern: the events of `events` consecutive seqs,
 -- all in one frame. A frame is one run or several, and a pattern that repeats is stored once.
 CREATE TABLE runs (

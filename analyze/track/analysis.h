@@ -3,27 +3,28 @@
 #pragma once
 
 #include "analyze/db/history.h"
+#include "analyze/hazards/access_map.h"
 #include "base/frame_list.h"
 #include "base/map.h"
 #include "format/container/trace.h"
 #include "model/state/region.h"
 
 enum {
-    /* Further queues share slots, which can hide a fault but never invents one. */
-    VKT_CLOCK_SLOTS = 16,
     VKT_FOLDED_USES = 4,
 };
 
-/* Batches are numbered as they run. A clock has, for each queue, the last one known to be done. */
-typedef struct vkt_clock {
-    uint64_t batches[VKT_CLOCK_SLOTS];
-} vkt_clock;
-
-/* When the device used something. All zero is "never". */
-typedef struct vkt_moment {
-    uint64_t seq, batch;
-    uint32_t slot;
-} vkt_moment;
+/* What could not be checked. */
+typedef enum vkt_unchecked {
+    VKT_UNCHECKED_ADDRESS,
+    VKT_UNCHECKED_DESCRIPTOR_INDEX,
+    VKT_UNCHECKED_HOST_WRITE,
+    VKT_UNCHECKED_FLUSHES,
+    VKT_UNCHECKED_OUTSIDE_WAITS,
+    VKT_UNCHECKED_GAPS,
+    VKT_UNCHECKED_TRIMMED,
+    VKT_UNCHECKED_LIMIT,
+    VKT_UNCHECKED_END
+} vkt_unchecked;
 
 /* Bytes of an allocation, a heap or all heaps. */
 typedef struct vkt_usage {
@@ -50,9 +51,8 @@ typedef struct vkt_open_label {
 typedef struct vkt_tracked_queue {
     uint64_t id, device;
     uint32_t family, slot;
-    vkt_clock clock;                  /* sync.c: what its semaphore waits have covered */
+    vkt_batch_clock clock;            /* sync.c: what its semaphore waits have covered */
     uint64_t last_batch;              /* sync.c */
-    uint64_t last_event_seq;          /* steps.c: when it last set an event */
     VKT_ARRAY(vkt_open_label) labels; /* labels.c: outermost first */
     uint64_t unlisted_labels;         /* labels.c: those past the depth limit */
 } vkt_tracked_queue;
@@ -63,6 +63,8 @@ typedef struct vkt_allocation_figures {
     vkt_gauge gauge, *heap; /* `heap` is NULL where the trace does not tell */
     uint64_t allocated_seq;
     bool was_used, has_changed;
+    vkt_access_map accesses; /* hazards/: of its aliases */
+    vkt_intervals unflushed; /* hazards/host.c: by the call that told of them */
 } vkt_allocation_figures;
 
 /* The `user` of a vkt_resource_state. */
@@ -72,6 +74,7 @@ typedef struct vkt_resource_figures {
         uint64_t key, epoch, seq;
     } folded[VKT_FOLDED_USES];
     vkt_moment last_use;
+    vkt_access_map accesses; /* hazards/ */
     uint64_t first_use_frame, last_use_frame, first_use_label;
     uint64_t reads, writes, transitions;
 
@@ -136,13 +139,15 @@ typedef struct vkt_analysis {
     VKT_ARRAY(vkt_tracked_queue *) queues;
     vkt_map label_ids; /* labels.c */
     uint64_t label_count;
-    uint64_t barrier_seq;                  /* listener.c: the first event of the barrier in hand */
-    VKT_ARRAY(struct vkt_pending) pending; /* hazards.c */
+    uint64_t barrier_seq; /* listener.c: the first event of the barrier in hand */
+    struct vkt_hazards *hazards;
+    struct {
+        uint64_t count, call;
+    } unchecked[VKT_UNCHECKED_END];
     struct vkt_findings *findings;
 
     /* sync.c */
-    vkt_clock host_clock;
-    vkt_map signals;
+    vkt_batch_clock host_clock;
     uint64_t batch;
     vkt_moment awaits_host; /* the last batch that waits for the host to set an event */
 
@@ -171,6 +176,11 @@ static inline vkt_event vkt_event_at(const vkt_analysis *a, const vkt_resource_s
         .layout = VKT_EVENT_NONE,
         .proven = true,
     };
+}
+
+static inline vkt_command_site vkt_site_now(const vkt_analysis *a)
+{
+    return (vkt_command_site){a->call, a->frame.number, a->label, a->command};
 }
 
 /* Adds an event other than a use to the history, and returns its seq. */

@@ -1,8 +1,9 @@
 #include "analyze/track/batches.h"
 
-#include "analyze/track/hazards.h"
+#include "analyze/hazards/hazards.h"
+#include "analyze/hazards/sync.h"
+#include "analyze/track/faults.h"
 #include "analyze/track/labels.h"
-#include "analyze/track/sync.h"
 #include "model/state/barriers.h"
 
 static void move_to_command(vkt_analysis *a, uint64_t call, uint32_t command)
@@ -10,6 +11,7 @@ static void move_to_command(vkt_analysis *a, uint64_t call, uint32_t command)
     a->call = call;
     a->command = command;
     a->occurrence += !a->pass;
+    vkt_hazards_next_command(a);
 }
 
 static void run_step(void *context, const vkt_step *step)
@@ -21,6 +23,7 @@ static void run_step(void *context, const vkt_step *step)
     }
     a->step_call = step->call;
     vkt_state_step(a->state, step);
+    vkt_hazards_step(a, step);
 
     switch (step->kind) {
     case VKT_STEP_PASS_BEGIN:
@@ -38,12 +41,10 @@ static void run_step(void *context, const vkt_step *step)
         vkt_labels_end(a, false);
         break;
     case VKT_STEP_EVENT_SET:
-        a->queue->last_event_seq = vkt_history_next_seq(a->history);
         a->epoch++;
-        vkt_sync_publish(a, step->event.id);
         break;
-    case VKT_STEP_QUERY_WRITE:
-        vkt_sync_publish(a, step->queries.pool);
+    case VKT_STEP_STALE_DESCRIPTOR:
+        vkt_faults_report_stale(a, &step->access);
         break;
     default:
         break;
@@ -64,6 +65,7 @@ static void run_state_step(void *context, const vkt_step *step)
 static void finish_steps(vkt_analysis *a)
 {
     vkt_state_end_steps(a->state);
+    vkt_hazards_step(a, &(vkt_step){VKT_STEP_PASS_END});
     a->step_call = a->pass = 0;
 }
 
@@ -118,8 +120,8 @@ void vkt_batches_run(void *context, const vkt_scheduled_batch *batch)
 
     vkt_state_enter_queue(a->state, queue);
     vkt_sync_begin_batch(a, batch);
-    vkt_hazards_forget(a, NULL);
     run_work(a, &batch->batch);
+    move_to_command(a, batch->call, batch->batch.command);
     vkt_sync_end_batch(a, batch);
     vkt_state_enter_queue(a->state, NULL);
 
@@ -135,6 +137,6 @@ void vkt_batches_acquire_image(vkt_analysis *a, const VkAcquireNextImageInfoKHR 
         return;
     vkt_region whole = vkt_region_whole(image);
     vkt_event event = vkt_region_event(a, &whole, VKT_EVENT_ACQUIRE_IMAGE, VKT_CAUSE_ACQUIRE);
-    vkt_emit(a, &event);
-    vkt_sync_acquire(a, image->id, VKT_ID(info->semaphore), VKT_ID(info->fence));
+    vkt_hazards_acquire(a, image, VKT_ID(info->semaphore), VKT_ID(info->fence),
+                        vkt_emit(a, &event));
 }

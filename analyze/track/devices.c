@@ -47,7 +47,6 @@ void vkt_devices_add_queue(vkt_analysis *a, vkt_queue *model)
     queue->id = model->object.id;
     queue->device = model->object.device;
     queue->family = model->family;
-    queue->slot = a->queues.count % VKT_CLOCK_SLOTS;
     VKT_PUSH(a->queues, queue);
     model->object.user = queue;
 }

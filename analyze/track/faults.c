@@ -1,7 +1,7 @@
 #include "analyze/track/faults.h"
 
+#include "analyze/hazards/sync.h"
 #include "analyze/track/findings.h"
-#include "analyze/track/sync.h"
 #include "model/rules/checker.h"
 #include "model/state/barriers.h"
 #include "model/state/use.h"
@@ -146,4 +146,16 @@ void vkt_faults_report(vkt_analysis *a, const vkt_state_fault *fault)
     vkt_finding *finding = vkt_findings_count(a, &problem);
     if (finding)
         explain(a, finding, fault);
+}
+
+void vkt_faults_report_stale(vkt_analysis *a, const vkt_access *access)
+{
+    vkt_problem problem = {.kind = VKT_STALE_DESCRIPTOR,
+                           .use = VKT_CAUSE_DESCRIPTOR,
+                           .destroyed = access->resource ? access->resource : access->view};
+    VKT_REPORT(a, &problem, "{command} uses %s at binding %" PRIu32 "%s",
+               problem.destroyed ? "it through the descriptor" : "a descriptor", access->binding,
+               access->resource ? ", but it has been destroyed"
+               : access->view   ? ", but that view of it has been destroyed"
+                                : " that was never written");
 }

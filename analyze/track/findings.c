@@ -35,6 +35,14 @@ static const struct {
     [VKT_GRANULARITY_OVERLAP] = {"granularity-overlap", WARNING},
     [VKT_READ_UNDEFINED] = {"read-undefined", WARNING},
     [VKT_REDUNDANT_TRANSITION] = {"redundant-transition", NOTE},
+    [VKT_HAZARD_READ_AFTER_WRITE] = {"hazard-read-after-write", ERROR},
+    [VKT_HAZARD_WRITE_AFTER_READ] = {"hazard-write-after-read", ERROR},
+    [VKT_HAZARD_WRITE_AFTER_WRITE] = {"hazard-write-after-write", ERROR},
+    [VKT_HOST_WRITE_IN_FLIGHT] = {"host-write-in-flight", ERROR},
+    [VKT_HOST_WRITE_UNFLUSHED] = {"host-write-unflushed", ERROR},
+    [VKT_STALE_DESCRIPTOR] = {"stale-descriptor", ERROR},
+    [VKT_BARRIER_NEEDLESS] = {"barrier-needless", NOTE},
+    [VKT_BARRIER_TOO_WIDE] = {"barrier-too-wide", NOTE},
 };
 
 struct vkt_finding {
@@ -42,6 +50,7 @@ struct vkt_finding {
     vkt_problem problem; /* as first seen; its resource pointer is cleared */
     vkt_event where;
     char *explanation;
+    vkt_finding_step *steps; /* by role, or NULL */
     uint64_t key, likeness_key;
     vkt_finding *next; /* of the same live resource */
 };
@@ -61,6 +70,7 @@ void vkt_findings_destroy(vkt_analysis *a)
 {
     VKT_EACH (finding, a->findings->all) {
         free((*finding)->explanation);
+        free((*finding)->steps);
         free(*finding);
     }
     VKT_ARRAY_FREE(a->findings->all);
@@ -107,6 +117,8 @@ static vkt_finding *add_finding(vkt_analysis *a, const vkt_problem *problem)
     finding->where = vkt_region_event(a, &problem->region, VKT_EVENT_FINDING, problem->use);
     finding->where.seq = vkt_history_next_seq(a->history);
     finding->where.frame = a->frame.number;
+    if (problem->destroyed)
+        finding->where.resource = problem->destroyed;
     vkt_history_cite(a->history, problem->cause_seq);
     return finding;
 }
@@ -116,12 +128,16 @@ static vkt_finding *find_or_add(vkt_analysis *a, const vkt_problem *problem)
     vkt_findings *findings = a->findings;
     vkt_resource_state *resource = problem->region.resource;
     uint64_t sort = hash_sort(problem);
-    const uint64_t words[] = {sort, resource ? resource->id : 0, problem->other};
+    const uint64_t words[] = {sort, resource ? resource->id : problem->destroyed, problem->other};
     uint64_t key = vkt_xxh3(words, sizeof words, 0);
     vkt_finding *finding = vkt_map_get(&findings->by_key, key);
     if (finding)
         return finding;
 
+    if (problem->destroyed && findings->all.count < MOST_FINDINGS) {
+        vkt_map_put(&findings->by_key, key, finding = add_finding(a, problem));
+        return finding;
+    }
     if (!resource || findings->all.count >= MOST_FINDINGS) {
         if (!(finding = vkt_map_get(&findings->by_key, sort)))
             vkt_map_put(&findings->by_key, sort, finding = add_finding(a, problem));
@@ -163,6 +179,28 @@ vkt_finding *vkt_findings_count(vkt_analysis *a, const vkt_problem *problem)
     return finding->count++ ? NULL : finding;
 }
 
+vkt_finding *vkt_findings_add_verdict(vkt_analysis *a, const vkt_verdict *verdict)
+{
+    vkt_finding *finding = add_finding(a, &(vkt_problem){.kind = verdict->kind});
+    finding->count = verdict->count;
+    finding->last_frame = verdict->last_frame;
+    finding->where = (vkt_event){verdict->seq,
+                                 verdict->site.frame,
+                                 verdict->site.call,
+                                 verdict->resource,
+                                 .label = verdict->site.label,
+                                 .range = verdict->range,
+                                 .command = verdict->site.command};
+    return finding;
+}
+
+void vkt_finding_add_step(vkt_finding *finding, vkt_finding_role role, const vkt_finding_step *step)
+{
+    if (!finding->steps)
+        finding->steps = vkt_alloc(VKT_FINDING_ROLES, sizeof *finding->steps);
+    finding->steps[role] = *step;
+}
+
 void vkt_finding_explain(vkt_finding *finding, const char *format, ...)
 {
     va_list arguments;
@@ -191,14 +229,48 @@ static char *signature_of(const vkt_problem *problem)
                        VKT_ENUM_NAME(VkImageLayout, problem->found));
 }
 
-static void store_finding(vkt_store *store, const vkt_finding *finding)
+static void store_steps(vkt_store *store, const vkt_finding *finding)
 {
+    static const char *const roles[] = {"earlier", "closest", "later"};
+    for (size_t role = 0; finding->steps && role < VKT_FINDING_ROLES; role++) {
+        const vkt_finding_step *step = &finding->steps[role];
+        bool is_dependency = role == VKT_ROLE_CLOSEST;
+        if (!step->action)
+            continue;
+        const vkt_mask_text masks[] = {vkt_stages_text(step->stages), vkt_access_text(step->access),
+                                       vkt_stages_text(step->destination_stages),
+                                       vkt_access_text(step->destination_access)};
+        VKT_INSERT(store, "finding_steps", vkt_cell_number(finding->id), vkt_cell_text(roles[role]),
+                   vkt_cell_text(step->action), vkt_cell_id(step->seq),
+                   vkt_cell_number(step->site.frame), vkt_cell_number(step->site.call),
+                   vkt_cell_text(vkt_wording_command(step->site.command)),
+                   vkt_cell_id(step->site.label), vkt_cell_text(masks[0].text),
+                   vkt_cell_text(masks[1].text),
+                   vkt_cell_text(is_dependency ? masks[2].text : NULL),
+                   vkt_cell_text(is_dependency ? masks[3].text : NULL));
+    }
+}
+
+static void store_finding(vkt_store *store, vkt_finding *finding)
+{
+    sqlite3_stmt *view =
+        finding->problem.destroyed
+            ? vkt_store_find(store, "SELECT resource_id FROM resource_views WHERE id = ?",
+                             finding->problem.destroyed)
+            : NULL;
+    if (view)
+        finding->where.resource = (uint64_t)sqlite3_column_int64(view, 0);
+    store_steps(store, finding);
     const vkt_problem *problem = &finding->problem;
     const vkt_event *where = &finding->where;
     const vkt_resource_range *range = &where->range;
     vkt_wording wording = {finding->explanation, *where,
                            problem->other,       problem->cause_seq,
                            problem->cause_call,  problem->is_unproven};
+    if (finding->steps) {
+        wording.earlier = finding->steps[VKT_ROLE_EARLIER].site;
+        wording.closest = finding->steps[VKT_ROLE_CLOSEST].site;
+    }
     char *message = vkt_wording_compose(store, &wording);
     char *name = vkt_wording_name(store, where->resource);
     char *signature = signature_of(problem);

@@ -15,6 +15,14 @@ typedef enum vkt_finding_kind {
     VKT_GRANULARITY_OVERLAP,
     VKT_READ_UNDEFINED,
     VKT_REDUNDANT_TRANSITION,
+    VKT_HAZARD_READ_AFTER_WRITE,
+    VKT_HAZARD_WRITE_AFTER_READ,
+    VKT_HAZARD_WRITE_AFTER_WRITE,
+    VKT_HOST_WRITE_IN_FLIGHT,
+    VKT_HOST_WRITE_UNFLUSHED,
+    VKT_STALE_DESCRIPTOR,
+    VKT_BARRIER_NEEDLESS,
+    VKT_BARRIER_TOO_WIDE,
 } vkt_finding_kind;
 
 /* A problem at the current command. Two are the same where their resource, kind, VUID, proof, use,
@@ -29,6 +37,7 @@ typedef struct vkt_problem {
     VkImageLayout expected, found;
     uint64_t other;                 /* a second resource */
     uint64_t cause_seq, cause_call; /* the earlier event; or only its call, where it has none */
+    uint64_t destroyed; /* in place of the region: a resource, or a view of one, that is gone */
 } vkt_problem;
 
 typedef struct vkt_finding vkt_finding;
@@ -40,9 +49,44 @@ void vkt_findings_destroy(vkt_analysis *a);
  * the caller must then explain it; else NULL. */
 vkt_finding *vkt_findings_count(vkt_analysis *a, const vkt_problem *problem);
 
+/* What is known only at the end of the trace. It is no event, and counts in no frame. */
+typedef struct vkt_verdict {
+    vkt_finding_kind kind;
+    vkt_command_site site; /* of the first time, as is the next */
+    uint64_t seq;
+    uint64_t resource; /* or 0 */
+    vkt_resource_range range;
+    uint64_t count, last_frame;
+} vkt_verdict;
+
+/* The caller must explain it. */
+vkt_finding *vkt_findings_add_verdict(vkt_analysis *a, const vkt_verdict *verdict);
+
+typedef enum vkt_finding_role {
+    VKT_ROLE_EARLIER,
+    VKT_ROLE_CLOSEST,
+    VKT_ROLE_LATER,
+    VKT_FINDING_ROLES
+} vkt_finding_role;
+
+/* One of a hazard's accesses, or the dependency that came closest: a row of `finding_steps`. */
+typedef struct vkt_finding_step {
+    vkt_command_site site;
+    uint64_t seq;
+    const char *action;           /* static */
+    VkPipelineStageFlags2 stages; /* of a dependency, its source masks */
+    VkAccessFlags2 access;
+    VkPipelineStageFlags2 destination_stages;
+    VkAccessFlags2 destination_access;
+} vkt_finding_step;
+
+void vkt_finding_add_step(vkt_finding *finding, vkt_finding_role role,
+                          const vkt_finding_step *step);
+
 /* The text follows the resource's name and range. It must hold no users' text, but may hold:
  *   {command}  the current command and its label
  *   {cause}    the earlier command, with its call, frame and label
+ *   {earlier}, {closest}  the same for those of its steps
  *   {family}   the queue family of that command
  *   {other}    the second resource, or else the alias that the earlier command wrote */
 void vkt_finding_explain(vkt_finding *finding, const char *format, ...) VKT_PRINTF(2, 3);

@@ -1,5 +1,8 @@
 #include "analyze/track/follower.h"
 
+#include "analyze/hazards/hazards.h"
+#include "analyze/hazards/host.h"
+#include "analyze/hazards/sync.h"
 #include "analyze/track/batches.h"
 #include "analyze/track/devices.h"
 #include "analyze/track/findings.h"
@@ -7,7 +10,7 @@
 #include "analyze/track/listener.h"
 #include "analyze/track/memory.h"
 #include "analyze/track/reads.h"
-#include "analyze/track/sync.h"
+#include "analyze/track/unchecked.h"
 #include "model/objects/set_changes.h"
 #include "model/rules/checker.h"
 
@@ -42,6 +45,7 @@ vkt_follower *vkt_follower_create(const vkt_trace_summary *summary, vkt_store *s
     a->objects = a->state->objects;
     vkt_set_changes_follow(a->objects, &a->state->queue);
     vkt_findings_create(a);
+    vkt_hazards_create(a);
     follower->schedule = vkt_schedule_create(a->objects, vkt_batches_run, a);
     follower->checker = vkt_checker_create(a->objects, on_violation, follower);
     return follower;
@@ -147,9 +151,11 @@ static void apply_on_host(vkt_analysis *a, const vkt_record *record)
 void vkt_follower_feed(vkt_follower *follower, const vkt_record *record)
 {
     vkt_analysis *a = &follower->analysis;
+    bool is_host_write =
+        record->command == VKT_CMD_vktHostWrite || record->command == VKT_CMD_vktHostChange;
     /* A host write is known only at the call after it, where the device can first see it. */
-    a->call = record->call + (record->command == VKT_CMD_vktHostWrite);
-    a->command = record->command;
+    a->call = record->call + is_host_write;
+    a->command = is_host_write ? VKT_CMD_vktHostWrite : record->command;
     a->record = record;
     a->occurrence += !(record->flags & VKT_IS_NOTE);
     enter_frame(a, record, record->call + !!(record->flags & VKT_IS_NOTE));
@@ -165,6 +171,7 @@ void vkt_follower_feed(vkt_follower *follower, const vkt_record *record)
         VkResult result = vkt_record_result(record);
         if (result == VK_SUCCESS || result == VK_SUBOPTIMAL_KHR)
             apply_on_host(a, record);
+        vkt_host_changes_observe(a, record);
         vkt_schedule_feed(follower->schedule, record);
         vkt_sync_observe(a, record);
         vkt_arena_reset(&a->scratch);
@@ -195,7 +202,10 @@ uint64_t vkt_follower_finish(vkt_follower *follower)
     end_frame(a, false);
     vkt_checker_destroy(follower->checker);
     vkt_schedule_destroy(follower->schedule);
+    vkt_unchecked_survey(a);
     vkt_state_destroy(a->state);
+    vkt_hazards_finish(a);
+    vkt_unchecked_store(a);
     vkt_devices_finish(a);
     vkt_history_finish(a->history);
     vkt_findings_store(a);
@@ -204,10 +214,8 @@ uint64_t vkt_follower_finish(vkt_follower *follower)
 
     vkt_findings_destroy(a);
     vkt_history_destroy(a->history);
-    vkt_sync_release(a);
     vkt_arena_free(&a->scratch);
     vkt_map_free(&a->label_ids);
-    VKT_ARRAY_FREE(a->pending);
     VKT_ARRAY_FREE(a->aliases);
     VKT_ARRAY_FREE(a->changed_allocations);
     VKT_ARRAY_FREE(a->changed_devices);

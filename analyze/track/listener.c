@@ -1,13 +1,13 @@
 #include "analyze/track/listener.h"
 
+#include "analyze/hazards/hazards.h"
+#include "analyze/hazards/sync.h"
 #include "analyze/track/barrier_masks.h"
 #include "analyze/track/devices.h"
 #include "analyze/track/faults.h"
-#include "analyze/track/hazards.h"
 #include "analyze/track/memory.h"
 #include "analyze/track/reads.h"
 #include "analyze/track/resources.h"
-#include "analyze/track/sync.h"
 #include "format/codec/hash.h"
 #include "model/state/barriers.h"
 
@@ -152,7 +152,7 @@ static uint64_t on_used(void *context, const vkt_resource_use *use, bool is_writ
     event.proven = !(use->flags & VKT_ACCESS_MAYBE);
     if (resource->is_image)
         event.layout = use->layout;
-    else if (!resource->alias_count && !resource->contents.count)
+    else if (!resource->alias_count && (!resource->contents.count || resource->is_new_buffer))
         event.range = (vkt_resource_range){0};
 
     const vkt_resource_range *range = &event.range;
@@ -220,15 +220,7 @@ static void on_barriers(void *context, const vkt_step *steps, size_t count)
         vkt_emit(a, &event);
         a->frame.barriers++;
     }
-    for (const vkt_step *step = steps; step < steps + count; step++) {
-        if (step->barrier.event && a->queue &&
-            step->barrier.source_stages & VK_PIPELINE_STAGE_2_HOST_BIT)
-            a->awaits_host = vkt_sync_now(a, 0);
-        if (!a->pending.count)
-            continue;
-        vkt_region region = step->resource ? vkt_barrier_region(step) : (vkt_region){0};
-        vkt_hazards_barrier(a, step->resource ? &region : NULL, &step->barrier);
-    }
+    vkt_hazards_barriers(a, steps, count);
     a->barrier_seq = vkt_history_next_seq(a->history);
 }
 
@@ -258,6 +250,7 @@ vkt_state_listener vkt_analysis_listener(vkt_analysis *a)
 {
     return (vkt_state_listener){
         .context = a,
+        .is_exact = true,
         .created = on_created,
         .destroyed = on_destroyed,
         .bound = on_bound,

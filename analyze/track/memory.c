@@ -1,9 +1,9 @@
 #include "analyze/track/memory.h"
 
+#include "analyze/hazards/hazards.h"
 #include "analyze/track/alias_pairs.h"
 #include "analyze/track/devices.h"
 #include "analyze/track/flags.h"
-#include "analyze/track/hazards.h"
 
 #include <string.h>
 
@@ -73,6 +73,8 @@ void vkt_memory_freed(vkt_analysis *a, vkt_memory *memory)
                vkt_cell_number(figures->gauge.peak.aliased), vkt_cell_number(figures->was_used));
     a->allocation_count--;
     adjust(a, allocation, figures->gauge.now, false);
+    vkt_access_map_clear(&figures->accesses);
+    VKT_ARRAY_FREE(figures->unflushed);
     free(figures);
 }
 
@@ -139,7 +141,7 @@ void vkt_memory_unbound(vkt_analysis *a, const vkt_bound_range *placement)
     figures->was_used |= resource->reads || resource->writes;
     store_binding(a, placement);
     vkt_alias_pairs_remove(a, placement);
-    vkt_hazards_forget(a, placement);
+    vkt_hazards_unbound(a, placement);
     adjust(a, placement->allocation, usage_of(placement), false);
 }
 

@@ -1,10 +1,10 @@
 #include "analyze/track/resources.h"
 
+#include "analyze/hazards/sync.h"
 #include "analyze/track/devices.h"
 #include "analyze/track/findings.h"
 #include "analyze/track/flags.h"
 #include "analyze/track/reads.h"
-#include "analyze/track/sync.h"
 #include "format/codec/hash.h"
 #include "model/calls/buffer_usage.h"
 #include "model/rules/checker.h"
@@ -138,6 +138,7 @@ void vkt_resources_destroyed(vkt_analysis *a, vkt_resource *model)
     store_resource(a, resource, vkt_is_deliberate(a) ? vkt_emit(a, &event) : 0);
     vkt_findings_keep_contents(a, resource);
     a->resource_count--;
+    vkt_access_map_clear(&vkt_figures_of(resource)->accesses);
     free(resource->user);
 }
 

@@ -28,16 +28,26 @@ static void write_resource(FILE *out, vkt_store *store, uint64_t resource)
         fprintf(out, "%s \"%s\"", sqlite3_column_text(row, 1), sqlite3_column_text(row, 0));
 }
 
+const char *vkt_wording_command(uint32_t command)
+{
+    const char *name = command < VKT_COMMAND_LIMIT ? vkt_commands[command].name : NULL;
+    if (command == VKT_CMD_vktHostWrite)
+        return "a host write";
+    return name ? name : "a call";
+}
+
 static void write_command(FILE *out, vkt_store *store, const vkt_event *event)
 {
-    const char *name =
-        event->command < VKT_COMMAND_LIMIT ? vkt_commands[event->command].name : NULL;
-    if (event->command == VKT_CMD_vktHostWrite)
-        name = "a host write";
-    fputs(name ? name : "a call", out);
+    fputs(vkt_wording_command(event->command), out);
     sqlite3_stmt *row = vkt_store_find(store, "SELECT path FROM labels WHERE id = ?", event->label);
     if (row)
         fprintf(out, " in \"%s\"", sqlite3_column_text(row, 0));
+}
+
+static void write_site(FILE *out, vkt_store *store, const vkt_command_site *site)
+{
+    write_command(out, store, &(vkt_event){.command = site->command, .label = site->label});
+    fprintf(out, " (call %" PRIu64 ", frame %" PRIu64 ")", site->call, site->frame);
 }
 
 static void write_cause(FILE *out, vkt_store *store, const vkt_event *cause)
@@ -45,8 +55,8 @@ static void write_cause(FILE *out, vkt_store *store, const vkt_event *cause)
     if (cause->cause == VKT_CAUSE_TRIM) {
         fputs("a call before the first frame that was kept", out);
     } else if (cause->seq) {
-        write_command(out, store, cause);
-        fprintf(out, " (call %" PRIu64 ", frame %" PRIu64 ")", cause->call, cause->frame);
+        write_site(out, store,
+                   &(vkt_command_site){cause->call, cause->frame, cause->label, cause->command});
     } else if (cause->call) {
         fprintf(out, "call %" PRIu64, cause->call);
     } else {
@@ -91,7 +101,9 @@ char *vkt_wording_compose(vkt_store *store, vkt_wording *wording)
 {
     vkt_event cause = find_cause(store, wording);
     wording->cause_call = cause.cause == VKT_CAUSE_TRIM ? 0 : cause.call;
-    if (!wording->other)
+    if (wording->earlier.call)
+        wording->cause_call = wording->earlier.call;
+    else if (!wording->other)
         wording->other = cause.other;
 
     char *message = NULL;
@@ -111,6 +123,10 @@ char *vkt_wording_compose(vkt_store *store, vkt_wording *wording)
             write_command(out, store, &wording->where);
         else if (skip(&text, "{cause}"))
             write_cause(out, store, &cause);
+        else if (skip(&text, "{earlier}"))
+            write_site(out, store, &wording->earlier);
+        else if (skip(&text, "{closest}"))
+            write_site(out, store, &wording->closest);
         else if (skip(&text, "{family}"))
             fprintf(out, "%" PRIu32, cause.queue_family);
         else if (skip(&text, "{other}"))

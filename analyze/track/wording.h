@@ -9,6 +9,7 @@ typedef struct vkt_wording {
     vkt_event where;         /* its resource, range, command and label */
     uint64_t other, cause_seq, cause_call;
     bool is_unproven;
+    vkt_command_site earlier, closest;
 } vkt_wording;
 
 /* Completes `other` and `cause_call` from the event `cause_seq`. Release the result with free(). */
@@ -16,3 +17,6 @@ char *vkt_wording_compose(vkt_store *store, vkt_wording *wording);
 
 /* The debug name of a stored resource, to release with free(), or NULL. */
 char *vkt_wording_name(vkt_store *store, uint64_t resource);
+
+/* A command's name for people. */
+const char *vkt_wording_command(uint32_t command);

@@ -131,6 +131,21 @@ static void update(VktPane *pane, unsigned changes G_GNUC_UNUSED)
     select_current(self);
 }
 
+static void say_what_was_checked(VktFindings *self, vkt_document *document)
+{
+    g_autoptr(GString) words = g_string_new("The analysis found nothing wrong");
+    sqlite3_stmt *row = VKT_QUERY(
+        document,
+        "SELECT message FROM unchecked UNION ALL SELECT 'hazards; analyze the trace again for "
+        "those' "
+        "WHERE 'hazard-read-after-write' NOT IN (SELECT kind FROM checked_kinds) LIMIT 16",
+        0);
+    while (vkt_document_row(document, row))
+        g_string_append_printf(words, ". Not checked: %s", vkt_db_text(row, 0));
+    gtk_label_set_wrap(GTK_LABEL(self->empty), TRUE);
+    vkt_label_set(self->empty, words->str);
+}
+
 static void start(VktPane *pane)
 {
     VktFindings *self = VKT_FINDINGS(pane);
@@ -151,7 +166,7 @@ static void start(VktPane *pane)
     g_signal_connect_object(self->kind, "notify::selected", G_CALLBACK(on_filter), self,
                             G_CONNECT_SWAPPED);
     if (vkt_worst_severity(document->findings) == VKT_SEVERITY_COUNT)
-        vkt_label_set(self->empty, "The analysis found nothing wrong");
+        say_what_was_checked(self, document);
     on_filter(self);
 }
 

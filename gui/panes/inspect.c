@@ -1,5 +1,6 @@
 #include "gui/panes/inspect.h"
 
+#include "gui/panes/hazard_diagram.h"
 #include "gui/state/words.h"
 #include "gui/widgets/link.h"
 #include "gui/widgets/rows.h"
@@ -26,6 +27,9 @@ static GtkWidget *new_card(vkt_document *document, sqlite3_stmt *row)
     vkt_widget_set_style(card, "finding", severity);
     g_autofree char *title = g_strdup_printf("%s: %s", severity, vkt_db_text(row, 2));
     gtk_box_append(GTK_BOX(card), vkt_sheet_text(title, "strong"));
+    GtkWidget *diagram = vkt_hazard_diagram_new(document, id);
+    if (diagram)
+        gtk_box_append(GTK_BOX(card), diagram);
     g_autofree char *message = vkt_words_message(vkt_db_text(row, 3));
     gtk_box_append(GTK_BOX(card), vkt_sheet_text(message, NULL));
     if (*vkt_db_text(row, 4))

@@ -166,6 +166,8 @@ char *vkt_words_message(const char *message)
 {
     GString *words = g_string_new(message);
     g_string_replace(words, "VK_IMAGE_LAYOUT_", "", 0);
+    g_string_replace(words, "VK_PIPELINE_STAGE_2_", "", 0);
+    g_string_replace(words, "VK_ACCESS_2_", "", 0);
     return g_string_free(words, FALSE);
 }
 

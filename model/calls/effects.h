@@ -53,6 +53,12 @@ enum {
     VKT_ACCESS_LATER = 1 << 7,
     /* With an address: the bytes lie at a distance from it that is not known, perhaps before it. */
     VKT_ACCESS_AROUND = 1 << 8,
+    /* With BOUND, and only with `evaluates_shaders`: all of the range is reached after all. */
+    VKT_ACCESS_EXACT = 1 << 9,
+    /* Only with `evaluates_shaders`: by atomic operations, which do not race with each other. */
+    VKT_ACCESS_ATOMIC = 1 << 10,
+    /* The same: a read of what the shader also writes, perhaps first. */
+    VKT_ACCESS_ALSO_WRITTEN = 1 << 11,
     /* The range is only the start: it goes on for as many bytes as the driver likes. */
     VKT_ACCESS_OPEN_ENDED = 1 << 12,
 };
@@ -75,7 +81,7 @@ typedef struct vkt_access {
     /* The image view, buffer view or acceleration structure that it goes through, or 0. For a
      * structure, vkt_effects_of gives only this, and no `resource`. */
     uint64_t view;
-    uint32_t binding; /* with VKT_ACCESS_LATER: the vertex or transform feedback binding */
+    uint32_t binding; /* of a descriptor; with VKT_ACCESS_LATER, for vertices or feedback */
     /* It names no resource: `offset` is a device address, and `size` may be VK_WHOLE_SIZE. */
     bool is_address;
 } vkt_access;

@@ -77,6 +77,7 @@ static int compare_but_for_bytes(const vkt_shader_access *a, const vkt_shader_ac
     COMPARE(flags);
     COMPARE(guard);
     COMPARE(stages);
+    COMPARE(traits);
     return 0;
 }
 
@@ -160,6 +161,22 @@ uint64_t vkt_shader_pushed_words(const vkt_shader_interface *interface,
            vkt_term_of(all, access->base)->pushed_words;
 }
 
+/* The accesses are sorted, so those of one binding come in a row. */
+static void mark_also_written(vkt_shader_interface *interface)
+{
+    vkt_shader_access *items = interface->accesses.items;
+    for (size_t first = 0, end = 0; first < interface->accesses.count; first = end) {
+        uint32_t flags = 0;
+        for (; end < interface->accesses.count && items[end].source == items[first].source &&
+               items[end].set == items[first].set && items[end].binding == items[first].binding;
+             end++)
+            flags |= items[end].flags;
+        for (size_t i = first; flags & VKT_ACCESS_WRITE && i < end; i++)
+            if (items[i].flags & VKT_ACCESS_READ)
+                items[i].traits |= VKT_ACCESS_ALSO_WRITTEN;
+    }
+}
+
 static void merge(vkt_shader_interface *interface, const vkt_shader_interface *other,
                   vkt_expression_copier copier)
 {
@@ -176,6 +193,7 @@ static void merge(vkt_shader_interface *interface, const vkt_shader_interface *o
         vkt_shader_add_access(interface, access);
     }
     sort_accesses(interface);
+    mark_also_written(interface);
     VKT_EACH (access, interface->accesses)
         interface->pushed_words |= vkt_shader_pushed_words(interface, access);
     interface->uses_addresses |= other->uses_addresses;
@@ -267,8 +285,8 @@ bool vkt_shader_evaluate(const vkt_shader_interface *interface, const vkt_shader
     bool is_certain = vkt_expression_evaluate(all, access->guard, constants, &is_taken);
     if (is_certain && !is_taken)
         return false;
-    *reach = (vkt_shader_reach){access->source, VKT_ANY_ELEMENT, access->flags, is_certain,
-                                .size = VK_WHOLE_SIZE};
+    *reach = (vkt_shader_reach){access->source, VKT_ANY_ELEMENT,       access->flags,
+                                is_certain,     .size = VK_WHOLE_SIZE, .traits = access->traits};
     if (vkt_expression_evaluate(all, access->element, constants, &element))
         reach->element = (uint32_t)VKT_MIN(element, VKT_ANY_ELEMENT);
     if (vkt_expression_evaluate(all, access->base, constants, &base)) {
@@ -278,5 +296,7 @@ bool vkt_shader_evaluate(const vkt_shader_interface *interface, const vkt_shader
         reach->source = VKT_SOURCE_ANYWHERE;
         reach->flags &= ~(uint32_t)VKT_ACCESS_AROUND;
     }
+    if (reach->size == VK_WHOLE_SIZE)
+        reach->traits &= ~(uint32_t)VKT_ACCESS_EXACT;
     return true;
 }

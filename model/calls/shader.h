@@ -43,6 +43,7 @@ typedef struct vkt_shader_access {
     vkt_expression base; /* the bytes start at `base` + `offset` */
     uint64_t offset, size;
     VkPipelineStageFlags2 stages;
+    uint32_t traits; /* VKT_ACCESS_EXACT, ATOMIC and ALSO_WRITTEN */
 } vkt_shader_access;
 
 /* {0} is empty. */
@@ -91,6 +92,7 @@ typedef struct vkt_shader_reach {
      * is open-ended, and for images and texel buffers. It is a bound where an index is not known.
      */
     uint64_t offset, size;
+    uint32_t traits;
 } vkt_shader_reach;
 
 /* Returns false where the constants rule the access out. Keeps no state: any thread may call. */

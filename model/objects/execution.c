@@ -141,7 +141,7 @@ typedef struct expansion {
 
 vkt_access vkt_access_of_reach(const vkt_shader_reach *reach, VkPipelineStageFlags2 stages)
 {
-    vkt_access access = {.flags = reach->flags | VKT_ACCESS_BOUND,
+    vkt_access access = {.flags = reach->flags | reach->traits | VKT_ACCESS_BOUND,
                          .stages = stages,
                          .offset = reach->offset,
                          .size = reach->size,
@@ -164,13 +164,35 @@ static bool narrow(vkt_access *access, const vkt_shader_reach *reach)
     return true;
 }
 
+/* A descriptor that was never written, or whose view is gone, is an access with no resource. */
+static void report_if_missing(const expansion *to, const vkt_set_binding *binding, size_t element,
+                              uint32_t flags, VkPipelineStageFlags2 stages)
+{
+    const vkt_descriptor *descriptor =
+        element < binding->descriptors.count ? &binding->descriptors.items[element] : NULL;
+    bool is_written = descriptor && descriptor->is_written;
+    vkt_descriptor_class class =
+        vkt_descriptor_class_of(is_written ? descriptor->type : binding->type);
+    bool has_view = class == VKT_DESCRIPTOR_IMAGE || class == VKT_DESCRIPTOR_TEXEL_BUFFER;
+    bool is_missing =
+        is_written ? has_view && descriptor->object &&
+                         !vkt_objects_find(to->objects, VK_OBJECT_TYPE_UNKNOWN, descriptor->object)
+                   : element < binding->count && (has_view || class == VKT_DESCRIPTOR_BUFFER);
+    if (is_missing)
+        to->report(to->context, &(vkt_access){.use = VKT_USE_SAMPLED,
+                                              .flags = flags,
+                                              .stages = stages,
+                                              .view = is_written ? descriptor->object : 0,
+                                              .binding = binding->binding});
+}
+
 static void expand_binding(const expansion *to, vkt_set_binding *binding,
                            const vkt_shader_reach *reach, VkPipelineStageFlags2 stages)
 {
     bool is_dynamic = binding && vkt_descriptor_is_dynamic(binding->type);
     if (!binding || (to->set->only_dynamic && !is_dynamic))
         return;
-    uint32_t flags = reach->flags | VKT_ACCESS_BOUND;
+    uint32_t flags = reach->flags | reach->traits | VKT_ACCESS_BOUND;
     size_t first = reach->element, end = first + 1;
     if (reach->element == VKT_ANY_ELEMENT) {
         first = 0;
@@ -179,6 +201,8 @@ static void expand_binding(const expansion *to, vkt_set_binding *binding,
     if (end - first > 1 ||
         (binding->flags & VK_DESCRIPTOR_BINDING_PARTIALLY_BOUND_BIT && !reach->is_certain))
         flags |= VKT_ACCESS_MAYBE;
+    if (!(flags & VKT_ACCESS_MAYBE) && to->objects->options.evaluates_shaders)
+        report_if_missing(to, binding, first, flags, stages);
     const vkt_elements *changed = end - first > 1 && to->set->set && !is_dynamic
                                       ? vkt_set_changes_take(to->objects, binding, flags)
                                       : NULL;
@@ -186,7 +210,7 @@ static void expand_binding(const expansion *to, vkt_set_binding *binding,
     for (size_t at = first; at < end; at++) {
         size_t i = changed ? changed->items[at] : at;
         const vkt_descriptor *descriptor = &binding->descriptors.items[i];
-        vkt_access access = {.flags = flags, .stages = stages};
+        vkt_access access = {.flags = flags, .stages = stages, .binding = binding->binding};
         if (!descriptor->object || !locate(to->objects, descriptor, &access))
             continue;
         if (vkt_descriptor_class_of(descriptor->type) == VKT_DESCRIPTOR_BUFFER && !changed &&
@@ -239,8 +263,14 @@ static void visit_access(void *context, const vkt_access *access)
     run->step.kind = VKT_STEP_ACCESS;
     run->step.access = *access;
     run->step.resource = vkt_access_resolve(run->objects, &run->step.access);
-    if (run->step.resource)
-        run->visit(run->context, &run->step);
+    if (!run->step.resource) {
+        if (!run->objects->options.evaluates_shaders || access->flags & VKT_ACCESS_MAYBE ||
+            !(access->flags & VKT_ACCESS_BOUND) ||
+            vkt_objects_resource(run->objects, access->resource))
+            return;
+        run->step.kind = VKT_STEP_STALE_DESCRIPTOR;
+    }
+    run->visit(run->context, &run->step);
 }
 
 static void visit_barrier(void *context, const vkt_barrier *barrier)

@@ -34,6 +34,12 @@ typedef enum vkt_step_kind {
      * VKT_ACCESS_AROUND it may reach any buffer that has an address, as a pointer that a shader
      * loads from memory does, whose `offset` is 0. */
     VKT_STEP_UNRESOLVED_ACCESS,
+    /* The rest come only with `evaluates_shaders` too. This one is an `access` by a descriptor
+     * whose `resource` or `view` is destroyed, or which was never written, where both are 0. */
+    VKT_STEP_STALE_DESCRIPTOR,
+    VKT_STEP_DISPATCH,     /* before its accesses; rays too */
+    VKT_STEP_NEXT_SUBPASS, /* after the resolves and stores of the one before */
+    VKT_STEP_EVENT_WAIT,   /* for each event of a vkCmdWaitEvents, before its barriers */
 } vkt_step_kind;
 
 typedef struct vkt_step {
@@ -54,6 +60,10 @@ typedef struct vkt_step {
             uint64_t pool;
             uint32_t first, count;
         } queries;
+        struct {
+            uint64_t program;
+            uint64_t inputs; /* a hash of its descriptors, constants and first workgroup */
+        } dispatch;
         struct {
             uint64_t render_pass, framebuffer; /* 0 in dynamic rendering */
             VkRect2D area;

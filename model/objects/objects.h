@@ -115,7 +115,8 @@ typedef struct vkt_objects_options {
     bool every_dispatch; /* gives the steps of a dispatch even where they repeat earlier ones */
     /* Steps follow what shaders do with the push and specialization constants of each draw: only
      * the elements and bytes that they reach, nothing that a branch on those constants rules out,
-     * and accesses through device addresses too. */
+     * and accesses through device addresses too. Draws reach only their own indices and vertices,
+     * and the `access` of an attachment follows write masks and tests. */
     bool evaluates_shaders;
     void *context;
     void (*created)(void *context, vkt_object *object);

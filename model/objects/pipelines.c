@@ -68,6 +68,7 @@ static void link_libraries(const vkt_objects *objects, vkt_program *program, con
         }
         vkt_shader_interface_merge(&program->interface, &library->interface);
         program->vertex_bindings |= library->vertex_bindings;
+        vkt_draw_state_link(&program->draw_state, &library->draw_state);
         program->has_dynamic_vertex_input |= library->has_dynamic_vertex_input;
     }
 }
@@ -85,6 +86,7 @@ static void describe_graphics(const vkt_objects *objects, vkt_program *program,
     for (uint32_t i = 0; dynamic && i < dynamic->dynamicStateCount; i++)
         if (dynamic->pDynamicStates[i] == VK_DYNAMIC_STATE_VERTEX_INPUT_EXT)
             program->has_dynamic_vertex_input = true;
+    vkt_draw_state_describe(&program->draw_state, info);
     link_libraries(objects, program, info->pNext);
 }
 
@@ -177,6 +179,7 @@ static void initialize_shader_object(vkt_objects *objects, vkt_object *object,
     add_code(program, code, info->codeSize, info->stage, info->pName, info->pSpecializationInfo);
     free(code);
     program->has_dynamic_vertex_input = info->stage == VK_SHADER_STAGE_VERTEX_BIT;
+    program->draw_state.dynamic = UINT32_MAX;
     sign_sets(objects, program);
 }
 #else

@@ -3,6 +3,7 @@
 
 #include "model/calls/shader.h"
 #include "model/objects/descriptors.h"
+#include "model/objects/draw_state.h"
 
 /* Higher numbers are beyond every driver's limits, and are ignored. */
 enum {
@@ -20,6 +21,7 @@ typedef struct vkt_program {
     uint32_t varying_sets;    /* with `evaluates_shaders`: those whose use push constants decide */
     uint64_t vertex_bindings; /* a bit for each that an attribute reads */
     bool has_dynamic_vertex_input;
+    vkt_draw_state draw_state;
 } vkt_program;
 
 typedef struct vkt_pipeline_layout {

@@ -23,7 +23,7 @@ static void reset_buffer(vkt_object *object)
     vkt_command_buffer *buffer = (vkt_command_buffer *)object;
     end_recording(buffer);
     buffer->summary.count = 0;
-    buffer->has_draws = false;
+    buffer->drawn = 0;
     vkt_arena_reset(&buffer->arena);
 }
 
@@ -126,8 +126,11 @@ static void on_access(void *context, const vkt_access *access)
 
 static void on_barrier(void *context, const vkt_barrier *barrier)
 {
-    vkt_recording_add_barrier(context, VKT_STEP_BARRIER, barrier);
-    vkt_recording_new_epoch(context);
+    vkt_recording *recording = context;
+    vkt_recording_add_barrier(recording, VKT_STEP_BARRIER, barrier);
+    vkt_recording_new_epoch(recording);
+    if (recording->objects->options.evaluates_shaders)
+        recording->pass.drawn = 0;
 }
 
 static void on_reference(void *context, VkObjectType type, uint64_t id)
@@ -139,8 +142,8 @@ static void on_reference(void *context, VkObjectType type, uint64_t id)
     if (!secondary)
         return;
     vkt_recording_add(recording, VKT_STEP_REFERENCE)->object = id;
-    if (secondary->has_draws)
-        vkt_recording_draw_attachments(recording);
+    if (secondary->drawn)
+        vkt_recording_draw_attachments(recording, secondary->drawn);
     vkt_recording_new_epoch(recording);
 }
 
@@ -197,7 +200,13 @@ static bool feed_event(vkt_recording *recording, const vkt_record *record)
     const vkt_args_vkCmdSetEvent2 *set2 = record->args;
     const vkt_args_vkCmdResetEvent *reset = record->args;
     const vkt_args_vkCmdResetEvent2 *reset2 = record->args;
+    const vkt_args_vkCmdWaitEvents *wait = record->args;
     switch (record->command) {
+    case VKT_CMD_vkCmdWaitEvents:
+        for (uint32_t i = 0; recording->objects->options.evaluates_shaders && i < wait->eventCount;
+             i++)
+            add_event(recording, VKT_STEP_EVENT_WAIT, wait->pEvents[i], wait->srcStageMask);
+        return false;
     case VKT_CMD_vkCmdSetEvent:
         add_event(recording, VKT_STEP_EVENT_SET, set->event, set->stageMask);
         return true;
@@ -263,6 +272,7 @@ static void summarize(vkt_recording *recording, const vkt_record *record)
 {
     static const vkt_effect_sink sink = {on_image_shape, on_access, on_barrier, on_reference};
     recording->record = record;
+    vkt_draw_state_feed(&recording->draw_state, record);
     if (vkt_recording_feed_binding(recording) || vkt_recording_feed_pass(recording) ||
         feed_label(recording, record) || feed_event(recording, record))
         return;

@@ -60,7 +60,8 @@ typedef struct vkt_attachment_state {
 } vkt_attachment_state;
 
 typedef struct vkt_pass_state {
-    bool is_active, has_drawn;
+    bool is_active;
+    uint32_t drawn; /* VKT_DRAWS_*: what has steps in this subpass, since its last barrier */
     uint64_t render_pass, framebuffer; /* 0 in dynamic rendering */
     vkt_render_pass rendering;
     VkRenderingFlags flags;
@@ -78,7 +79,9 @@ typedef struct vkt_recording {
     const vkt_record *record; /* the command that is being summarized */
     vkt_bound_state points[VKT_BIND_POINT_COUNT];
     vkt_bound_buffer vertex[VKT_MAX_VERTEX_BINDINGS], index, feedback[VKT_MAX_FEEDBACK_BUFFERS];
+    uint32_t index_size;
     uint64_t dynamic_vertex_bindings;
+    vkt_draw_state draw_state;
     bool is_feeding_back, has_changed_buffers, has_changed_index;
     vkt_pass_state pass;
     /* Hashes of what draws have given. One counts only within the epoch that is its value. */
@@ -91,7 +94,8 @@ typedef struct vkt_command_buffer {
     VKT_ARRAY(vkt_summary_entry) summary;
     vkt_arena arena; /* what the summary points to */
     vkt_recording *recording;
-    bool has_draws, is_running;
+    uint32_t drawn; /* VKT_DRAWS_* */
+    bool is_running;
 } vkt_command_buffer;
 
 /* Add a step of the current command. Accesses and barriers are resolved, and dropped if empty. */
@@ -104,12 +108,16 @@ void vkt_recording_add_barrier(vkt_recording *recording, vkt_step_kind kind,
 bool vkt_recording_feed_pass(vkt_recording *recording);
 bool vkt_recording_feed_binding(vkt_recording *recording);
 
-/* Adds the accesses to attachments, unless the subpass has them already. */
-void vkt_recording_draw_attachments(vkt_recording *recording);
+/* Adds the accesses to attachments, unless the subpass has them already. `drawn` is VKT_DRAWS_*. */
+void vkt_recording_draw_attachments(vkt_recording *recording, uint32_t drawn);
 
 /* Adds what a draw or dispatch reaches through bound state. */
 void vkt_recording_work(vkt_recording *recording, vkt_work work);
 void vkt_recording_bind_buffer(vkt_recording *recording, const vkt_access *access);
+void vkt_recording_use_buffers(vkt_recording *recording, vkt_work kind);
+
+/* Adds the access, unless this epoch has it already. */
+void vkt_recording_add_once(vkt_recording *recording, const vkt_access *access);
 
 /* Later draws are summarized afresh, as after a barrier. */
 void vkt_recording_new_epoch(vkt_recording *recording);

@@ -1,4 +1,5 @@
 /* Bound pipelines, descriptors and buffers, and what draws and dispatches reach through them. */
+#include "format/codec/hash.h"
 #include "model/objects/recording.h"
 
 #include <string.h>
@@ -154,21 +155,6 @@ bool vkt_recording_feed_binding(vkt_recording *recording)
     }
 }
 
-void vkt_recording_bind_buffer(vkt_recording *recording, const vkt_access *access)
-{
-    vkt_bound_buffer bound = {access->resource, access->offset, access->size};
-    if (access->use == VKT_USE_INDEX) {
-        recording->index = bound;
-        recording->has_changed_index = true;
-        return;
-    }
-    if (access->use == VKT_USE_VERTEX && access->binding < VKT_MAX_VERTEX_BINDINGS)
-        recording->vertex[access->binding] = bound;
-    if (access->use == VKT_USE_TRANSFORM_FEEDBACK && access->binding < VKT_MAX_FEEDBACK_BUFFERS)
-        recording->feedback[access->binding] = bound;
-    recording->has_changed_buffers = true;
-}
-
 /* Whether this epoch has not had the hash before. */
 static bool is_new(vkt_recording *recording, uint64_t hash)
 {
@@ -179,44 +165,18 @@ static bool is_new(vkt_recording *recording, uint64_t hash)
     return true;
 }
 
-static void add_once(void *context, const vkt_access *access)
+void vkt_recording_add_once(vkt_recording *recording, const vkt_access *access)
 {
     uint64_t hash = vkt_mix(vkt_mix(vkt_mix(0, access->resource), access->view), access->offset);
     hash = vkt_mix(vkt_mix(hash, access->size), access->stages);
     hash = vkt_mix(hash, (uint64_t)access->layout << 32 | access->flags << 8 | access->use);
-    if (is_new(context, hash))
-        vkt_recording_add_access(context, access);
+    if (is_new(recording, hash))
+        vkt_recording_add_access(recording, access);
 }
 
-static void use_buffer(vkt_recording *recording, vkt_use use, const vkt_bound_buffer *bound)
+static void add_once(void *context, const vkt_access *access)
 {
-    if (!bound->buffer)
-        return;
-    vkt_access access = vkt_access_of_buffer(use, bound->buffer, bound->offset, bound->size);
-    access.flags =
-        VKT_ACCESS_BOUND | (use == VKT_USE_TRANSFORM_FEEDBACK ? VKT_ACCESS_WRITE : VKT_ACCESS_READ);
-    add_once(recording, &access);
-}
-
-static void use_buffers(vkt_recording *recording, vkt_work work)
-{
-    if (work == VKT_WORK_DRAW_INDEXED && recording->has_changed_index) {
-        use_buffer(recording, VKT_USE_INDEX, &recording->index);
-        recording->has_changed_index = false;
-    }
-    if (!recording->has_changed_buffers)
-        return;
-    recording->has_changed_buffers = false;
-    const vkt_program *program = vkt_objects_program(
-        recording->objects, recording->points[VKT_BIND_POINT_GRAPHICS].programs[0]);
-    if (!program)
-        return;
-    uint64_t bindings = program->has_dynamic_vertex_input ? recording->dynamic_vertex_bindings
-                                                          : program->vertex_bindings;
-    for (; bindings; bindings &= bindings - 1)
-        use_buffer(recording, VKT_USE_VERTEX, &recording->vertex[__builtin_ctzll(bindings)]);
-    for (size_t i = 0; recording->is_feeding_back && i < VKT_MAX_FEEDBACK_BUFFERS; i++)
-        use_buffer(recording, VKT_USE_TRANSFORM_FEEDBACK, &recording->feedback[i]);
+    vkt_recording_add_once(context, access);
 }
 
 static const vkt_push_constants *keep_constants(vkt_recording *recording, vkt_bound_state *point)
@@ -309,16 +269,56 @@ static void use_programs(vkt_recording *recording, vkt_bound_state *point)
     point->has_changed_programs = false;
 }
 
+static uint64_t hash_inputs(const vkt_recording *recording, const vkt_bound_state *point)
+{
+    uint64_t hash = vkt_xxh3(&point->constants, sizeof point->constants, 0);
+    for (const vkt_bound_set *set = point->sets; set < point->sets + VKT_MAX_SETS; set++) {
+        if (set->id)
+            hash = vkt_mix(hash, set->id);
+        for (uint32_t i = 0; i < set->offset_count; i++)
+            hash = vkt_mix(hash, set->offsets[i]);
+        VKT_EACH (binding, set->pushed)
+            VKT_EACH (descriptor, binding->descriptors)
+                hash = vkt_mix(vkt_mix(hash, descriptor->object), descriptor->offset);
+    }
+    const vkt_args_vkCmdDispatchBase *base = recording->record->args;
+    if (recording->record->command == VKT_CMD_vkCmdDispatchBase)
+        hash =
+            vkt_mix(vkt_mix(vkt_mix(hash, base->baseGroupX), base->baseGroupY), base->baseGroupZ);
+    return hash;
+}
+
+static void add_dispatch(vkt_recording *recording, const vkt_bound_state *point)
+{
+    vkt_step *step = vkt_recording_add(recording, VKT_STEP_DISPATCH);
+    step->dispatch.program = 0;
+    for (size_t slot = 0; slot < VKT_SHADER_SLOTS; slot++)
+        step->dispatch.program |= point->programs[slot];
+    step->dispatch.inputs = hash_inputs(recording, point);
+}
+
+static uint32_t drawn_attachments(const vkt_recording *recording)
+{
+    if (!recording->objects->options.evaluates_shaders)
+        return UINT32_MAX;
+    const vkt_program *program = vkt_objects_program(
+        recording->objects, recording->points[VKT_BIND_POINT_GRAPHICS].programs[0]);
+    return vkt_draw_state_attachments(program ? &program->draw_state : NULL,
+                                      &recording->draw_state);
+}
+
 void vkt_recording_work(vkt_recording *recording, vkt_work work)
 {
     if (work == VKT_WORK_DISPATCH || work == VKT_WORK_TRACE_RAYS) {
         if (recording->objects->options.every_dispatch)
             vkt_recording_new_epoch(recording);
+        if (recording->objects->options.evaluates_shaders)
+            add_dispatch(recording, &recording->points[vkt_work_bind_point(work)]);
         use_programs(recording, &recording->points[vkt_work_bind_point(work)]);
         return;
     }
     if (work != VKT_WORK_DRAW_MESH)
-        use_buffers(recording, work);
+        vkt_recording_use_buffers(recording, work);
     use_programs(recording, &recording->points[VKT_BIND_POINT_GRAPHICS]);
-    vkt_recording_draw_attachments(recording);
+    vkt_recording_draw_attachments(recording, drawn_attachments(recording));
 }

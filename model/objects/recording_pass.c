@@ -199,6 +199,10 @@ static vkt_barrier transition_masks(const vkt_render_pass *pass, uint32_t source
         if (leads_to(dependency, destination)) {
             add_masks(&barrier, dependency);
             is_explicit |= dependency->source == source;
+        } else if (dependency->source == source && dependency->destination != source) {
+            /* It also follows the availability operations of all that leaves the old subpass. */
+            barrier.source_stages |= dependency->source_stages;
+            barrier.source_access |= dependency->source_access;
         }
     }
     /* The implicit dependencies of "Render Pass Creation". */
@@ -265,7 +269,7 @@ static void enter_subpass(vkt_recording *recording)
 {
     vkt_pass_state *state = &recording->pass;
     const vkt_render_pass *pass = pass_of(recording);
-    state->has_drawn = false;
+    state->drawn = 0;
     vkt_recording_new_epoch(recording);
     if (!pass)
         return;
@@ -280,16 +284,37 @@ static void enter_subpass(vkt_recording *recording)
             load(recording, pass, use, VKT_MAX(subpass->view_mask, 1));
 }
 
+/* The access mask of draws to an attachment: 0 where masks and tests leave it alone. */
+static VkAccessFlags2 drawn_access(const vkt_attachment_use *use, const target *to, uint32_t drawn)
+{
+    if (use->role == VKT_ROLE_COLOR)
+        return drawn >> VKT_MIN(use->location, VKT_MASKED_COLORS) & 1
+                   ? VK_ACCESS_2_COLOR_ATTACHMENT_WRITE_BIT
+                   : 0;
+    bool is_stencil = to->aspects == VK_IMAGE_ASPECT_STENCIL_BIT;
+    if (drawn & (is_stencil ? VKT_DRAWS_STENCIL : VKT_DRAWS_DEPTH) &&
+        !vkt_layout_is_read_only(use->layout[is_stencil], to->aspects))
+        return VK_ACCESS_2_DEPTH_STENCIL_ATTACHMENT_WRITE_BIT;
+    return drawn & (is_stencil ? VKT_TESTS_STENCIL : VKT_TESTS_DEPTH)
+               ? VK_ACCESS_2_DEPTH_STENCIL_ATTACHMENT_READ_BIT
+               : 0;
+}
+
 static void draw_to(vkt_recording *recording, const vkt_attachment_use *use, const target *to,
-                    VkImageLayout layout)
+                    VkImageLayout layout, uint32_t before)
 {
     uint32_t views = VKT_MAX(recording->pass.view_mask, 1);
     if (use->role == VKT_ROLE_COLOR || use->role == VKT_ROLE_DEPTH_STENCIL) {
         /* Whether tests read a read-only aspect is up to the pipeline. */
         bool is_read_only = vkt_layout_is_read_only(layout, to->aspects);
-        add_operation(recording, to, views, VKT_USE_ATTACHMENT,
-                      is_read_only ? VKT_ACCESS_READ | VKT_ACCESS_MAYBE : VKT_ACCESS_WRITE, layout);
-    } else if (use->role == VKT_ROLE_RATE_MAP) {
+        vkt_access access =
+            attachment_access(VKT_USE_ATTACHMENT,
+                              is_read_only ? VKT_ACCESS_READ | VKT_ACCESS_MAYBE : VKT_ACCESS_WRITE,
+                              to->aspects & DEPTH_STENCIL, layout);
+        access.access = drawn_access(use, to, recording->pass.drawn);
+        if (!before || access.access != drawn_access(use, to, before))
+            add_access(recording, to, views, access);
+    } else if (use->role == VKT_ROLE_RATE_MAP && !before) {
         vkt_recording_add_access(
             recording, &(vkt_access){
                            .resource = to->image->object.id,
@@ -305,18 +330,19 @@ static void draw_to(vkt_recording *recording, const vkt_attachment_use *use, con
     }
 }
 
-void vkt_recording_draw_attachments(vkt_recording *recording)
+void vkt_recording_draw_attachments(vkt_recording *recording, uint32_t drawn)
 {
-    recording->buffer->has_draws = true;
-    const vkt_render_pass *pass = recording->pass.has_drawn ? NULL : pass_of(recording);
+    uint32_t before = recording->pass.drawn;
+    recording->buffer->drawn |= drawn;
+    const vkt_render_pass *pass = drawn & ~before ? pass_of(recording) : NULL;
     if (!pass)
         return;
-    recording->pass.has_drawn = true;
+    recording->pass.drawn |= drawn;
     EACH_USE (use, pass, &pass->subpasses.items[recording->pass.subpass]) {
         for (int side = 0; side < 2; side++) {
             target to;
             if (find_target(recording, pass, use->attachment, side, &to))
-                draw_to(recording, use, &to, use->layout[side]);
+                draw_to(recording, use, &to, use->layout[side], before);
         }
     }
 }
@@ -467,6 +493,8 @@ bool vkt_recording_feed_pass(vkt_recording *recording)
     case VKT_CMD_vkCmdNextSubpass2:
         leave_subpass(recording);
         recording->pass.subpass++;
+        if (recording->objects->options.evaluates_shaders)
+            vkt_recording_add(recording, VKT_STEP_NEXT_SUBPASS);
         enter_subpass(recording);
         return true;
     case VKT_CMD_vkCmdEndRenderPass:
@@ -478,7 +506,9 @@ bool vkt_recording_feed_pass(vkt_recording *recording)
         end(recording);
         return true;
     case VKT_CMD_vkCmdClearAttachments:
-        vkt_recording_draw_attachments(recording);
+        vkt_recording_draw_attachments(recording, recording->objects->options.evaluates_shaders
+                                                      ? vkt_cleared_attachments(record->args)
+                                                      : UINT32_MAX);
         return true;
     default:
         return false;

@@ -59,7 +59,9 @@ static vkt_attachment_use use_of2(const VkAttachmentReference2 *from, vkt_attach
         for (uint32_t k = 0; k < (from)->inputAttachmentCount; k++)                                \
             add_use(pass, convert(&(from)->pInputAttachments[k], VKT_ROLE_INPUT));                 \
         for (uint32_t k = 0; k < (from)->colorAttachmentCount; k++) {                              \
-            size_t color = add_use(pass, convert(&(from)->pColorAttachments[k], VKT_ROLE_COLOR));  \
+            vkt_attachment_use drawn = convert(&(from)->pColorAttachments[k], VKT_ROLE_COLOR);     \
+            drawn.location = k;                                                                    \
+            size_t color = add_use(pass, drawn);                                                   \
             if ((from)->pResolveAttachments)                                                       \
                 add_resolve(pass, convert(&(from)->pResolveAttachments[k], VKT_ROLE_RESOLVE),      \
                             color, ~0u);                                                           \
@@ -154,15 +156,16 @@ static const vkt_attachment WITHOUT_OPS = {
 
 static void add_rendering_attachment(vkt_render_pass *pass, vkt_view_ids *views,
                                      const VkRenderingAttachmentInfo *from,
-                                     VkImageAspectFlags only_aspect)
+                                     VkImageAspectFlags only_aspect, uint32_t location)
 {
     if (!from || !from->imageView)
         return;
     vkt_attachment attachment = {
         {from->loadOp, from->loadOp}, {from->storeOp, from->storeOp}, .only_aspect = only_aspect};
-    size_t source =
-        add_use(pass, add_view(pass, views, from->imageView, attachment, from->imageLayout,
-                               only_aspect ? VKT_ROLE_DEPTH_STENCIL : VKT_ROLE_COLOR));
+    vkt_attachment_use drawn = add_view(pass, views, from->imageView, attachment, from->imageLayout,
+                                        only_aspect ? VKT_ROLE_DEPTH_STENCIL : VKT_ROLE_COLOR);
+    drawn.location = location;
+    size_t source = add_use(pass, drawn);
     if (from->resolveMode == VK_RESOLVE_MODE_NONE)
         return;
     attachment = WITHOUT_OPS;
@@ -179,9 +182,9 @@ void vkt_render_pass_from_rendering(vkt_render_pass *pass, vkt_view_ids *views,
     views->count = pass->attachments.count = pass->uses.count = pass->subpasses.count = 0;
     add_subpass(pass, info->viewMask);
     for (uint32_t i = 0; i < info->colorAttachmentCount; i++)
-        add_rendering_attachment(pass, views, &info->pColorAttachments[i], 0);
-    add_rendering_attachment(pass, views, info->pDepthAttachment, VK_IMAGE_ASPECT_DEPTH_BIT);
-    add_rendering_attachment(pass, views, info->pStencilAttachment, VK_IMAGE_ASPECT_STENCIL_BIT);
+        add_rendering_attachment(pass, views, &info->pColorAttachments[i], 0, i);
+    add_rendering_attachment(pass, views, info->pDepthAttachment, VK_IMAGE_ASPECT_DEPTH_BIT, 0);
+    add_rendering_attachment(pass, views, info->pStencilAttachment, VK_IMAGE_ASPECT_STENCIL_BIT, 0);
     const VkRenderingFragmentShadingRateAttachmentInfoKHR *rate = vkt_chain_find(
         info->pNext, VK_STRUCTURE_TYPE_RENDERING_FRAGMENT_SHADING_RATE_ATTACHMENT_INFO_KHR);
     if (rate)

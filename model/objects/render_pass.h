@@ -26,7 +26,8 @@ typedef struct vkt_attachment_use {
     /* For VKT_ROLE_RESOLVE: the use in this subpass that it resolves, and the aspects. */
     size_t source;
     VkImageAspectFlags resolved_aspects;
-    bool is_custom; /* draws write it, and only their shaders may read the source */
+    uint32_t location; /* for VKT_ROLE_COLOR: its place among the subpass's colour attachments */
+    bool is_custom;    /* draws write it, and only their shaders may read the source */
 } vkt_attachment_use;
 
 typedef struct vkt_subpass {

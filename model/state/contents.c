@@ -21,6 +21,13 @@ static vkt_pieces pieces_of(vkt_state *state, const vkt_region *region, uint64_t
     return vkt_region_pieces(state, region, &region->resource->contents, mask);
 }
 
+/* Ownership and aliases treat a buffer's unwritten bytes like its others, as a trim does. */
+static bool is_undefined(const vkt_piece *piece)
+{
+    vkt_contents kind = piece->value & KIND;
+    return kind && (piece->region.resource->is_image || kind != VKT_CONTENTS_UNWRITTEN);
+}
+
 static void set_value(const vkt_region *region, uint64_t value)
 {
     if (value || region->resource->contents.count)
@@ -30,6 +37,30 @@ static void set_value(const vkt_region *region, uint64_t value)
 void vkt_contents_set(const vkt_region *region, vkt_contents contents, uint64_t stamp)
 {
     set_value(region, value_of(contents, stamp));
+}
+
+void vkt_contents_bind(vkt_state *state, const vkt_bound_range *placement)
+{
+    vkt_resource_state *buffer = placement->resource;
+    const vkt_allocation_state *allocation = placement->allocation;
+    if (!state->listener.is_exact || state->summary->is_trimmed || buffer->is_image ||
+        buffer->is_external || buffer->model->is_sparse || allocation->was_mapped ||
+        allocation->model->is_zeroed || placement->bytes.begin < allocation->used_end)
+        return;
+    vkt_region whole = vkt_region_whole(buffer);
+    vkt_contents_set(&whole, VKT_CONTENTS_UNWRITTEN, buffer->created_stamp);
+    buffer->is_new_buffer = true;
+}
+
+/* Buffers are read beside what they hold all the time, so only a certain case is told. */
+static bool reads_unwritten_bytes(const vkt_state *state, const vkt_resource_use *use,
+                                  bool any_written)
+{
+    const vkt_resource_state *buffer = use->region.resource;
+    return !vkt_was_mapped(buffer) && !(buffer->has_address && state->has_unresolved_writes) &&
+           !(use->flags & (VKT_ACCESS_MAYBE | VKT_ACCESS_WRITE | VKT_ACCESS_ALSO_WRITTEN)) &&
+           use->cause != VKT_CAUSE_STRUCTURE &&
+           (use->reach == VKT_COVERS_ALL || use->flags & VKT_ACCESS_EXACT || !any_written);
 }
 
 vkt_contents_state vkt_contents_decode(uint64_t value)
@@ -78,17 +109,23 @@ void vkt_contents_check_read(vkt_state *state, const vkt_resource_use *use)
     if (!use->region.resource->contents.count || !VKT_STATE_TELLS(state, fault))
         return;
     vkt_pieces pieces = pieces_of(state, &use->region, KIND | UNPROVEN);
-    bool any_defined = false;
-    VKT_EACH (piece, pieces)
-        any_defined |= !(piece->value & KIND);
+    bool any_defined = false, any_written = false;
+    VKT_EACH (piece, pieces) {
+        any_defined |= !is_undefined(piece);
+        any_written |= !(piece->value & KIND);
+    }
     /* A shader that also writes may do so first. */
-    bool is_unproven = use->flags & VKT_ACCESS_MAYBE ||
+    bool is_unproven = use->flags & (VKT_ACCESS_MAYBE | VKT_ACCESS_ALSO_WRITTEN) ||
                        (use->flags & VKT_ACCESS_WRITE && use->cause == VKT_CAUSE_DESCRIPTOR);
     VKT_EACH (piece, pieces) {
         bool is_reached = use->reach == VKT_COVERS_ALL || !any_defined ||
                           (use->reach == VKT_COVERS_START && piece == pieces.items);
-        if (piece->value & KIND)
+        if (!use->region.resource->is_image && (piece->value & KIND) == VKT_CONTENTS_UNWRITTEN) {
+            if (reads_unwritten_bytes(state, use, any_written))
+                report_read(state, piece, use->cause, false);
+        } else if (piece->value & KIND) {
             report_read(state, piece, use->cause, is_unproven || !is_reached);
+        }
     }
 }
 
@@ -142,7 +179,7 @@ bool vkt_contents_any_defined(vkt_state *state, const vkt_region *region)
 {
     vkt_pieces pieces = pieces_of(state, region, KIND);
     VKT_EACH (piece, pieces)
-        if (!(piece->value & KIND))
+        if (!is_undefined(piece))
             return true;
     return false;
 }
@@ -176,8 +213,9 @@ void vkt_contents_lose(vkt_state *state, const vkt_region *region, uint64_t stam
 {
     vkt_pieces pieces = pieces_of(state, region, KIND);
     VKT_EACH (piece, pieces) {
-        if (piece->value & KIND)
+        if (is_undefined(piece))
             continue;
+        region->resource->is_new_buffer = false;
         tell_change(state, &piece->region, VKT_CHANGE_STATE, VKT_CAUSE_OWNERSHIP,
                     is_unproven ? VKT_CONTENTS_UNKNOWN : VKT_CONTENTS_LOST, 0);
         set_value(&piece->region,
@@ -192,7 +230,7 @@ void vkt_contents_spoil(vkt_state *state, const vkt_region *region,
                      (region->resource->is_image ? VKT_STALE_MAYBE << STALE_SHIFT : 0);
     vkt_pieces pieces = pieces_of(state, region, KIND);
     VKT_EACH (piece, pieces) {
-        if (piece->value & KIND)
+        if (is_undefined(piece))
             continue;
         uint64_t stamp =
             tell_change(state, &piece->region, VKT_CHANGE_STATE, VKT_CAUSE_ALIAS,
@@ -204,6 +242,8 @@ void vkt_contents_spoil(vkt_state *state, const vkt_region *region,
 void vkt_contents_host_write(vkt_state *state, const vkt_region *region, uint64_t stamp)
 {
     vkt_resource_state *resource = region->resource;
+    if (resource->is_new_buffer && !resource->alias_count && !resource->was_overwritten)
+        resource->contents.count = 0;
     vkt_contents_set(region, VKT_CONTENTS_DEFINED, stamp);
     if (resource->is_image || !resource->contents.count || resource->host_wrote_since_use)
         return;

@@ -6,6 +6,9 @@
 /* Sets the contents, as of `stamp`. Tells nothing. */
 void vkt_contents_set(const vkt_region *region, vkt_contents contents, uint64_t stamp);
 
+/* A buffer starts unwritten where its memory cannot hold anything yet. */
+void vkt_contents_bind(vkt_state *state, const vkt_bound_range *placement);
+
 /* Reports what the use reads that is not defined. */
 void vkt_contents_check_read(vkt_state *state, const vkt_resource_use *use);
 

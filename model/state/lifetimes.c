@@ -16,12 +16,12 @@ static bool enables_synchronization2(const VkDeviceCreateInfo *info)
     return (core && core->synchronization2) || (alone && alone->synchronization2);
 }
 
-/* By its extension, since headers that lack the feature's struct cannot decode it. */
-static bool enables_maintenance9(const VkDeviceCreateInfo *info)
+/* Features go by their extension, since headers that lack a struct cannot decode it. */
+static bool enables(const VkDeviceCreateInfo *info, const char *extension)
 {
     for (uint32_t i = 0; i < info->enabledExtensionCount; i++)
         if (info->ppEnabledExtensionNames[i] &&
-            strcmp(info->ppEnabledExtensionNames[i], "VK_KHR_maintenance9") == 0)
+            strcmp(info->ppEnabledExtensionNames[i], extension) == 0)
             return true;
     return false;
 }
@@ -33,7 +33,10 @@ static vkt_device_state *new_device(const vkt_record *record)
         return device;
     const VkDeviceCreateInfo *info = VKT_ARGS(record, vkCreateDevice)->pCreateInfo;
     device->has_synchronization2 = enables_synchronization2(info);
-    device->has_maintenance9 = enables_maintenance9(info);
+    device->has_maintenance9 = enables(info, "VK_KHR_maintenance9");
+    device->allows_feedback_loops = enables(info, "VK_KHR_unified_image_layouts") ||
+                                    enables(info, "VK_EXT_rasterization_order_attachment_access") ||
+                                    enables(info, "VK_ARM_rasterization_order_attachment_access");
     device->has_one_family = info->queueCreateInfoCount == 1;
     return device;
 }

@@ -60,6 +60,9 @@ typedef struct vkt_state_fault {
  * up a trimmed trace, a listener hears only VKT_CHANGE_STATE. */
 typedef struct vkt_state_listener {
     void *context;
+    /* Follows each dispatch, what shaders and draws really reach, and which bytes of new buffers
+     * nothing has written. */
+    bool is_exact;
 
     /* As in vkt_objects_options. The object's state exists during both. */
     void (*created)(void *context, vkt_object *object);

@@ -1,6 +1,7 @@
 #include "model/state/placements.h"
 
 #include "model/state/alias_writes.h"
+#include "model/state/contents.h"
 
 #include <string.h>
 
@@ -91,6 +92,8 @@ void vkt_placements_add(void *context, vkt_resource *resource, const vkt_binding
         vkt_region held = vkt_region_whole(alias->resource);
         vkt_alias_copy_state(state, &held, alias, placement);
     }
+    vkt_contents_bind(state, placement);
+    allocation->used_end = VKT_MAX(allocation->used_end, end);
     vkt_range_tree_insert(&allocation->placements, &placement->bytes);
     VKT_PUSH(placement->resource->placements, placement);
 }

@@ -1,14 +1,5 @@
 #include "model/state/region.h"
 
-enum {
-    MOST_SPANS = 3 * VKT_MAX_MIPS /* three planes */
-};
-
-typedef struct spans {
-    size_t count;
-    vkt_interval items[MOST_SPANS];
-} spans;
-
 static vkt_resource_range range_from(const VkImageSubresourceRange *range)
 {
     return (vkt_resource_range){.aspects = range->aspectMask,
@@ -80,14 +71,14 @@ uint64_t vkt_region_subresources(const vkt_region *region)
     return count;
 }
 
-static void add_spans(spans *out, const vkt_image_shape *shape, VkImageSubresourceRange range)
+static void add_spans(vkt_spans *out, const vkt_image_shape *shape, VkImageSubresourceRange range)
 {
     for (vkt_interval span = {0};
-         out->count < MOST_SPANS && vkt_range_next_span(shape, &range, &span);)
+         out->count < VKT_COUNT(out->items) && vkt_range_next_span(shape, &range, &span);)
         out->items[out->count++] = span;
 }
 
-static void find_spans(const vkt_region *region, spans *out)
+void vkt_region_spans(const vkt_region *region, vkt_spans *out)
 {
     const vkt_resource_state *resource = region->resource;
     const vkt_resource_range *range = &region->range;
@@ -120,8 +111,8 @@ void vkt_region_set(const vkt_region *region, vkt_intervals *map, uint64_t value
         map->items[0] = (vkt_interval){0, resource->positions, value};
         return;
     }
-    spans all;
-    find_spans(region, &all);
+    vkt_spans all;
+    vkt_region_spans(region, &all);
     for (size_t i = 0; i < all.count; i++)
         vkt_intervals_set(map, all.items[i].begin, all.items[i].end, value);
 }
@@ -198,8 +189,8 @@ vkt_pieces vkt_region_pieces(vkt_state *state, const vkt_region *region, const v
         if (map->items[0].begin == 0 && map->items[0].end >= region->resource->positions)
             return one_piece(state, region, map->items[0].value);
     }
-    spans all;
-    find_spans(region, &all);
+    vkt_spans all;
+    vkt_region_spans(region, &all);
     state->pieces.count = 0;
     for (size_t i = 0; i < all.count; i++) {
         for (vkt_interval span = all.items[i]; span.begin < span.end;) {

@@ -19,6 +19,14 @@ bool vkt_ranges_meet(const vkt_resource_range *a, const vkt_resource_range *b);
 
 uint64_t vkt_region_subresources(const vkt_region *region);
 
+/* The runs of positions that make up a region. */
+typedef struct vkt_spans {
+    size_t count;
+    vkt_interval items[3 * VKT_MAX_MIPS]; /* three planes */
+} vkt_spans;
+
+void vkt_region_spans(const vkt_region *region, vkt_spans *out);
+
 void vkt_region_set(const vkt_region *region, vkt_intervals *map, uint64_t value);
 
 /* A box of subresources, or a run of bytes, with the value at its start. */

@@ -14,12 +14,14 @@ enum {
 
 typedef struct vkt_device_state {
     bool has_one_family, has_synchronization2, has_maintenance9;
+    bool allows_feedback_loops; /* in any layout, or with no barrier */
 } vkt_device_state;
 
 typedef struct vkt_allocation_state {
     vkt_memory *model;
     vkt_range_tree placements; /* of vkt_bound_range */
     vkt_intervals vacated;     /* mapped bytes that a resource has been unbound from */
+    uint64_t used_end;         /* no resource has been bound past it */
     bool was_mapped;
     void *user;
 } vkt_allocation_state;
@@ -54,9 +56,10 @@ typedef struct vkt_resource_state {
     uint64_t positions;    /* its bytes, or its subresources */
     uint64_t created_stamp;
     bool is_image, is_sliced;
-    bool is_external; /* others may write it and change its layout */
-    bool has_address; /* shaders may write it through its device address */
-    bool was_read;    /* use.c */
+    bool is_external;   /* others may write it and change its layout */
+    bool has_address;   /* shaders may write it through its device address */
+    bool was_read;      /* use.c */
+    bool is_new_buffer; /* contents.c: what is not defined in it was never written */
 
     vkt_intervals layouts;    /* layouts.c */
     bool was_host_accessible; /* layouts.c */
@@ -106,7 +109,8 @@ typedef struct vkt_resource_use {
     VkImageLayout layout;
     VkPipelineStageFlags2 stages;
     VkAccessFlags2 access;
-    uint64_t view; /* that it goes through, or 0 */
+    uint64_t view;            /* that it goes through, or 0 */
+    const vkt_access *source; /* NULL for presents and writes to mapped memory */
 } vkt_resource_use;
 
 static inline vkt_resource_state *vkt_state_of(const vkt_resource *resource)

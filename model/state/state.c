@@ -28,7 +28,9 @@ vkt_state *vkt_state_create(const vkt_trace_summary *summary, const vkt_state_li
     state->summary = summary;
     state->listener = *listener;
     state->objects =
-        vkt_objects_create(&(vkt_objects_options){.context = state,
+        vkt_objects_create(&(vkt_objects_options){.every_dispatch = listener->is_exact,
+                                                  .evaluates_shaders = listener->is_exact,
+                                                  .context = state,
                                                   .created = vkt_state_object_created,
                                                   .destroyed = vkt_state_object_destroyed,
                                                   .bound = vkt_placements_add,
@@ -117,6 +119,9 @@ void vkt_state_step(vkt_state *state, const vkt_step *step)
     bool is_barrier = step->kind == VKT_STEP_BARRIER || step->kind == VKT_STEP_PASS_TRANSITION;
     if (state->barriers.count && (!is_barrier || step->call != state->barriers.items[0].call))
         vkt_barriers_flush(state);
+    if (step->kind == VKT_STEP_UNRESOLVED_ACCESS ||
+        (step->kind == VKT_STEP_ACCESS && step->access.flags & VKT_ACCESS_OPEN_ENDED))
+        state->has_unresolved_writes |= (step->access.flags & VKT_ACCESS_WRITE) != 0;
     if (is_made_up(state))
         vkt_trimmed_apply_step(state, step);
     else if (is_barrier)

@@ -21,6 +21,8 @@ typedef struct vkt_state {
 
     /* The program may learn of completion where the trace cannot see. */
     bool has_outside_waits;
+    /* A shader or a build may have written any buffer that has an address. */
+    bool has_unresolved_writes;
 
     /* Private to this folder. */
     vkt_state_listener listener;

@@ -114,6 +114,7 @@ void vkt_use_apply_access(vkt_state *state, vkt_resource_state *resource, const 
         .stages = access->stages,
         .access = access->access,
         .view = access->view,
+        .source = access,
     };
     vkt_use_apply(state, &use);
 }

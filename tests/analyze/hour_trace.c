@@ -33,6 +33,7 @@ typedef struct session {
     VkImage targets[TARGETS], backbuffers[SWAPCHAIN_IMAGES];
     VkCommandBuffer buffers[SWAPCHAIN_IMAGES];
     VkFence fences[SWAPCHAIN_IMAGES];
+    VkSemaphore acquired[SWAPCHAIN_IMAGES], rendered[SWAPCHAIN_IMAGES];
 } session;
 
 #define NEW_HANDLE(s, type) VKT_HANDLE(type, ++(s)->last_id)
@@ -86,6 +87,15 @@ static void name_object(session *s, VkObjectType type, uint64_t id, const char *
                                                NULL, type, id, name});
 }
 
+static VkSemaphore create_semaphore(session *s)
+{
+    VkSemaphore semaphore = NEW_HANDLE(s, VkSemaphore);
+    VKT_WRITE(s->writer, vkCreateSemaphore, s->device,
+              &(VkSemaphoreCreateInfo){VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO},
+              .pSemaphore = &semaphore);
+    return semaphore;
+}
+
 static void open_swapchain(session *s)
 {
     s->swapchain = NEW_HANDLE(s, VkSwapchainKHR);
@@ -103,6 +113,8 @@ static void open_swapchain(session *s)
     for (size_t i = 0; i < SWAPCHAIN_IMAGES; i++) {
         s->backbuffers[i] = NEW_HANDLE(s, VkImage);
         s->buffers[i] = NEW_HANDLE(s, VkCommandBuffer);
+        s->acquired[i] = create_semaphore(s);
+        s->rendered[i] = create_semaphore(s);
         s->fences[i] = NEW_HANDLE(s, VkFence);
         VKT_WRITE(s->writer, vkCreateFence, s->device,
                   &(VkFenceCreateInfo){VK_STRUCTURE_TYPE_FENCE_CREATE_INFO, NULL,
@@ -198,12 +210,11 @@ static void begin(session *s, VkCommandBuffer cmd)
               &(VkCommandBufferBeginInfo){VK_STRUCTURE_TYPE_COMMAND_BUFFER_BEGIN_INFO});
 }
 
-static void submit(session *s, VkCommandBuffer cmd, VkFence fence)
+static void submit(session *s, VkCommandBuffer cmd)
 {
     VKT_WRITE(s->writer, vkQueueSubmit, s->queue, 1,
               &(VkSubmitInfo){VK_STRUCTURE_TYPE_SUBMIT_INFO, .commandBufferCount = 1,
-                              .pCommandBuffers = &cmd},
-              fence);
+                              .pCommandBuffers = &cmd});
 }
 
 static void load_level(session *s)
@@ -223,7 +234,7 @@ static void load_level(session *s)
             }
         }
         VKT_WRITE(s->writer, vkEndCommandBuffer, s->buffers[0]);
-        submit(s, s->buffers[0], VK_NULL_HANDLE);
+        submit(s, s->buffers[0]);
         VKT_WRITE(s->writer, vkQueueWaitIdle, s->queue);
     }
 }
@@ -265,20 +276,27 @@ static void write_frame(session *s, uint64_t frame)
     VkCommandBuffer cmd = s->buffers[index];
     VKT_WRITE(s->writer, vkWaitForFences, s->device, 1, &s->fences[index], VK_TRUE, UINT64_MAX);
     VKT_WRITE(s->writer, vkResetFences, s->device, 1, &s->fences[index]);
-    VKT_WRITE(s->writer, vkAcquireNextImageKHR, s->device, s->swapchain, .pImageIndex = &index);
+    VKT_WRITE(s->writer, vkAcquireNextImageKHR, s->device, s->swapchain,
+              .semaphore = s->acquired[index], .pImageIndex = &index);
     if (!s->resubmit || frame < SWAPCHAIN_IMAGES) {
         begin(s, cmd);
-        clear(s, cmd, &s->backbuffers[index], 1);
+        transition(s, cmd, &s->backbuffers[index], 1, VK_IMAGE_LAYOUT_UNDEFINED,
+                   VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL);
         for (size_t pass = 0; pass < PASSES; pass++)
             record_pass(s, cmd, pass, s->backbuffers[index]);
         transition(s, cmd, &s->backbuffers[index], 1, VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL,
                    VK_IMAGE_LAYOUT_PRESENT_SRC_KHR);
         VKT_WRITE(s->writer, vkEndCommandBuffer, cmd);
     }
-    submit(s, cmd, s->fences[index]);
+    VKT_WRITE(s->writer, vkQueueSubmit, s->queue, 1,
+              &(VkSubmitInfo){VK_STRUCTURE_TYPE_SUBMIT_INFO, NULL, 1, &s->acquired[index],
+                              &(VkPipelineStageFlags){VK_PIPELINE_STAGE_TRANSFER_BIT}, 1, &cmd, 1,
+                              &s->rendered[index]},
+              s->fences[index]);
     VKT_WRITE(s->writer, vkQueuePresentKHR, s->queue,
-              &(VkPresentInfoKHR){VK_STRUCTURE_TYPE_PRESENT_INFO_KHR, .swapchainCount = 1,
-                                  .pSwapchains = &s->swapchain, .pImageIndices = &index});
+              &(VkPresentInfoKHR){VK_STRUCTURE_TYPE_PRESENT_INFO_KHR, NULL, 1, &s->rendered[index],
+                                  .swapchainCount = 1, .pSwapchains = &s->swapchain,
+                                  .pImageIndices = &index});
 }
 
 static bool parse_options(session *s, char **words)

@@ -14,6 +14,8 @@ ZERO_LIMITS = ["UNASSIGNED-vkAllocateMemory-maxMemoryAllocationSize",
                "VUID-VkRenderingInfo-viewMask-06128", "VUID-VkSubmitInfo-pWaitSemaphores-03243",
                "VUID-VkSubmitInfo-pSignalSemaphores-03244"]
 
+ADVICE = ("redundant-transition", "barrier-needless", "barrier-too-wide")
+
 
 def analyze(trace, *flags, **options):
     """vktrail analyze, with no driver to be found."""
@@ -63,12 +65,12 @@ def history_of(folder, script, name="script", gpu="mock"):
     return database_of(trace_of(folder, script, name, gpu), folder)
 
 
-def validate(folder, script, gpu="mock"):
+def validate(folder, script, gpu="mock", validation="current", env=None):
     """Runs the script under the current validation layer, with nothing of ours."""
     settings = {"VK_LAYER_MESSAGE_ID_FILTER": ",".join(ZERO_LIMITS),
                 "VK_LAYER_DUPLICATE_MESSAGE_LIMIT": "0"}
     return run([program("scenario"), write_script(folder, script, "validated")], gpu=gpu,
-               validation="current", display="device window" in script, env=settings)
+               validation=validation, display="device window" in script, env=settings | (env or {}))
 
 
 def short(layout):

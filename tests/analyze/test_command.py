@@ -27,7 +27,8 @@ def traces(tmp_path_factory):
 def test_fail_on(traces, worst, flags, status, tmp_path):
     result = analyze(traces[worst], "-o", tmp_path / "a.db", *flags, expect=status)
     assert f': {worst}: image "a"' in result.stdout and not result.stderr
-    assert Database(tmp_path / "a.db").column("SELECT severity FROM findings") == [worst]
+    assert Database(tmp_path / "a.db").column(
+        "SELECT severity FROM findings WHERE kind NOT LIKE 'barrier-%'") == [worst]
 
 
 def test_bad_threshold_is_bad_usage(traces):

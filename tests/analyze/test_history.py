@@ -118,7 +118,7 @@ def test_slice_of_a_3d_image_takes_its_whole_mip_along(tmp_path):
         """)
     assert transitions(db) == ["color 0 0 UNDEFINED COLOR_ATTACHMENT",
                                "color 0 0 COLOR_ATTACHMENT TRANSFER_SRC"]
-    assert not db("SELECT message FROM findings")
+    assert not db("SELECT message FROM findings WHERE kind NOT LIKE 'barrier-%'")
 
 
 def test_planes(tmp_path):
@@ -138,7 +138,7 @@ def test_planes(tmp_path):
         "a plane1 TRANSFER_DST GENERAL"]
     assert db("SELECT a_name, b_name, offset, consistent FROM alias_pairs") == [
         ("a", "chroma", 65536, 1)]
-    assert not db("SELECT message FROM findings")
+    assert not db("SELECT message FROM findings WHERE kind NOT LIKE 'barrier-%'")
 
 
 def test_execution_order(tmp_path):
@@ -195,7 +195,7 @@ def test_scattered_uses_end_in_owning_the_whole_buffer(tmp_path):
     writes = "".join(f"write ring offset={n * 8} size=4\n" for n in range(400))
     db = history_of(tmp_path, f"buffer ring\n{writes}run\non transfer\nread ring offset=4000\nrun")
     assert db.value("SELECT count(*) FROM ownership_history WHERE to_family = 0") == 257
-    assert db.column("SELECT severity FROM findings") == ["note"]
+    assert db.column("SELECT severity FROM findings WHERE kind LIKE 'ownership-%'") == ["note"]
 
 
 def test_alias_rows_are_in_bytes_of_the_allocation(tmp_path):
@@ -325,7 +325,8 @@ def test_a_fault_in_every_frame_is_one_finding(tmp_path):
         run
         """
     db = history_of(tmp_path, start + 5 * frame)
-    assert db("SELECT kind, object_name, frame, count FROM findings") == [
+    assert db("""SELECT kind, object_name, frame, count FROM findings
+                 WHERE kind NOT LIKE 'barrier-%'""") == [
         ("layout-mismatch", "kept", 2, 5), ("read-undefined", "temporary", 2, 5)]
     cause = db.value("SELECT min(call) FROM layout_history")
     assert db("SELECT message, cause_call FROM finding_details WHERE id = 1") == [(

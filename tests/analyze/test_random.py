@@ -130,10 +130,12 @@ class Program:
 
 
 def findings_by_step(db):
+    """Those of layouts, owners and aliases. test_hazards.py has the model for the rest."""
     return set(db("""SELECT CAST(h.label AS INTEGER), f.kind, h.resource_name
                      FROM history h JOIN finding_details f ON f.id = h.other_id
                      WHERE h.kind = 'finding' AND f.severity != 'note'
-                       AND f.kind != 'invalid-usage'"""))
+                       AND f.kind != 'invalid-usage' AND f.kind NOT LIKE 'hazard-%'
+                       AND NOT (f.kind = 'read-undefined' AND f.size NOT NULL)"""))
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -12,9 +12,14 @@ QUERIES = re.findall(r"```sql\n(.*?)```", (SOURCE_DIR / "docs/database.md").read
 # What each program really does wrong, as (kind, VUID).
 TRUE_FINDINGS = {
     # To give a texture mips, Mesa copies its level 0 to a new image, even where nothing wrote it.
-    "zink": {("read-undefined", None)},
+    # docs/hazards.md lists the races.
+    "zink": {("read-undefined", None), ("hazard-write-after-read", None),
+             ("hazard-read-after-write", None)},
+    "vkcube": {("host-write-in-flight", None)},
+    "gears": {("hazard-read-after-write", None), ("hazard-write-after-write", None)},
     # FFmpeg 7 names a source family for an exclusive image, and no destination.
-    "ffmpeg": {("invalid-usage", "VUID-VkImageMemoryBarrier2-image-09118")},
+    "ffmpeg": {("invalid-usage", "VUID-VkImageMemoryBarrier2-image-09118"),
+               ("hazard-write-after-write", None)},
 }
 
 

@@ -23,7 +23,7 @@ def test_repeated_frames_are_stored_once(flags, tmp_path):
     assert longer.value("SELECT count(*) FROM layout_history") == 1300 * 100
     for_each_frame = (longer.path.stat().st_size - shorter.path.stat().st_size) / 1000
     assert for_each_frame * HOUR < 200e6
-    assert not longer("SELECT message FROM findings")
+    assert not longer("SELECT message FROM findings WHERE kind NOT LIKE 'barrier-%'")
 
 
 @pytest.mark.parametrize("flags", [[], ["--resubmit"], ["--vary"]], ids=" ".join)

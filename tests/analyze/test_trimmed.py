@@ -52,7 +52,12 @@ def check_cuts(folder, script, choose=list):
     for index, first in enumerate(cuts):
         shorter = trim(shorter if index % 3 else trace, first)
         db = database_of(shorter, folder)
-        assert outcome(db, first) == outcome(whole, first), f"from frame {first}"
+        (found, layouts), (all_found, all_layouts) = outcome(db, first), outcome(whole, first)
+        assert layouts == all_layouts and found <= all_found, f"from frame {first}"
+        # It does not know which bytes of a buffer were never written.
+        buffers = whole.column("SELECT name FROM resources WHERE type = 'buffer'")
+        assert all(kind == "read-undefined" and name in buffers
+                   for _, _, kind, _, name in all_found - found), f"from frame {first}"
         assert set(db("SELECT vuid FROM findings")) <= set(whole("SELECT vuid FROM findings"))
     return {row[2:4] for row in outcome(whole, cuts[0])[0]}
 

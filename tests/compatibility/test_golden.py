@@ -75,7 +75,9 @@ def test_replay_draws_what_was_presented(name, gpu, tmp_path):
 
 def rows(database, view):
     with contextlib.closing(sqlite3.connect(f"file:{database}?mode=ro", uri=True)) as connection:
-        return sorted(connection.execute(f"SELECT {VIEWS[view]} FROM {view}"), key=repr)
+        # Advice on barriers is newer than the golden files.
+        older = "WHERE kind NOT LIKE 'barrier-%'" if view == "findings" else ""
+        return sorted(connection.execute(f"SELECT {VIEWS[view]} FROM {view} {older}"), key=repr)
 
 
 def test_a_new_analysis_has_the_old_rows(tmp_path):

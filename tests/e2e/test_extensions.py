@@ -15,7 +15,8 @@ ON_NEW_LAVAPIPE = {"gpu": "lavapipe26", "validation": "newest"}
 def findings(trace):
     vktrail("analyze", trace, gpu="none")
     with contextlib.closing(sqlite3.connect(trace.with_suffix(".db"))) as connection:
-        return connection.execute("SELECT kind, message FROM findings").fetchall()
+        return connection.execute(
+            "SELECT kind, message FROM findings WHERE kind NOT LIKE 'barrier-%'").fetchall()
 
 
 def results_of(trace, *flags, **options):

@@ -11,6 +11,7 @@ enum {
     WRITE = VKT_ACCESS_WRITE,
     ANYTHING = READ | WRITE | VKT_ACCESS_MAYBE,
     MAX_PUSHED_NESTING = 4,
+    LARGEST_MATRIX = 64,
     FIRST_EXTENSION_OPCODE = 4096,
 };
 
@@ -31,6 +32,8 @@ static void set_bytes(vkt_shader_access *access, const vkt_symbol *start, uint32
         access->flags |= VKT_ACCESS_AROUND;
     else if (reach && reach < VKT_SPIRV_UNBOUNDED && size)
         access->size = reach;
+    if (!start->may_precede && start->slack <= (start->covers_matrix ? LARGEST_MATRIX : 0))
+        access->traits |= VKT_ACCESS_EXACT;
 }
 
 static void reach_descriptor(vkt_scan *scan, const vkt_symbol *pointer, vkt_shader_access access,
@@ -64,7 +67,10 @@ static void reach_address(vkt_scan *scan, const vkt_symbol *address, vkt_shader_
 static void reach(vkt_scan *scan, const vkt_symbol *pointer, bool is_address, uint32_t flags,
                   uint32_t size, vkt_expression guard)
 {
-    vkt_shader_access access = {.flags = flags, .stages = scan->stage, .guard = guard};
+    vkt_shader_access access = {.flags = flags & ~(uint32_t)VKT_ACCESS_ATOMIC,
+                                .stages = scan->stage,
+                                .guard = guard,
+                                .traits = flags & VKT_ACCESS_ATOMIC};
     scan->budget -= 4;
     scan->oldest_effect = 0;
     if (vkt_symbol_is(pointer, VKT_SYMBOL_CHOICE)) {
@@ -415,7 +421,7 @@ void vkt_scan_instruction(vkt_scan *scan, const uint32_t *instruction)
         if (reads_image(opcode))
             touch(scan, instruction, 3, READ);
         else if (is_atomic_update(opcode))
-            store(scan, instruction, 3, NULL, READ | WRITE);
+            store(scan, instruction, 3, NULL, READ | WRITE | VKT_ACCESS_ATOMIC);
         else if (opcode == SpvOpExtInst && stores_a_result(scan, instruction))
             store(scan, instruction, 6, NULL, WRITE);
         else if (opcode == SpvOpCopyMemorySized || opcode >= FIRST_EXTENSION_OPCODE)

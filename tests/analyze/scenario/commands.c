@@ -1,12 +1,18 @@
 /* Verbs that record barriers, transfers and dispatches. */
 #include "tests/analyze/scenario/scenario.h"
 
+#include "branch.comp.inc"
+#include "count.comp.inc"
+#include "guess.comp.inc"
 #include "load.comp.inc"
+#include "maybe_store.comp.inc"
 #include "pick.comp.inc"
 #include "read_buffer.comp.inc"
 #include "sample.comp.inc"
+#include "scale.comp.inc"
 #include "store.comp.inc"
 #include "texels.comp.inc"
+#include "uniform.comp.inc"
 #include "unused.comp.inc"
 #include "write_buffer.comp.inc"
 
@@ -80,7 +86,8 @@ static barrier describe_barrier(scenario *s, const line *l)
 }
 
 /* barrier [BUFFER [offset=] [size=] | IMAGE OLD NEW RANGE] [from=QUEUE to=QUEUE] [src-stage=]
- * [dst-stage=] [src-access=] [dst-access=] [event=] [v2]. By default it orders everything. */
+ * [dst-stage=] [src-access=] [dst-access=] [event=] [v2] [by-region]. By default it orders
+ * everything. */
 static void record_barrier(scenario *s, const line *l)
 {
     barrier b = describe_barrier(s, l);
@@ -92,13 +99,14 @@ static void record_barrier(scenario *s, const line *l)
         vkCmdWaitEvents(recording(s), 1, &event->event, b.source_stages, b.destination_stages,
                         memories, &b.memory, buffers, &b.buffer, images, &b.image);
     else
-        vkCmdPipelineBarrier(recording(s), b.source_stages, b.destination_stages, 0, memories,
-                             &b.memory, buffers, &b.buffer, images, &b.image);
+        vkCmdPipelineBarrier(recording(s), b.source_stages, b.destination_stages,
+                             option(l, "by-region", NULL) ? VK_DEPENDENCY_BY_REGION_BIT : 0,
+                             memories, &b.memory, buffers, &b.buffer, images, &b.image);
 }
 
 static VkBuffer scratch_buffer(scenario *s)
 {
-    return kit_buffer_create(s->k, &(kit_buffer_params){"scratch", 1 << 18})->handle;
+    return kit_buffer_create(s->k, &(kit_buffer_params){"scratch", 1 << 18, KIT_HOST})->handle;
 }
 
 /* Copies each aspect and mip of the range to or from a new buffer. */
@@ -117,7 +125,7 @@ static void copy_image(scenario *s, const line *l, const kit_image *image, bool 
             side = VKT_MAX(side >> (aspect == VK_IMAGE_ASPECT_PLANE_1_BIT), 1);
             regions[count] = (VkBufferImageCopy){
                 count << 14, .imageSubresource = {aspect, mip, range.baseArrayLayer, layers},
-                .imageOffset.z = number(l, "slice", 0),
+                .imageOffset = {number(l, "x", 0), 0, number(l, "slice", 0)},
                 .imageExtent = {side, side,
                                 option(l, "slice", NULL) ? 1
                                                          : VKT_MAX(image->extent.depth >> mip, 1)}};
@@ -131,7 +139,7 @@ static void copy_image(scenario *s, const line *l, const kit_image *image, bool 
                                regions);
 }
 
-/* write BUFFER [offset=] [size=] | IMAGE LAYOUT RANGE [side=] [slice=] */
+/* write BUFFER [offset=] [size=] | IMAGE LAYOUT RANGE [side=] [x=] [slice=] */
 static void record_write(scenario *s, const line *l)
 {
     const thing *target = thing_named(s, operand(l, 1));
@@ -192,6 +200,15 @@ static const struct shader {
     {"sample", {sample_comp, sizeof sample_comp}, VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER, 1},
     {"unused", {unused_comp, sizeof unused_comp}, VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER, 1},
     {"pick", {pick_comp, sizeof pick_comp}, VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER, 2},
+    {"branch", {branch_comp, sizeof branch_comp}, VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER, 1},
+    {"uniform", {uniform_comp, sizeof uniform_comp}, VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER, 1},
+    {"scale", {scale_comp, sizeof scale_comp}, VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, 1},
+    {"count", {count_comp, sizeof count_comp}, VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, 1},
+    {"guess", {guess_comp, sizeof guess_comp}, VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER, 2},
+    {"maybe-store",
+     {maybe_store_comp, sizeof maybe_store_comp},
+     VK_DESCRIPTOR_TYPE_STORAGE_IMAGE,
+     1},
     {"load", {load_comp, sizeof load_comp}, VK_DESCRIPTOR_TYPE_STORAGE_IMAGE, 1},
     {"store", {store_comp, sizeof store_comp}, VK_DESCRIPTOR_TYPE_STORAGE_IMAGE, 1},
     {"texels", {texels_comp, sizeof texels_comp}, VK_DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER, 1},
@@ -228,7 +245,16 @@ static VkDescriptorSet allocate_set(kit *k, const struct shader *shader, bool is
     return set;
 }
 
-/* dispatch SHADER VIEW|BUFFER [VIEW] [layout=] [offset=] [size=] [partial] */
+/* again [push=]: the last dispatch. */
+static void dispatch_again(scenario *s, const line *l)
+{
+    kit_bind(recording(s), s->pipeline, s->set);
+    kit_push(s->cmd, s->pipeline, &(uint32_t){number(l, "push", 0)}, sizeof(uint32_t));
+    vkCmdDispatch(s->cmd, 1, 1, 1);
+}
+
+/* dispatch SHADER VIEW|BUFFER [VIEW] [layout=] [offset=] [size=] [partial] [push=] [bind-only].
+ * A "-" leaves its descriptor unwritten. */
 static void record_dispatch(scenario *s, const line *l)
 {
     const struct shader *shader = shaders;
@@ -238,6 +264,8 @@ static void record_dispatch(scenario *s, const line *l)
     VkDescriptorSet set =
         allocate_set(s->k, shader, option(l, "partial", NULL), &params.set_layout);
     for (uint32_t i = 0; i < shader->count; i++) {
+        if (strcmp(operand(l, 2 + (int)i), "-") == 0)
+            continue;
         const thing *bound = thing_named(s, operand(l, 2 + (int)i));
         bool is_storage = shader->type == VK_DESCRIPTOR_TYPE_STORAGE_IMAGE;
         VkDescriptorImageInfo image = {
@@ -257,18 +285,15 @@ static void record_dispatch(scenario *s, const line *l)
                                       &bound->texels};
         vkUpdateDescriptorSets(s->k->device, 1, &write, 0, NULL);
     }
-    const kit_pipeline *pipeline = kit_pipeline_create(s->k, &params);
-    kit_bind(recording(s), pipeline, set);
-    kit_push(recording(s), pipeline, &(uint32_t){0}, sizeof(uint32_t));
-    vkCmdDispatch(recording(s), 1, 1, 1);
+    s->pipeline = kit_pipeline_create(s->k, &params);
+    s->set = set;
+    if (!option(l, "bind-only", NULL))
+        dispatch_again(s, l);
 }
 
 const verb command_verbs[] = {
-    {"barrier", record_barrier},
-    {"write", record_write},
-    {"read", record_read},
-    {"clear", record_clear},
-    {"blit", record_blit},
-    {"dispatch", record_dispatch},
-    {0},
+    {"barrier", record_barrier}, {"write", record_write},
+    {"read", record_read},       {"clear", record_clear},
+    {"blit", record_blit},       {"dispatch", record_dispatch},
+    {"again", dispatch_again},   {0},
 };

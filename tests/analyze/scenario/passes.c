@@ -1,8 +1,11 @@
 /* Verbs for render passes and draws. */
 #include "tests/analyze/scenario/scenario.h"
 
+#include "corner.vert.inc"
+#include "input.frag.inc"
 #include "point.frag.inc"
 #include "point.vert.inc"
+#include "textured.frag.inc"
 
 #include <stdio.h>
 #include <string.h>
@@ -10,7 +13,8 @@
 /* attachment VIEW LAYOUT[,LAYOUT...] [initial=] [final=] [load=] [store=] [resolves] and, for the
  * stencil aspect, [stencil=LAYOUT] [stencil-initial=] [stencil-final=] [stencil-load=]
  * [stencil-store=]. It has a layout for each subpass, or "-" where that does not use it; a
- * SHADER_READ_ONLY layout makes it an input. `resolves` takes the resolve of the first attachment.
+ * SHADER_READ_ONLY layout makes it an input. `input` makes it one as well. `resolves` takes the
+ * resolve of the first attachment.
  */
 static void add_attachment(scenario *s, const line *l)
 {
@@ -55,7 +59,7 @@ typedef struct pass {
     VkAttachmentDescription2 attachments[MOST_ATTACHMENTS];
     VkAttachmentDescriptionStencilLayout stencils[MOST_ATTACHMENTS];
     VkSubpassDescription2 subpasses[MOST_SUBPASSES];
-    VkSubpassDependency2 dependencies[MOST_SUBPASSES];
+    VkSubpassDependency2 dependencies[MOST_SUBPASSES + 1];
     subpass references[MOST_SUBPASSES];
     VkRenderPassCreateInfo2 info;
 } pass;
@@ -92,6 +96,8 @@ static void add_reference(scenario *s, pass *p, uint32_t subpass_index, uint32_t
                                         layout_in(l, subpass_index), VK_IMAGE_ASPECT_COLOR_BIT};
     if (reference.layout == VK_IMAGE_LAYOUT_UNDEFINED)
         return;
+    if (option(l, "input", NULL))
+        r->inputs[description->inputAttachmentCount++] = reference;
     if (reference.layout == VK_IMAGE_LAYOUT_SHADER_READ_ONLY_OPTIMAL) {
         r->inputs[description->inputAttachmentCount++] = reference;
     } else if (option(l, "resolves", NULL)) {
@@ -107,6 +113,36 @@ static void add_reference(scenario *s, pass *p, uint32_t subpass_index, uint32_t
         r->depth.pNext = r->stencil.stencilLayout ? &r->stencil : NULL;
         description->pDepthStencilAttachment = &r->depth;
     }
+}
+
+/* The options src-stage, dst-stage, src-access and dst-access change the last subpass's dependency.
+ * `leaving=STAGE` adds one to what follows the pass, and `feedback` one from a subpass to itself.
+ */
+static void adjust_dependencies(const line *l, pass *p)
+{
+    uint32_t last = p->info.subpassCount - 1;
+    VkSubpassDependency2 *to = &p->dependencies[last];
+    if (option(l, "src-stage", NULL))
+        to->srcStageMask = stages_named(option(l, "src-stage", ""));
+    if (option(l, "dst-stage", NULL))
+        to->dstStageMask = stages_named(option(l, "dst-stage", ""));
+    to->srcAccessMask = access_named(option(l, "src-access", "MEMORY_WRITE"));
+    to->dstAccessMask = access_named(option(l, "dst-access", "MEMORY_READ+MEMORY_WRITE"));
+    VkSubpassDependency2 added = {VK_STRUCTURE_TYPE_SUBPASS_DEPENDENCY_2,
+                                  NULL,
+                                  last,
+                                  VK_SUBPASS_EXTERNAL,
+                                  VK_PIPELINE_STAGE_COLOR_ATTACHMENT_OUTPUT_BIT,
+                                  stages_named(option(l, "leaving", "FRAGMENT_SHADER")),
+                                  VK_ACCESS_COLOR_ATTACHMENT_WRITE_BIT,
+                                  VK_ACCESS_MEMORY_READ_BIT};
+    if (option(l, "feedback", NULL)) {
+        added.dstSubpass = last;
+        added.dstAccessMask = VK_ACCESS_INPUT_ATTACHMENT_READ_BIT;
+        added.dependencyFlags = VK_DEPENDENCY_BY_REGION_BIT;
+    }
+    if (option(l, "feedback", NULL) || option(l, "leaving", NULL))
+        p->dependencies[p->info.dependencyCount++] = added;
 }
 
 static void describe_pass(scenario *s, const line *l, pass *p)
@@ -213,6 +249,7 @@ static void begin_pass(scenario *s, const line *l)
 {
     pass p = {0};
     describe_pass(s, l, &p);
+    adjust_dependencies(l, &p);
     VkRenderPass handle;
     s->is_version2 = !option(l, "v1", NULL);
     if (s->is_version2)
@@ -220,6 +257,8 @@ static void begin_pass(scenario *s, const line *l)
     else
         handle = create_version1(s, &p);
     KIT_OWN(s->k, RENDER_PASS, handle);
+    s->target =
+        (kit_pipeline_params){.render_pass = handle, .color_format = VK_FORMAT_R8G8B8A8_UNORM};
 
     VkImageView views[MOST_ATTACHMENTS];
     VkRenderPassAttachmentBeginInfo attached = {VK_STRUCTURE_TYPE_RENDER_PASS_ATTACHMENT_BEGIN_INFO,
@@ -244,6 +283,7 @@ static void begin_pass(scenario *s, const line *l)
 static void begin_rendering(scenario *s, const line *l)
 {
     VkRenderingAttachmentInfo attachments[MOST_ATTACHMENTS];
+    s->target = (kit_pipeline_params){0};
     VkRenderingInfo info = {VK_STRUCTURE_TYPE_RENDERING_INFO, .renderArea = area_of(l),
                             .layerCount = number(l, "layers", 1),
                             .viewMask = number(l, "views", 0)};
@@ -257,9 +297,11 @@ static void begin_rendering(scenario *s, const line *l)
                                                      .loadOp = load_op(described, "load"),
                                                      .storeOp = store_op(described, "store")};
         if (is_color(view)) {
+            s->target.color_format = view->image->format;
             info.colorAttachmentCount = 1;
             info.pColorAttachments = &attachments[i];
         } else {
+            s->target.depth_format = view->image->format;
             info.pDepthAttachment = &attachments[i];
         }
     }
@@ -272,6 +314,7 @@ static void begin_rendering(scenario *s, const line *l)
 static void next_subpass(scenario *s, const line *l)
 {
     (void)l;
+    s->target.subpass++;
     vkCmdNextSubpass(s->cmd, VK_SUBPASS_CONTENTS_INLINE);
 }
 
@@ -295,7 +338,47 @@ static void paint(scenario *s, const line *l)
                           &(VkClearRect){area_of(l), 0, 1});
 }
 
-/* draw vertices=BUFFER [indices=BUFFER] [indirect=BUFFER]: in a pass of its own, to nothing. */
+static void mask_writes(VkGraphicsPipelineCreateInfo *info)
+{
+    static const VkPipelineColorBlendAttachmentState no_components;
+    static const VkDynamicState states[] = {VK_DYNAMIC_STATE_VIEWPORT, VK_DYNAMIC_STATE_SCISSOR,
+                                            VK_DYNAMIC_STATE_DEPTH_WRITE_ENABLE};
+    static const VkPipelineDynamicStateCreateInfo dynamic = {
+        VK_STRUCTURE_TYPE_PIPELINE_DYNAMIC_STATE_CREATE_INFO, NULL, 0, VKT_COUNT(states), states};
+    static VkPipelineColorBlendStateCreateInfo blend;
+    blend = *info->pColorBlendState;
+    blend.pAttachments = &no_components;
+    info->pColorBlendState = &blend;
+    info->pDynamicState = &dynamic;
+}
+
+/* shade [sample=VIEW|input=VIEW] [layout=] [masked]: a draw in the pass in hand. `masked` writes
+ * neither colour, by its pipeline, nor depth, by a command. */
+static void shade(scenario *s, const line *l)
+{
+    const thing *input = thing_find(s, option(l, "input", ""));
+    const thing *source = input ? input : thing_find(s, option(l, "sample", ""));
+    kit_pipeline_params params = s->target;
+    params.vertex = KIT_SHADER(corner_vert);
+    params.fragment = input    ? KIT_SHADER(input_frag)
+                      : source ? KIT_SHADER(textured_frag)
+                               : KIT_SHADER(point_frag);
+    params.binding_count = !!source;
+    params.bindings[0] =
+        input ? VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT : VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER;
+    params.adjust = option(l, "masked", NULL) ? mask_writes : NULL;
+    const kit_pipeline *pipeline = kit_pipeline_create(s->k, &params);
+    kit_descriptor descriptor = {.view = source ? source->view : VK_NULL_HANDLE,
+                                 .layout = layout_named(option(l, "layout", "SHADER_READ_ONLY"))};
+    kit_bind(s->cmd, pipeline, source ? kit_set(s->k, pipeline, &descriptor) : VK_NULL_HANDLE);
+    kit_viewport(s->cmd, &(kit_image){.extent = {16, 16, 1}});
+    if (params.adjust)
+        vkCmdSetDepthWriteEnable(s->cmd, VK_FALSE);
+    vkCmdDraw(s->cmd, 3, 1, 0, 0);
+}
+
+/* draw vertices=BUFFER [indices=BUFFER] [indirect=BUFFER] [first=]: in a pass of its own, to
+ * nothing. */
 static void draw(scenario *s, const line *l)
 {
     VkPipelineVertexInputStateCreateInfo input = {
@@ -318,11 +401,11 @@ static void draw(scenario *s, const line *l)
                            &(VkDeviceSize){0});
     if (indices) {
         vkCmdBindIndexBuffer(s->cmd, indices->buffer->handle, 0, VK_INDEX_TYPE_UINT16);
-        vkCmdDrawIndexed(s->cmd, 3, 1, 0, 0, 0);
+        vkCmdDrawIndexed(s->cmd, 3, 1, number(l, "first", 0), 0, 0);
     } else if (indirect) {
         vkCmdDrawIndirect(s->cmd, indirect->buffer->handle, 0, 1, sizeof(VkDrawIndirectCommand));
     } else {
-        vkCmdDraw(s->cmd, 3, 1, 0, 0);
+        vkCmdDraw(s->cmd, 3, 1, number(l, "first", 0), 0);
     }
     end_pass(s, l);
 }
@@ -334,6 +417,7 @@ const verb pass_verbs[] = {
     {"next-subpass", next_subpass},
     {"end-pass", end_pass},
     {"paint", paint},
+    {"shade", shade},
     {"draw", draw},
     {0},
 };

@@ -76,8 +76,7 @@ static thing *find_or_add(scenario *s, const char *name)
     return found ? found : thing_add(s, name);
 }
 
-/* A number is that value of the one timeline semaphore, and a name is a binary semaphore. */
-static VkSemaphore semaphore_of(scenario *s, const char *word, uint64_t *value)
+VkSemaphore semaphore_of(scenario *s, const char *word, uint64_t *value)
 {
     if (!word)
         return VK_NULL_HANDLE;
@@ -88,7 +87,30 @@ static VkSemaphore semaphore_of(scenario *s, const char *word, uint64_t *value)
     return holder->semaphore;
 }
 
-/* submit [kept=NAME] [wait=SEMAPHORE] [signal=SEMAPHORE] [fence=NAME] */
+static void submit_with_stages(scenario *s, const line *l, const kit_submit_params *params)
+{
+    VkSemaphoreSubmitInfo wait = {VK_STRUCTURE_TYPE_SEMAPHORE_SUBMIT_INFO, NULL, params->wait,
+                                  params->wait_value,
+                                  stages_named(option(l, "wait-stage", "ALL_COMMANDS"))};
+    VkSemaphoreSubmitInfo signal = {VK_STRUCTURE_TYPE_SEMAPHORE_SUBMIT_INFO, NULL, params->signal,
+                                    params->signal_value,
+                                    stages_named(option(l, "signal-stage", "ALL_COMMANDS"))};
+    VkCommandBufferSubmitInfo buffer = {VK_STRUCTURE_TYPE_COMMAND_BUFFER_SUBMIT_INFO, NULL,
+                                        params->cmd};
+    VkSubmitInfo2 info = {VK_STRUCTURE_TYPE_SUBMIT_INFO_2,
+                          NULL,
+                          0,
+                          !!params->wait,
+                          &wait,
+                          !!params->cmd,
+                          &buffer,
+                          !!params->signal,
+                          &signal};
+    KIT_CHECK(vkQueueSubmit2(s->queue.handle, 1, &info, params->fence));
+}
+
+/* submit [kept=NAME] [wait=SEMAPHORE] [signal=SEMAPHORE] [fence=NAME] and, with sync2,
+ * [wait-stage=] [signal-stage=] */
 static void submit(scenario *s, const line *l)
 {
     const thing *kept = thing_find(s, option(l, "kept", ""));
@@ -97,7 +119,10 @@ static void submit(scenario *s, const line *l)
     params.signal = semaphore_of(s, option(l, "signal", NULL), &params.signal_value);
     if (option(l, "fence", NULL))
         params.fence = thing_add(s, option(l, "fence", ""))->fence = kit_fence(s->k);
-    kit_submit(s->queue, &params);
+    if (option(l, "wait-stage", NULL) || option(l, "signal-stage", NULL))
+        submit_with_stages(s, l, &params);
+    else
+        kit_submit(s->queue, &params);
 }
 
 /* run: as submit, and waits for the queue. */
@@ -140,14 +165,14 @@ static void make_event(scenario *s, const line *l)
     thing_add(s, operand(l, 1))->event = kit_event(s->k);
 }
 
-/* set-event EVENT [host] */
+/* set-event EVENT [host] [stage=] */
 static void set_event(scenario *s, const line *l)
 {
     VkEvent event = thing_named(s, operand(l, 1))->event;
     if (option(l, "host", NULL))
         KIT_CHECK(vkSetEvent(s->k->device, event));
     else
-        vkCmdSetEvent(recording(s), event, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT);
+        vkCmdSetEvent(recording(s), event, stages_named(option(l, "stage", "ALL_COMMANDS")));
 }
 
 /* label NAME [queue] */

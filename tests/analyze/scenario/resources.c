@@ -5,13 +5,16 @@
 
 static void allocate(scenario *s, thing *owner, VkDeviceSize size, const line *l)
 {
-    bool is_host = option(l, "host", NULL);
+    bool is_cached = option(l, "cached", NULL), is_host = is_cached || option(l, "host", NULL);
     owner->memory = kit_allocate(s->k, (VkMemoryRequirements){size, 1, UINT32_MAX},
-                                 is_host ? KIT_HOST : KIT_DEVICE, NULL);
+                                 is_cached ? KIT_CACHED
+                                 : is_host ? KIT_HOST
+                                           : KIT_DEVICE,
+                                 NULL);
     owner->mapped = is_host ? kit_map(s->k, owner->memory) : NULL;
 }
 
-/* memory NAME [size=] [host] */
+/* memory NAME [size=] [host|cached] */
 static void make_memory(scenario *s, const line *l)
 {
     thing *memory = thing_add(s, operand(l, 1));
@@ -151,6 +154,14 @@ static void host_write(scenario *s, const line *l)
            number(l, "size", target->buffer ? target->buffer->size : 1024));
 }
 
+/* flush RESOURCE: all of its memory. */
+static void flush(scenario *s, const line *l)
+{
+    VkMappedMemoryRange range = {VK_STRUCTURE_TYPE_MAPPED_MEMORY_RANGE, NULL,
+                                 thing_named(s, operand(l, 1))->memory, 0, VK_WHOLE_SIZE};
+    KIT_CHECK(vkFlushMappedMemoryRanges(s->k->device, 1, &range));
+}
+
 /* destroy NAME */
 static void destroy(scenario *s, const line *l)
 {
@@ -180,25 +191,40 @@ static void bind_sparse(scenario *s, const line *l)
     KIT_CHECK(vkQueueWaitIdle(s->k->graphics.handle));
 }
 
-/* acquire NAME */
+/* acquire NAME [signal=SEMAPHORE]: without one, the host waits for the image. */
 static void acquire(scenario *s, const line *l)
 {
     thing *image = thing_add(s, operand(l, 1));
-    image->image = kit_acquire(s->k, s->window);
+    VkSemaphore signal = semaphore_of(s, option(l, "signal", NULL), &(uint64_t){0});
+    uint32_t index = 0;
+    if (signal)
+        KIT_CHECK(vkAcquireNextImageKHR(s->k->device, s->window->swapchain, UINT64_MAX, signal,
+                                        VK_NULL_HANDLE, &index));
+    image->image = signal ? &s->window->images[index] : kit_acquire(s->k, s->window);
     KIT_ASSERT(image->image);
     KIT_NAME(s->k, IMAGE, image->image->handle, image->name);
 }
 
-/* present IMAGE */
+/* present IMAGE [wait=SEMAPHORE] */
 static void present(scenario *s, const line *l)
 {
-    kit_present(s->k, s->window, thing_named(s, operand(l, 1))->image);
+    uint32_t index = thing_named(s, operand(l, 1))->image - s->window->images;
+    VkSemaphore wait = semaphore_of(s, option(l, "wait", NULL), &(uint64_t){0});
+    VkPresentInfoKHR info = {
+        VK_STRUCTURE_TYPE_PRESENT_INFO_KHR, NULL, !!wait, &wait, 1, &s->window->swapchain, &index};
+    vkQueuePresentKHR(s->k->graphics.handle, &info);
 }
 
 const verb resource_verbs[] = {
-    {"memory", make_memory},      {"buffer", make_buffer},
-    {"image", make_image},        {"view", make_view},
-    {"host-write", host_write},   {"destroy", destroy},
-    {"bind-sparse", bind_sparse}, {"acquire", acquire},
-    {"present", present},         {0},
+    {"memory", make_memory},
+    {"buffer", make_buffer},
+    {"image", make_image},
+    {"view", make_view},
+    {"host-write", host_write},
+    {"destroy", destroy},
+    {"bind-sparse", bind_sparse},
+    {"acquire", acquire},
+    {"present", present},
+    {"flush", flush},
+    {0},
 };

@@ -50,6 +50,9 @@ typedef struct scenario {
     line attachments[MOST_ATTACHMENTS]; /* for the next render pass */
     uint32_t attachment_count;
     bool is_rendering, is_version2;
+    kit_pipeline_params target;   /* what the pass in hand says of a pipeline */
+    const kit_pipeline *pipeline; /* of the last dispatch, as is the next */
+    VkDescriptorSet set;
     kit_window *window;
     uint8_t host_byte;
 } scenario;
@@ -84,6 +87,9 @@ thing *thing_named(scenario *s, const char *name);
 thing *thing_find(scenario *s, const char *name);
 
 kit_queue queue_named(const scenario *s, const char *name);
+
+/* A number is that value of the one timeline semaphore, and a name is a binary semaphore. */
+VkSemaphore semaphore_of(scenario *s, const char *word, uint64_t *value);
 
 /* The command buffer in hand, which is begun where there is none. */
 VkCommandBuffer recording(scenario *s);

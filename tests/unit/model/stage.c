@@ -168,6 +168,8 @@ static void print_barrier(stage *on, const vkt_step *step)
 
 static void print_step(void *context, const vkt_step *step)
 {
+    if (step->kind == VKT_STEP_DISPATCH)
+        return;
     static const char *const words[] = {
         [VKT_STEP_PASS_BEGIN] = "begin",  [VKT_STEP_PASS_END] = "end",
         [VKT_STEP_LABEL_END] = "unlabel", [VKT_STEP_EVENT_SET] = "set",

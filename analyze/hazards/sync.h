@@ -1,4 +1,4 @@
-/* Which batches are known to be complete, on each queue and on the host. */
+/* Semaphores, fences, events and the host's waits: what each tells its waiter. */
 #pragma once
 
 #include "analyze/track/analysis.h"
@@ -8,12 +8,19 @@
 void vkt_sync_begin_batch(vkt_analysis *a, const vkt_scheduled_batch *batch);
 void vkt_sync_end_batch(vkt_analysis *a, const vkt_scheduled_batch *batch);
 
-/* The current batch sets an event, writes a query pool or presents an image, which `id` names.
- * Whoever sees that has seen the batch complete. */
+/* The current batch writes a query pool or presents an image, which `id` names. A host that sees
+ * that has seen the batch complete. */
 void vkt_sync_publish(vkt_analysis *a, uint64_t id);
 
-/* The swapchain image's last present is over once the semaphore or the fence is signalled. */
-void vkt_sync_acquire(vkt_analysis *a, uint64_t image, uint64_t semaphore, uint64_t fence);
+/* The same for an event, which also keeps what lies before these stages. */
+void vkt_sync_set_event(vkt_analysis *a, uint64_t event, VkPipelineStageFlags2 stages);
+
+/* Adds to `clock` what lay before the event when it was set. */
+void vkt_sync_wait_event(const vkt_analysis *a, uint64_t event, vkt_stage_clock *clock);
+
+/* The swapchain image's last present is over once the semaphore or the fence is signalled. Returns
+ * the moment of the presentation engine's read, whose tick is the one before the present one. */
+vkt_moment vkt_sync_acquire(vkt_analysis *a, uint64_t image, uint64_t semaphore, uint64_t fence);
 
 /* Learns from a call in which the host waits, polls or signals. Takes any record. */
 void vkt_sync_observe(vkt_analysis *a, const vkt_record *record);
@@ -31,14 +38,7 @@ static inline vkt_moment vkt_sync_now(const vkt_analysis *a, uint64_t seq)
 
 static inline bool vkt_sync_host_has_seen(const vkt_analysis *a, const vkt_moment *moment)
 {
-    return moment->batch <= a->host_clock.batches[moment->slot];
-}
-
-/* As known on the current queue, or on the host. */
-static inline bool vkt_sync_is_complete(const vkt_analysis *a, const vkt_moment *moment)
-{
-    return vkt_sync_host_has_seen(a, moment) ||
-           (a->queue && moment->batch <= a->queue->clock.batches[moment->slot]);
+    return vkt_is_complete(&a->host_clock, moment);
 }
 
 /* Whether a batch that we have run may really still be waiting for the host to set an event. What
