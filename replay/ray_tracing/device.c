@@ -135,6 +135,7 @@ static void clear_recording(vkt_ray_recording *self, size_t kept_rooms)
     self->rooms.count = VKT_MIN(self->rooms.count, kept_rooms);
     self->ray_pipeline = self->compute_pipeline = VK_NULL_HANDLE;
     self->compute_shader = 0;
+    self->last_push.stages = 0;
     self->condition.buffer = VK_NULL_HANDLE;
 }
 
@@ -231,6 +232,10 @@ void vkt_ray_recording_resume(vkt_ray_recording *self)
                                 &(VkShaderStageFlagBits){VK_SHADER_STAGE_COMPUTE_BIT},
                                 &(VkShaderEXT){VKT_HANDLE(VkShaderEXT, self->compute_shader)});
 #endif
+    /* Lavapipe 25 overlooks a push that a pipeline without push constants has followed. */
+    if (self->last_push.stages & VK_SHADER_STAGE_COMPUTE_BIT)
+        vk->vkCmdPushConstants(self->live.handle, self->last_push.layout, self->last_push.stages,
+                               self->last_push.offset, sizeof(uint32_t), &self->last_push.word);
 }
 
 /* NULL, with no failure, on a device without ray tracing. */
@@ -270,6 +275,20 @@ static bool bind_shaders(vkt_replay *replay, vkt_record *record)
     return vkt_call_driver(replay, record);
 }
 
+static bool push_constants(vkt_replay *replay, vkt_record *record)
+{
+    vkt_bind bind;
+    vkt_bind_of(record->command, record->args, &bind);
+    vkt_ray_recording *self = subject_recording(replay);
+    if (self && bind.constants.size >= sizeof(uint32_t)) {
+        self->last_push.layout = VKT_HANDLE(VkPipelineLayout, bind.layout);
+        self->last_push.stages = bind.layout ? bind.constants.stages : 0;
+        self->last_push.offset = bind.constants.offset;
+        memcpy(&self->last_push.word, bind.constants.values, sizeof(uint32_t));
+    }
+    return vkt_call_driver(replay, record);
+}
+
 static bool change_condition(vkt_replay *replay, vkt_record *record)
 {
     vkt_ray_recording *self = subject_recording(replay);
@@ -288,6 +307,10 @@ const vkt_handler vkt_ray_recording_handlers[] = {
     VKT_WITH_HANDLES(vkCmdBindPipeline, bind_shaders),
 #ifdef VK_EXT_shader_object
     VKT_WITH_HANDLES(vkCmdBindShadersEXT, bind_shaders),
+#endif
+    VKT_WITH_HANDLES(vkCmdPushConstants, push_constants),
+#ifdef VK_KHR_maintenance6
+    VKT_WITH_HANDLES(vkCmdPushConstants2KHR, push_constants),
 #endif
     VKT_WITH_HANDLES(vkCmdBeginConditionalRenderingEXT, change_condition),
     VKT_WITH_HANDLES(vkCmdEndConditionalRenderingEXT, change_condition),

@@ -54,6 +54,11 @@ typedef struct vkt_ray_recording {
     VkPipeline ray_pipeline, compute_pipeline;
     uint64_t compute_shader;
     VkConditionalRenderingBeginInfoEXT condition; /* without a buffer where there is none */
+    struct {
+        VkPipelineLayout layout;
+        VkShaderStageFlags stages;
+        uint32_t offset, word;
+    } last_push; /* its start */
 
     bool has_dispatched;
     VKT_ARRAY(vkt_pool_range) rooms; /* each larger than the one before */

@@ -232,13 +232,14 @@ static void indirect_traces(scene *s)
     scene_run(s, "23.5 12.4", false);
 }
 
-/* Each takes fewer primitives than it could. A fake GPU reads ranges as a build is recorded, so
- * they are written a submit earlier. */
+/* The mesh and the instances take fewer primitives than they could; lavapipe 25 would lose all
+ * boxes beside an inactive one. A fake GPU reads ranges as a build is recorded, so they are written
+ * a submit earlier. */
 static void indirect_builds(scene *s)
 {
     const VkAccelerationStructureBuildRangeInfoKHR ranges[] = {
         {1, sizeof(uint16_t), CORNERS, sizeof(VkTransformMatrixKHR)},
-        {1, sizeof(float[8])},
+        {ROWS, sizeof(float[8])},
         {2, sizeof(VkAccelerationStructureInstanceKHR)}};
     addressed indirect = scene_buffer(s, sizeof ranges, NULL);
     vkCmdUpdateBuffer(s->cmd, indirect.buffer->handle, indirect.offset, sizeof ranges, ranges);
@@ -260,7 +261,7 @@ static void indirect_builds(scene *s)
     scene_run(s, NULL, false);
     bind_query(s, 0);
     vkCmdDispatch(s->cmd, 1, 1, 1);
-    scene_run(s, ".35. ....", true);
+    scene_run(s, ".35. ..5.", true);
     for (size_t i = 0; i < VKT_COUNT(built); i++)
         structure_destroy(s, &built[i]);
 }
@@ -275,7 +276,7 @@ static void missing_barrier(scene *s)
     scene_run(s, NULL, false);
 }
 
-/* Validation layer 1.4.341 crashes on a deferred pipeline that is linked. */
+/* Validation layer 1.4.341 crashes on this, unless the capture layer is above it. */
 static void deferred_operations(scene *s)
 {
     pipeline_create(s, true);

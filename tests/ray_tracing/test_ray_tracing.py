@@ -138,7 +138,7 @@ def test_a_trace_that_does_not_wait_for_its_build_is_a_hazard(on, tmp_path):
     trace = tmp_path / "a.vkt"
     capture(trace, [program("ray_cases"), "missing-barrier"], **on(validates=False))
     (kind, message), = problems(trace)
-    assert kind == "read-after-write" and "top" in message
+    assert kind == "hazard-read-after-write" and "top" in message
 
 
 def test_the_ray_traced_sample(on, tmp_path):
