@@ -80,10 +80,11 @@ bool vkt_db_events(vkt_db *db, const vkt_event_query *query, vkt_event_list *eve
  * there is none. */
 bool vkt_db_event_near(vkt_db *db, uint64_t seq, vkt_event *event, vkt_error *error);
 
-/* Appends a pattern's events as they are stored: `seq` is the step, `frame` and `call` are 0,
- * and `resource` and `other` are for vkt_db_id_in_run.
- * With the `runs` table, this gives a long history at the cost of its distinct parts. */
-bool vkt_db_pattern(vkt_db *db, uint64_t pattern, vkt_event_list *events, vkt_error *error);
+/* Appends the outline of a pattern's events of these `kinds`, a mask: the step as `seq`, `kind`,
+ * `cause`, `label`, `resource` for vkt_db_id_in_run, and a transition's `range` and `layout`. With
+ * the `runs` table, this gives a long history at the cost of its distinct parts. */
+bool vkt_db_pattern(vkt_db *db, uint64_t pattern, uint32_t kinds, vkt_event_list *events,
+                    vkt_error *error);
 
 static inline uint64_t vkt_db_id_in_run(uint64_t stored, uint64_t base_resource)
 {

@@ -77,7 +77,8 @@ static void visit_under(vkt_range_node *node, uint64_t begin, uint64_t end,
                         void (*visit)(void *context, vkt_range_node *node), void *context)
 {
     for (; node && node->highest_end > begin; node = node->right) {
-        visit_under(node->left, begin, end, visit, context);
+        if (node->left && node->left->highest_end > begin)
+            visit_under(node->left, begin, end, visit, context);
         if (node->begin >= end)
             return;
         if (node->end > begin && node->end > node->begin)

@@ -38,7 +38,7 @@ typedef struct reader {
     frame_kind *kind;
     VKT_ARRAY(image_in_frame *) images; /* those from image_count on wait to be used again */
     size_t image_count;
-    uint32_t shaping_kinds; /* a mask of the events that make up a frame's shape */
+    uint32_t kinds_read; /* a mask */
     VKT_ARRAY(vkt_diff_tally *) tallies;
     VKT_ARRAY(vkt_diff_barrier) barriers;
     bool in_barrier_command; /* the last of `barriers` is a command that has named no class yet */
@@ -139,7 +139,7 @@ static const vkt_event_list *pattern_events(reader *self, uint64_t pattern)
     if (self->cached_events > MOST_CACHED_EVENTS)
         empty_cache(self);
     events = VKT_NEW(vkt_event_list);
-    vkt_db_pattern(self->side->db, pattern, events, self->comparison->error);
+    vkt_db_pattern(self->side->db, pattern, self->kinds_read, events, self->comparison->error);
     drop_repeats(events);
     self->cached_events += events->capacity;
     vkt_map_put(&self->cache, key, events);
@@ -242,7 +242,7 @@ static void read_event(reader *self, const vkt_event *event, const played *run)
     if (group->shape_frame != self->comparison->frames_read)
         group->shape_kinds = 0;
     group->shape_frame = self->comparison->frames_read;
-    if ((self->shaping_kinds & ~group->shape_kinds) >> event->kind & 1)
+    if (!(group->shape_kinds >> event->kind & 1))
         self->kind->shape += vkt_diff_mix((uintptr_t)group, event->kind);
     group->shape_kinds |= 1U << event->kind;
 }
@@ -356,7 +356,7 @@ void vkt_diff_read_history(vkt_comparison *comparison, int side)
     self.kind_of_frame = vkt_alloc(self.side->frames.count + 1, sizeof *self.kind_of_frame);
     /* Where reads turn into spans depends on the database, not on the program. */
     bool has_spans = comparison->sides[0].info->has_spans || comparison->sides[1].info->has_spans;
-    self.shaping_kinds = has_spans ? ~(1U << VKT_EVENT_READ) : ~0U;
+    self.kinds_read = has_spans ? ~(1U << VKT_EVENT_READ) : ~0U;
     sort_frames(&self);
     for (size_t i = 0; i < self.kinds.count && !comparison->error->status; i++) {
         read_frame(&self, self.kinds.items[i]);

@@ -5,6 +5,7 @@
 #include "model/objects/schedule.h"
 #include "replay/addresses/kept.h"
 #include "replay/calls/calls.h"
+#include "replay/memory/reuse.h"
 #include "replay/memory/shared.h"
 #include "replay/memory/sparse.h"
 #include "replay/memory/surveyor.h"
@@ -424,6 +425,7 @@ bool vkt_survey_run(vkt_replay *replay)
     bool ok = vkt_replay_scan(replay, "planning", false, wanted, visit, &pass);
     vkt_schedule_destroy(pass.schedule);
     vkt_objects_destroy(pass.surveyor.objects);
+    vkt_reuse_finish(survey);
     VKT_MAP_EACH (entry, &survey->devices) {
         close_probe(entry->value);
         report_queues(replay, entry->value);
@@ -443,6 +445,7 @@ void vkt_survey_destroy(vkt_survey *survey)
     vkt_memory_plan_free(&survey->plan);
     vkt_shared_free(&survey->shared);
     vkt_map_free(&survey->planned);
+    VKT_ARRAY_FREE(survey->takers);
     vkt_map_free(&survey->devices);
     vkt_arena_free(&survey->arena);
     free(survey);

@@ -43,7 +43,9 @@ typedef struct vkt_survey {
     bool waits_before_signals;
     bool keeps_addresses; /* see addresses/kept.h */
     vkt_map planned, devices;
-    vkt_map shared; /* of memory/shared.h: the parts, by allocation */
+    vkt_map shared;                  /* of memory/shared.h: the parts, by allocation */
+    VKT_ARRAY(vkt_map_entry) takers; /* reuse.c: more of `planned` */
+    bool has_sorted_takers;
     vkt_arena arena;
 } vkt_survey;
 
@@ -52,10 +54,8 @@ typedef struct vkt_survey {
 bool vkt_survey_run(vkt_replay *replay);
 void vkt_survey_destroy(vkt_survey *survey);
 
-static inline vkt_planned *vkt_survey_resource(const vkt_survey *survey, uint64_t id)
-{
-    return vkt_map_get(&survey->planned, id);
-}
+/* NULL where there is none. Images may share one (memory/reuse.h). */
+vkt_planned *vkt_survey_resource(const vkt_survey *survey, uint64_t id);
 
 /* A bit for each captured family of a device that binds sparse memory. */
 uint32_t vkt_survey_sparse_families(const vkt_survey *survey, uint64_t device);

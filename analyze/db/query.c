@@ -161,16 +161,38 @@ bool vkt_db_event_near(vkt_db *db, uint64_t seq, vkt_event *event, vkt_error *er
     return !error->status;
 }
 
-bool vkt_db_pattern(vkt_db *db, uint64_t pattern, vkt_event_list *events, vkt_error *error)
+bool vkt_db_pattern(vkt_db *db, uint64_t pattern, uint32_t kinds, vkt_event_list *events,
+                    vkt_error *error)
 {
-    sqlite3_stmt *query =
-        vkt_db_prepare_once(db,
-                            "SELECT e.step, 0, 0, " COLUMNS
-                            ", NULL FROM pattern_events e WHERE e.pattern_id = ? ORDER BY e.step",
-                            error);
-    sqlite3_bind_int64(query, 1, (int64_t)pattern);
-    while (vkt_db_step(db, query, error))
-        VKT_PUSH(*events, read_event(query));
+    /* A column costs as much as a row, so the small numbers share one. */
+    sqlite3_stmt *row = vkt_db_prepare_once(
+        db,
+        "SELECT (step << 16) | ((kind & 255) << 8) | (coalesce(cause, 0) & 255), label_id, "
+        "resource_id,"
+        "  iif(kind = 1, (aspects << 16) | ((mip & 255) << 8) | (mips & 255), 0),"
+        "  iif(kind = 1, (layer << 32) | (layers & 0xFFFFFFFF), 0), iif(kind = 1, layout, 0) "
+        "FROM pattern_events WHERE pattern_id = ?1 AND ?2 >> kind & 1 ORDER BY step",
+        error);
+    sqlite3_bind_int64(row, 1, (int64_t)pattern);
+    sqlite3_bind_int64(row, 2, kinds & ((1U << VKT_EVENT_KIND_END) - 1));
+    while (vkt_db_step(db, row, error)) {
+        uint64_t head = number(row, 0);
+        vkt_event event = {.seq = head >> 16,
+                           .kind = (head >> 8 & 255) < VKT_EVENT_KIND_END ? head >> 8 & 255 : 0,
+                           .cause = (head & 255) < VKT_CAUSE_END ? head & 255 : 0,
+                           .label = number(row, 1),
+                           .resource = number(row, 2)};
+        if (event.kind == VKT_EVENT_TRANSITION) {
+            uint64_t mips = number(row, 3), layers = number(row, 4);
+            event.range = (vkt_resource_range){.aspects = (uint32_t)(mips >> 16),
+                                               .mip = mips >> 8 & 255,
+                                               .mips = mips & 255,
+                                               .layer = (uint32_t)(layers >> 32),
+                                               .layers = (uint32_t)layers};
+            event.layout = number_or_none(row, 5);
+        }
+        VKT_PUSH(*events, event);
+    }
     return !error->status;
 }
 

@@ -11,13 +11,9 @@ typedef struct search {
     vkt_extents found;
 } search;
 
-static inline void add(search *s, vkt_extent extent)
+/* Room for one more. */
+static vkt_extent *append(search *s)
 {
-    extent.is_whole = s->begin <= extent.begin && extent.end <= s->end;
-    extent.begin = VKT_MAX(extent.begin, s->begin);
-    extent.end = VKT_MIN(VKT_MIN(extent.end, s->end), extent.placement->bytes.end);
-    if (extent.begin >= extent.end)
-        return;
     vkt_extents *found = &s->found;
     if (found->count == found->capacity) {
         found->capacity = 4 * found->capacity + 2;
@@ -29,7 +25,17 @@ static inline void add(search *s, vkt_extent extent)
             memcpy(larger, found->items, found->count * sizeof *larger);
         found->items = larger;
     }
-    found->items[found->count++] = extent;
+    return &found->items[found->count++];
+}
+
+static inline void add(search *s, vkt_extent extent)
+{
+    extent.is_whole = s->begin <= extent.begin && extent.end <= s->end;
+    extent.begin = VKT_MAX(extent.begin, s->begin);
+    extent.end = VKT_MIN(VKT_MIN(extent.end, s->end), extent.placement->bytes.end);
+    if (extent.begin >= extent.end)
+        return;
+    *append(s) = extent;
 }
 
 static void add_buffer(search *s, vkt_bound_range *placement)
@@ -96,12 +102,30 @@ static void add_whole_image(search *s, vkt_bound_range *placement)
         add(s, extent);
 }
 
+/* The same for an optimal image in one piece, of which a transient heap has dozens on each byte. */
+static void add_plain_image(search *s, vkt_bound_range *placement)
+{
+    const vkt_range_node *bytes = &placement->bytes;
+    const vkt_image_shape *shape = &placement->resource->shape;
+    *append(s) =
+        (vkt_extent){placement,
+                     VKT_MAX(bytes->begin, s->begin),
+                     VKT_MIN(bytes->end, s->end),
+                     {placement->resource,
+                      {.aspects = shape->aspects, .mips = shape->mips, .layers = shape->layers}},
+                     .is_whole = s->begin <= bytes->begin && bytes->end <= s->end};
+}
+
 static void add_placement(void *context, vkt_range_node *node)
 {
     vkt_bound_range *placement = (vkt_bound_range *)node;
     const vkt_resource *model = placement->resource->model;
+    const search *s = context;
     if (!model->is_image)
         add_buffer(context, placement);
+    else if (!s->region && !model->is_sparse && !placement->binding.plane &&
+             model->image_info->tiling != VK_IMAGE_TILING_LINEAR)
+        add_plain_image(context, placement);
     else if (vkt_resource_is_linear(model) && model->linear_layouts.count &&
              model->linear_layouts.items[0].layout.size && !model->is_sparse)
         add_linear_image(context, placement);

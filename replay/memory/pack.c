@@ -338,7 +338,7 @@ void vkt_memory_plan_make(vkt_memory_plan *plan, const vkt_memory_target *target
         placement->position += group->position;
         if (placement->flags & VKT_PLACEMENT_EXPORTED)
             placement->block = find_sharer(plan, placement, packed_count);
-        plan->blocks.items[placement->block].placement_count++;
+        plan->blocks.items[placement->block].placement_count += 1 + placement->takeovers;
     }
     plan->needed_bytes = peak_of_placements(plan);
     VKT_ARRAY_FREE(timeline);

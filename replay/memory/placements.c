@@ -7,6 +7,7 @@
 #include "replay/memory/mirrors.h"
 #include "replay/memory/presentables.h"
 #include "replay/memory/ranges.h"
+#include "replay/memory/reuse.h"
 #include "replay/memory/shared.h"
 #include "replay/memory/surveyor.h"
 
@@ -20,6 +21,7 @@ typedef struct allocation {
     VkMemoryPropertyFlags properties;
     bool is_mapped, is_zeroed;
     vkt_ranges bound;        /* its linear placements now */
+    vkt_ranges spare;        /* reuse.c */
     vkt_intervals written;   /* by the host, or by the former placement with this index + 1 */
     VKT_ARRAY(uint32_t) all; /* its linear placements ever */
     VKT_ARRAY(uint32_t) for_copying; /* those among them that are only for transfers */
@@ -54,8 +56,10 @@ vkt_planned *vkt_surveyor_planned(vkt_surveyor *surveyor, uint64_t id)
     vkt_survey *survey = surveyor->survey;
     vkt_planned *planned = vkt_survey_resource(survey, id);
     if (!planned) {
-        planned = vkt_arena_alloc(&survey->arena, 1, sizeof *planned);
-        planned->created = ++surveyor->clock;
+        planned = surveyor->unused ? surveyor->unused
+                                   : vkt_arena_alloc(&survey->arena, 1, sizeof *planned);
+        *planned = (vkt_planned){.created = ++surveyor->clock};
+        surveyor->unused = NULL;
         vkt_map_put(&survey->planned, id, planned);
     }
     return planned;
@@ -167,7 +171,8 @@ static void on_bound(void *context, vkt_resource *resource, const vkt_binding *b
     if (memory->is_zeroed ||
         (resource->is_image && resource->image_info->initialLayout == VKT_LAYOUT_ZERO_INITIALIZED))
         placement.flags |= VKT_PLACEMENT_ZEROED;
-    uint32_t number = vkt_surveyor_add(surveyor, placement, slot);
+    uint32_t number = vkt_reuse_take(surveyor, &memory->spare, &placement);
+    number = number ? number : vkt_surveyor_add(surveyor, placement, slot);
     if (!number)
         return;
     vkt_placement *added = placement_at(surveyor, number - 1);
@@ -201,6 +206,8 @@ static void on_unbound(void *context, vkt_resource *resource, const vkt_binding 
     end_placement(surveyor, number);
     const vkt_placement *placement = placement_at(surveyor, number - 1);
     allocation *memory = allocation_of(surveyor, binding->memory);
+    if (memory && !binding->plane)
+        vkt_reuse_offer(surveyor, &memory->spare, number - 1);
     if (!memory || !(placement->flags & VKT_PLACEMENT_LINEAR))
         return;
     vkt_ranges_remove(&memory->bound, placement->offset, number - 1);
@@ -227,6 +234,7 @@ static void finish_allocation(vkt_surveyor *surveyor, allocation *memory)
     VKT_EACH (index, memory->for_copying)
         placement_at(surveyor, *index)->flags |= memory->is_mapped ? VKT_PLACEMENT_MAPPED : 0;
     VKT_ARRAY_FREE(memory->bound);
+    VKT_ARRAY_FREE(memory->spare);
     VKT_ARRAY_FREE(memory->written);
     VKT_ARRAY_FREE(memory->all);
     VKT_ARRAY_FREE(memory->for_copying);
@@ -257,6 +265,7 @@ static void on_destroyed(void *context, vkt_object *object)
             part->whole->surveyed = NULL;
     }
     object->user = NULL;
+    vkt_reuse_forget(surveyor, object->id);
 }
 
 vkt_objects_options vkt_placements_options(vkt_surveyor *surveyor)

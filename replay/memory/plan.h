@@ -46,6 +46,7 @@ typedef struct vkt_placement {
     VkMemoryRequirements needs;       /* here; the alignment is a power of two */
     VkMemoryPropertyFlags properties; /* of the captured memory */
     uint32_t flags;
+    uint32_t takeovers; /* by later images, each of which is `resource` while a run has it bound */
 
     /* Set by the plan. */
     uint32_t cluster, block;

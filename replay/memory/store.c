@@ -124,6 +124,7 @@ bool vkt_live_memory_bind(vkt_replay *replay, vkt_resource_object *resource)
     VkDeviceMemory memory = prepare_bind(replay, resource, 0, &index);
     if (!memory)
         return false;
+    replay->survey->plan.placements.items[index].resource = resource->object.id;
     const vkt_device *device = resource->object.device;
     uint64_t position = vkt_placement_at(replay, index)->position;
     bool ok;

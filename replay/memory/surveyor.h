@@ -16,6 +16,7 @@ typedef struct vkt_surveyor {
     vkt_survey *survey;
     vkt_objects *objects;
     uint64_t clock;
+    vkt_planned *unused; /* for the next resource; or NULL */
 } vkt_surveyor;
 
 /* The tracker's callbacks for placements.c, with `surveyor` as their context. */
