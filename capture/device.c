@@ -27,6 +27,15 @@ static void free_device(vkt_layer_device *device)
     free(device);
 }
 
+static bool enables_imageless_framebuffers(const VkDeviceCreateInfo *info)
+{
+    const VkPhysicalDeviceVulkan12Features *core =
+        vkt_chain_find(info->pNext, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_2_FEATURES);
+    const VkPhysicalDeviceImagelessFramebufferFeatures *own = vkt_chain_find(
+        info->pNext, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_IMAGELESS_FRAMEBUFFER_FEATURES);
+    return (core && core->imagelessFramebuffer) || (own && own->imagelessFramebuffer);
+}
+
 static vkt_layer_device *prepare_device(vkt_layer_instance *instance, VkPhysicalDevice physical,
                                         const VkDeviceCreateInfo *info)
 {
@@ -38,6 +47,7 @@ static vkt_layer_device *prepare_device(vkt_layer_instance *instance, VkPhysical
     instance->scope.vk.vkGetPhysicalDeviceMemoryProperties(physical, &device->memory);
     device->atom_size = VKT_MAX(properties.limits.nonCoherentAtomSize, 1);
     device->source = vkt_instance_source(instance, physical);
+    device->has_imageless_framebuffers = enables_imageless_framebuffers(info);
     device->scope.instance = instance;
     device->scope.device = device;
     pthread_mutex_init(&device->lock, NULL);

@@ -44,10 +44,11 @@ struct vkt_layer_device {
     VkDeviceSize atom_size;
     bool has_opaque_addresses;            /* see opaque_addresses.h */
     _Atomic bool has_synchronized_queues; /* some are internally synchronized */
-    _Atomic bool has_linear_images;     /* or has had: only then do barriers matter to the layer */
-    _Atomic bool has_swapchains;        /* or has had */
-    _Atomic bool has_pointers;          /* in push constants: only then do those matter */
-    _Atomic bool has_read_back;         /* a checksum of mapped memory has been noted */
+    _Atomic bool has_linear_images; /* or has had: only then do barriers matter to the layer */
+    _Atomic bool has_swapchains;    /* or has had */
+    _Atomic bool has_pointers;      /* in push constants: only then do those matter */
+    _Atomic bool has_read_back;     /* with checksums: work writes memory that has been mapped */
+    bool has_imageless_framebuffers;
     _Atomic bool stores_parts_of_words; /* some work may, beside bytes of the host's */
 
     /* Held from when a thread finds work complete until the program can read its results, so that

@@ -140,7 +140,8 @@ static bool has_checksums(const vkt_trace *trace, vkt_error *error)
 {
     if (vkt_trace_use(trace, VKT_CMD_vktPresentChecksum).count ||
         vkt_trace_use(trace, VKT_CMD_vktBufferChecksum).count ||
-        vkt_trace_use(trace, VKT_CMD_vktImageChecksum).count)
+        vkt_trace_use(trace, VKT_CMD_vktImageChecksum).count ||
+        vkt_trace_use(trace, VKT_CMD_vktResultChecksum).count)
         return true;
     return vkt_fail(error, VKT_BAD_INPUT, "%s holds no checksum to verify: %s",
                     vkt_trace_summarize(trace)->path,

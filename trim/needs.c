@@ -358,6 +358,14 @@ void vkt_needs_feed(vkt_needs *needs, const vkt_record *record)
         for (uint32_t i = 0; i < boundary->imageCount; i++)
             want_image(needs, VKT_ID(boundary->pImages[i]),
                        (VkImageSubresourceRange){VK_IMAGE_ASPECT_COLOR_BIT, 0, 1, 0, 1});
+    } else if (record->command == VKT_CMD_vktResultChecksum) {
+        const vkt_args_vktResultChecksum *sum = record->args;
+        const vkt_resource *buffer =
+            vkt_objects_find(needs->state->objects, VK_OBJECT_TYPE_BUFFER, VKT_ID(sum->buffer));
+        if (buffer)
+            want(needs, &(vkt_region){vkt_state_of(buffer), {sum->offset, sum->size}}, true);
+        want_image(needs, VKT_ID(sum->image),
+                   (VkImageSubresourceRange){VK_IMAGE_ASPECT_COLOR_BIT, 0, 1, 0, 1});
     } else if (record->command == VKT_CMD_vktImageChecksum) {
         const vkt_args_vktImageChecksum *sum = record->args;
         VkImageSubresource at = sum->subresource;

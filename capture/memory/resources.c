@@ -3,6 +3,7 @@
 #include "capture/hooks.h"
 #include "capture/memory/checksums.h"
 #include "capture/memory/host_writes.h"
+#include "capture/work/results.h"
 #include "model/calls/memory_binds.h"
 
 static vkt_interval memory_range(const vkt_layer_binding *binding)
@@ -85,7 +86,7 @@ static void bind(vkt_call *call, vkt_layer_resource *resource, VkDeviceMemory me
     bool is_mixed = occupy(resource, &binding);
     pthread_mutex_lock(&call->device->lock);
     resource->home = resource->bindings.count ? NULL : allocation;
-    resource->is_followed = resource->tiling != VKT_OPTIMAL;
+    resource->is_followed |= resource->tiling != VKT_OPTIMAL;
     add_binding(resource, binding, is_mixed);
     pthread_mutex_unlock(&call->device->lock);
 }
@@ -146,12 +147,19 @@ void vkt_resources_look_at_images(vkt_layer_allocation *allocation, vkt_caller *
             vkt_allocation_scan(allocation, caller, run.begin, run.end, VKT_SCAN_LOOK);
 }
 
+static void follow_for_results(vkt_layer_resource *resource)
+{
+    if (resource && vkt_results_can_hash_new())
+        resource->is_followed = resource->can_be_hashed = true;
+}
+
 static void after_create_buffer(vkt_call *call)
 {
     const vkt_args_vkCreateBuffer *args = call->args;
     vkt_layer_resource *buffer = VKT_CREATED(call, *args->pBuffer);
     if (buffer)
         vkt_buffer_describe(call, buffer, args->pCreateInfo);
+    follow_for_results(buffer);
 }
 
 static void after_create_image(vkt_call *call)
@@ -160,6 +168,7 @@ static void after_create_image(vkt_call *call)
     vkt_layer_resource *image = VKT_CREATED(call, *args->pImage);
     if (image)
         vkt_image_describe(call, image, args->pCreateInfo);
+    follow_for_results(image);
 }
 
 static void after_bind(vkt_call *call)
@@ -188,8 +197,8 @@ static void after_get_address(vkt_call *call)
 
 static const vkt_hook hooks[] = {
     {VKT_CMD_vkGetBufferDeviceAddress, .after = after_get_address},
-    {VKT_CMD_vkCreateBuffer, .after = after_create_buffer},
-    {VKT_CMD_vkCreateImage, .after = after_create_image},
+    {VKT_CMD_vkCreateBuffer, .invoke = vkt_results_create_buffer, .after = after_create_buffer},
+    {VKT_CMD_vkCreateImage, .invoke = vkt_results_create_image, .after = after_create_image},
     {.meanings = VKT_MEANING_BINDS_MEMORY, .after = after_bind},
     {0},
 };

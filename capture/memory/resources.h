@@ -19,6 +19,7 @@ typedef struct vkt_layer_resource {
     /* Whether the host could write it: work that uses it must then be followed. `home` is its
      * allocation, where it has just one for life. */
     bool is_followed;
+    bool can_be_hashed; /* by work/results.h, for which it is followed too */
     const vkt_layer_allocation *home;
     uint64_t sizes[3]; /* of the buffer, or of the memory of the image or each disjoint plane */
 
@@ -27,6 +28,8 @@ typedef struct vkt_layer_resource {
 
     /* Under the device's lock. */
     VKT_ARRAY(vkt_layer_binding) bindings;
+    VkImageLayout layout;      /* for work/results.h: of its first mip and layer, */
+    uint64_t queue;            /* and the id of the queue that changed that last */
     vkt_address_entry address; /* in the device's map, once its `buffer` is set */
 } vkt_layer_resource;
 

@@ -12,8 +12,10 @@ void vkt_commands_run_shaders(vkt_layer_commands *commands, vkt_bind_point point
         vkt_commands_follow_pointers(commands, point);
     for (uint32_t i = 0; i < VKT_FOLLOWED_SETS; i++) {
         commands->written_bindings |= bound->writes.bindings[i];
-        if (bound->sets[i] && bound->writes.bindings[i])
+        if (bound->sets[i] && bound->writes.bindings[i]) {
             commands->reaches.items[bound->sets[i] - 1].begin |= bound->writes.bindings[i];
+            commands->last_write = bound->sets[i];
+        }
     }
 }
 

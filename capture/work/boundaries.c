@@ -1,8 +1,7 @@
 #include "capture/work/boundaries.h"
 
 #include "capture/offering.h"
-#include "capture/settings.h"
-#include "capture/work/commands.h"
+#include "capture/work/results.h"
 #include "model/calls/submission.h"
 
 #include <string.h>
@@ -108,20 +107,20 @@ static bool repeats_last_end(uint32_t ways)
 
 static void end_frame(vkt_call *call, const VkFrameBoundaryEXT *boundary, bool has_label)
 {
-    static _Atomic bool has_warned;
+    static _Atomic bool has_boundaries;
     uint32_t ways = (boundary ? BY_STRUCT : 0) | (has_label ? BY_LABEL : 0);
+    if (!ways && !has_boundaries && vkt_command_means(call->command, VKT_MEANING_SUBMITS))
+        vkt_results_note(call, NULL);
     if (!ways || repeats_last_end(ways))
         return;
+    has_boundaries = true;
     vkt_args_vktFrameBoundary note = {0};
     if (boundary) {
         note.frameID = boundary->frameID;
         note.imageCount = boundary->pImages ? boundary->imageCount : 0;
         note.pImages = boundary->pImages;
     }
-    if (note.imageCount && vkt_settings_get()->checksums && !call->device->has_swapchains &&
-        !atomic_exchange(&has_warned, true))
-        vkt_layer_say("the images of frame boundaries get no checksums; what the program reads "
-                      "back does");
+    vkt_results_note(call, boundary);
     vkt_session_note_boundary(call->caller, &note, call->device->has_swapchains);
 }
 

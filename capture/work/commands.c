@@ -1,6 +1,7 @@
 #include "capture/work/commands.h"
 
 #include "capture/work/descriptors.h"
+#include "capture/work/results.h"
 #include "capture/work/views.h"
 #include "model/calls/effects.h"
 #include "model/calls/zero_initialized.h"
@@ -58,8 +59,11 @@ static void add(vkt_layer_commands *commands, const vkt_reach *reach, bool is_lo
         earlier->begin = VKT_MIN(earlier->begin, reach->begin);
         earlier->end = VKT_MAX(earlier->end, reach->end);
     } else {
-        vkt_commands_append(commands, reach);
+        earlier = vkt_commands_append(commands, reach);
     }
+    if (earlier && reach->access & VKT_REACH_WRITES &&
+        (reach->can_be_hashed || reach->kind == VKT_REACH_ADDRESS))
+        commands->last_write = (uint32_t)(earlier - commands->reaches.items) + 1;
 }
 
 void vkt_commands_add(vkt_layer_commands *commands, const vkt_reach *reach)
@@ -118,7 +122,7 @@ static void on_access(void *context, const vkt_access *access)
     if (!resource || !resource->is_followed)
         return;
     uint8_t flags = access_of(access) | f->extra_access;
-    if (flags & VKT_REACH_MAY_WRITE &&
+    if (flags & VKT_REACH_MAY_WRITE && resource->tiling != VKT_OPTIMAL &&
         (access->is_image ||
          (access->offset | access->rows.row_bytes | access->rows.row_pitch) % 4))
         commands->scope->device->stores_parts_of_words = true;
@@ -127,6 +131,7 @@ static void on_access(void *context, const vkt_access *access)
     if (is_loose && flags & VKT_REACH_OVERWRITE)
         flags = VKT_REACH_READ | VKT_REACH_MAY_WRITE | f->extra_access;
     vkt_reach reach = vkt_reach_of(resource, access->offset, access->size, flags);
+    reach.can_be_hashed &= !access->range.baseMipLevel && !access->range.baseArrayLayer;
     add(commands, &reach, is_loose);
 }
 
@@ -136,6 +141,8 @@ static void on_barrier(void *context, const vkt_barrier *barrier)
     vkt_layer_commands *commands = ((follower *)context)->commands;
     if (barrier->kind != VKT_BARRIER_IMAGE)
         return;
+    if (commands->has_results)
+        vkt_results_follow_barrier(commands, barrier);
     bool keeps = vkt_layout_is_initialized(barrier->old_layout);
     vkt_reach reach = vkt_reach_of(VKT_LIVE(commands->scope, IMAGE, barrier->resource), 0, 0,
                                    keeps ? VKT_REACH_READ : VKT_REACH_LOOK);
@@ -159,6 +166,7 @@ static void on_reference(void *context, VkObjectType type, uint64_t handle)
         VKT_EACH (attachment, ((const vkt_layer_framebuffer *)object)->followed) {
             vkt_reach reach = *attachment;
             reach.access = ATTACHMENT_ACCESS;
+            reach.extra = 0;
             add(commands, &reach, false);
         }
     }
@@ -192,7 +200,8 @@ void vkt_commands_follow(vkt_layer_commands *commands, vkt_command command, cons
 
 static void follow_barriers(vkt_layer_commands *commands, vkt_command command, const void *args)
 {
-    if (atomic_load_explicit(&commands->scope->device->has_linear_images, memory_order_relaxed))
+    if (commands->has_results ||
+        atomic_load_explicit(&commands->scope->device->has_linear_images, memory_order_relaxed))
         vkt_commands_follow(commands, command, args);
 }
 
@@ -259,6 +268,14 @@ static void follow_wait_events(vkt_layer_commands *commands, vkt_command command
     follow_barriers(commands, command, args);
 }
 
+static void follow_pass(vkt_layer_commands *commands, vkt_command command, const void *args)
+{
+    vkt_commands_follow(commands, command, args);
+    if (commands->has_results)
+        vkt_results_follow_pass(commands,
+                                ((const vkt_args_vkCmdBeginRenderPass *)args)->pRenderPassBegin);
+}
+
 static void follow_event(vkt_layer_commands *commands, vkt_command command, const void *args)
 {
     bool sets = command == VKT_CMD_vkCmdSetEvent || command == VKT_CMD_vkCmdSetEvent2;
@@ -293,7 +310,8 @@ static void after_begin(vkt_call *call)
         return;
     commands->caller_number = call->caller->number;
     commands->reaches.count = commands->bounds.count = 0;
-    commands->written_bindings = commands->first_mergeable = 0;
+    commands->written_bindings = commands->first_mergeable = commands->last_write = 0;
+    commands->has_results = vkt_results_are_wanted(call->device);
     commands->has_events = commands->has_frame_end = commands->uses_described = false;
     for (size_t point = 0; point < VKT_BIND_POINT_COUNT; point++)
         commands->pushed[point].set_words = 0;
@@ -320,6 +338,8 @@ static const vkt_hook hooks[] = {
     {VKT_CMD_vkCmdBindIndexBuffer, .recorded = follow_index_buffer},
     {VKT_CMD_vkCmdPipelineBarrier, .recorded = follow_barriers},
     {VKT_CMD_vkCmdPipelineBarrier2, .recorded = follow_barriers},
+    {VKT_CMD_vkCmdBeginRenderPass, .recorded = follow_pass},
+    {VKT_CMD_vkCmdBeginRenderPass2, .recorded = follow_pass},
     {VKT_CMD_vkCmdWaitEvents, .recorded = follow_wait_events},
     {VKT_CMD_vkCmdWaitEvents2, .recorded = follow_wait_events},
     {VKT_CMD_vkCmdSetEvent, .recorded = follow_event},

@@ -34,7 +34,9 @@ typedef struct vkt_layer_commands {
     VKT_ARRAY(vkt_reach) reaches; /* in order, as far as events part them */
     VKT_ARRAY(vkt_offset_bounds) bounds;
     uint64_t written_bindings; /* of any set, by any shader */
-    bool uses_described;       /* see pooled.h */
+    uint32_t last_write;       /* for results.h: its place in `reaches` + 1 */
+    bool has_results;
+    bool uses_described; /* see pooled.h */
 
     /* While recording. A reach is merged with an earlier one that is found through `recent`. */
     vkt_layer_bind_point points[VKT_BIND_POINT_COUNT];

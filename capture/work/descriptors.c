@@ -290,6 +290,20 @@ void vkt_set_visit(vkt_scope *scope, vkt_layer_set *set, uint64_t written,
     pthread_mutex_unlock(lock_of(set));
 }
 
+vkt_reach vkt_set_last_written(vkt_layer_set *set, uint64_t written)
+{
+    vkt_reach last = {0};
+    pthread_mutex_lock(lock_of(set));
+    for (size_t i = set->descriptors.count; !last.can_be_hashed && i-- > 0;) {
+        const vkt_layer_descriptor *descriptor = &set->descriptors.items[i];
+        if (descriptor->reach.access & VKT_REACH_MAY_WRITE && !descriptor->dynamic_number &&
+            written & vkt_binding_bit(descriptor->binding))
+            last = descriptor->reach;
+    }
+    pthread_mutex_unlock(lock_of(set));
+    return last;
+}
+
 static const vkt_hook hooks[] = {
     {VKT_CMD_vkCreateDescriptorSetLayout, .after = after_create_layout},
     {VKT_CMD_vkCreateDescriptorPool, .after = after_create_pool},

@@ -37,3 +37,6 @@ void vkt_sets_write(vkt_scope *scope, uint32_t count, const VkWriteDescriptorSet
  * write and the bounds of the set's dynamic offsets. Other threads may be updating the set. */
 void vkt_set_visit(vkt_scope *scope, vkt_layer_set *set, uint64_t written,
                    const vkt_offset_bounds *bounds, const vkt_range_visitor *visitor);
+
+/* For results.h: the last descriptor that can be hashed, of those in the bindings `written`. */
+vkt_reach vkt_set_last_written(vkt_layer_set *set, uint64_t written);

@@ -35,6 +35,8 @@ static void add_range(void *context, const vkt_memory_range *range)
     if (range->access & VKT_REACH_WRITES)
         vkt_memory_ranges_add(
             is_exposed || g->has_checksums ? &segment->writes : &segment->unwatched, range);
+    if (is_exposed && range->access & VKT_REACH_WRITES && g->has_checksums)
+        g->device->has_read_back = true;
     if (is_exposed && range->access & VKT_REACH_MAY_WRITE)
         *(allocation->is_cached ? &g->uncertain_bytes : &g->uncertain_uncached_bytes) +=
             range->end - range->begin;
@@ -195,7 +197,7 @@ static void add_commands(gatherer *g, const vkt_layer_commands *commands, int de
                 add_anywhere(g, &reach);
         } else if (reach.kind >= VKT_REACH_WAIT_EVENT) {
             add_event(g, &reach);
-        } else {
+        } else if (reach.kind != VKT_REACH_LAYOUT) {
             if (reach.access & VKT_REACH_PUSHED &&
                 !(commands->written_bindings & vkt_binding_bit(reach.extra)))
                 reach.access = VKT_REACH_READ;

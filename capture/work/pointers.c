@@ -15,7 +15,9 @@ static void add_open_ended(vkt_layer_commands *commands, const vkt_reach *reach)
     /* Two such addresses may lie in two buffers, however near they are. */
     const vkt_reach *earlier = vkt_commands_recall(commands, reach->ref.id, reach->access);
     if (!earlier || earlier->begin != reach->begin || earlier->is_around != reach->is_around)
-        vkt_commands_append(commands, reach);
+        earlier = vkt_commands_append(commands, reach);
+    if (earlier && reach->access & VKT_REACH_WRITES && !reach->is_around)
+        commands->last_write = (uint32_t)(earlier - commands->reaches.items) + 1;
 }
 
 void vkt_commands_add_address(vkt_layer_commands *commands, uint64_t address, uint64_t size,

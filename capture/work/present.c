@@ -2,12 +2,13 @@
 #include "capture/hooks.h"
 #include "capture/settings.h"
 #include "capture/work/boundaries.h"
-#include "capture/work/image_hash.h"
+#include "capture/work/queue_hash.h"
 #include "capture/work/queues.h"
 
 typedef struct live_swapchain {
     vkt_layer_object base;
-    vkt_image_hasher *hasher; /* NULL where its images are not hashed */
+    vkt_hash_source source; /* without an image; all zero where its images are not hashed */
+    vkt_hasher *hasher;
 } live_swapchain;
 
 static bool can_hash(vkt_call *call, const VkSwapchainCreateInfoKHR *info)
@@ -39,14 +40,16 @@ static void after_create(vkt_call *call)
     live_swapchain *swapchain = VKT_CREATED(call, *args->pSwapchain);
     call->device->has_swapchains = true;
     if (swapchain && vkt_settings_get()->checksums && can_hash(call, info))
-        swapchain->hasher =
-            vkt_image_hasher_create(call->device, info->imageFormat, info->imageExtent);
+        swapchain->source =
+            (vkt_hash_source){.format = info->imageFormat,
+                              .extent = {info->imageExtent.width, info->imageExtent.height, 1},
+                              .layout = VK_IMAGE_LAYOUT_PRESENT_SRC_KHR};
 }
 
 static void release_swapchain(vkt_scope *scope, void *object)
 {
     (void)scope;
-    vkt_image_hasher_destroy(((live_swapchain *)object)->hasher);
+    vkt_hasher_destroy(((live_swapchain *)object)->hasher);
 }
 
 static void before_get_images(vkt_call *call)
@@ -71,20 +74,21 @@ static void note_checksum(vkt_call *call, uint32_t i)
     const vkt_args_vkQueuePresentKHR *args = call->args;
     const VkPresentInfoKHR *info = args->pPresentInfo;
     const vkt_layer_queue *queue = VKT_LIVE(call->scope, QUEUE, args->queue);
-    const live_swapchain *swapchain = VKT_LIVE(call->scope, SWAPCHAIN_KHR, info->pSwapchains[i]);
-    vkt_image_hash_params params = {.queue = args->queue,
-                                    .semaphore_count = info->waitSemaphoreCount,
-                                    .semaphores = info->pWaitSemaphores};
-    if (queue && swapchain && swapchain->hasher) {
+    live_swapchain *swapchain = VKT_LIVE(call->scope, SWAPCHAIN_KHR, info->pSwapchains[i]);
+    vkt_hash_params params = {.queue = args->queue,
+                              .semaphore_count = info->waitSemaphoreCount,
+                              .semaphores = info->pWaitSemaphores};
+    if (queue && swapchain && swapchain->source.format) {
         params.family = queue->family;
-        params.image = image_at(call, info->pSwapchains[i], info->pImageIndices[i]);
+        params.source = swapchain->source;
+        params.source.image = image_at(call, info->pSwapchains[i], info->pImageIndices[i]);
     }
     uint64_t hash;
-    if (params.image && vkt_image_hash(swapchain->hasher, &params, &hash))
+    if (!params.source.image)
+        vkt_session_lose(call->caller, "the checksums of a swapchain that cannot be read");
+    else if (vkt_queue_hash(call, &swapchain->hasher, &params, &hash))
         VKT_NOTE(call->caller, vktPresentChecksum, info->pSwapchains[i], info->pImageIndices[i],
                  hash);
-    else
-        vkt_session_lose(call->caller, "the checksums of a swapchain that cannot be read");
 }
 
 static void before_present(vkt_call *call)

@@ -2,6 +2,8 @@
 
 #include "capture/work/boundaries.h"
 #include "capture/work/in_flight.h"
+#include "capture/work/queue_hash.h"
+#include "capture/work/results.h"
 
 #define QUEUE_INTERNALLY_SYNCHRONIZED 0x4 /* newer than the oldest headers */
 
@@ -34,6 +36,12 @@ static void after_get_queue2(vkt_call *call)
         call->device->has_synchronized_queues = queue->is_internally_synchronized = true;
 }
 
+static void release_queue(vkt_scope *scope, void *object)
+{
+    (void)scope;
+    vkt_hasher_destroy(((vkt_layer_queue *)object)->hasher);
+}
+
 pthread_mutex_t *vkt_queue_turn(const vkt_call *call)
 {
     if (!call->device || !call->device->has_synchronized_queues ||
@@ -46,6 +54,7 @@ pthread_mutex_t *vkt_queue_turn(const vkt_call *call)
 static void before_submit(vkt_call *call)
 {
     vkt_boundaries_before(call);
+    vkt_results_follow_submit(call);
     vkt_submission submission;
     vkt_submission_of(call->command, call->args, &submission);
     if (call->command != VKT_CMD_vkQueueBindSparse)
@@ -161,7 +170,7 @@ static const vkt_hook hooks[] = {
 };
 
 static const vkt_layer_kind kinds[] = {
-    {VK_OBJECT_TYPE_QUEUE, sizeof(vkt_layer_queue)},
+    {VK_OBJECT_TYPE_QUEUE, sizeof(vkt_layer_queue), release_queue},
     {VK_OBJECT_TYPE_SEMAPHORE, sizeof(vkt_layer_sync), release_sync},
     {VK_OBJECT_TYPE_EVENT, sizeof(vkt_layer_sync), release_sync},
     {0},

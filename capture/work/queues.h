@@ -1,13 +1,18 @@
 /* Queues, and the commands through which the program submits work and learns of its end. */
 #pragma once
 
-#include "capture/call.h"
+#include "capture/work/reach.h"
 
 typedef struct vkt_layer_queue {
     vkt_layer_object base;
     _Atomic uint32_t family;
     _Atomic bool is_internally_synchronized;
     pthread_mutex_t turn; /* all zero is an unlocked mutex on Linux */
+
+    /* For results.h, by the thread that has the queue. */
+    vkt_reach last_written;
+    bool has_unstable_writes;
+    struct vkt_hasher *hasher;
 } vkt_layer_queue;
 
 /* Threads may use an internally synchronized queue at once. The layer makes them take turns, as the

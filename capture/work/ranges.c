@@ -59,6 +59,8 @@ void vkt_memory_ranges_join(vkt_memory_ranges *ranges, uint64_t gap)
 void vkt_resource_visit(const vkt_layer_resource *resource, uint64_t begin, uint64_t end,
                         uint8_t access, const vkt_range_visitor *visitor)
 {
+    if (resource->tiling == VKT_OPTIMAL)
+        return;
     VKT_EACH (binding, resource->bindings) {
         uint64_t from = VKT_MAX(begin, binding->begin), to = VKT_MIN(end, binding->end);
         vkt_memory_range range = {

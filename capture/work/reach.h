@@ -21,6 +21,7 @@ typedef enum vkt_reach_kind {
     VKT_REACH_SECONDARY, /* a command buffer */
     VKT_REACH_ADDRESS,   /* `begin` and `end` are addresses; UINT64_MAX is the buffer's end */
     VKT_REACH_ANYWHERE,  /* `begin` is the id of the pipeline; `extra` whether it is unreadable */
+    VKT_REACH_LAYOUT,    /* for results.h: an image enters `extra`, for the family `begin` */
     VKT_REACH_WAIT_EVENT,
     VKT_REACH_SET_EVENT,
     VKT_REACH_RESET_EVENT,
@@ -32,6 +33,7 @@ typedef struct vkt_reach {
     uint32_t extra;
     uint8_t kind, access;
     bool is_sparse;
+    bool can_be_hashed; /* see results.h */
     bool is_around; /* an address that stands for all of its buffer, or for anywhere if it has none
                      */
 } vkt_reach;
@@ -43,10 +45,20 @@ static inline vkt_reach vkt_reach_of(const vkt_layer_resource *resource, uint64_
     if (!resource || !resource->is_followed)
         return (vkt_reach){0};
     if (resource->base.type == VK_OBJECT_TYPE_IMAGE)
-        return (vkt_reach){vkt_ref_of(&resource->base), 0, UINT64_MAX, 0, VKT_REACH_IMAGE, access};
-    return (vkt_reach){
-        vkt_ref_of(&resource->base), offset,           vkt_end_of(offset, size),
-        .kind = VKT_REACH_BUFFER,    .access = access, .is_sparse = resource->tiling == VKT_SPARSE};
+        return (vkt_reach){vkt_ref_of(&resource->base),
+                           0,
+                           UINT64_MAX,
+                           0,
+                           VKT_REACH_IMAGE,
+                           access,
+                           .can_be_hashed = resource->can_be_hashed};
+    return (vkt_reach){vkt_ref_of(&resource->base),
+                       offset,
+                       vkt_end_of(offset, size),
+                       .kind = VKT_REACH_BUFFER,
+                       .access = access,
+                       .is_sparse = resource->tiling == VKT_SPARSE,
+                       .can_be_hashed = resource->can_be_hashed};
 }
 
 /* The least and the greatest value that a dynamic offset was given. */

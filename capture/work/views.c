@@ -10,6 +10,7 @@ typedef struct live_view {
 typedef struct live_render_pass {
     vkt_layer_object base;
     VKT_ARRAY(uint32_t) uses;
+    VKT_ARRAY(VkImageLayout) final_layouts;
 } live_render_pass;
 
 static vkt_reach reach_of(const live_view *view, uint8_t access)
@@ -40,8 +41,11 @@ static void after_create_image_view(vkt_call *call)
 {
     const vkt_args_vkCreateImageView *args = call->args;
     live_view *view = VKT_CREATED(call, *args->pView);
-    if (view)
-        view->reach = vkt_reach_of(VKT_LIVE(call->scope, IMAGE, args->pCreateInfo->image), 0, 0, 0);
+    const VkImageSubresourceRange *range = &args->pCreateInfo->subresourceRange;
+    if (!view)
+        return;
+    view->reach = vkt_reach_of(VKT_LIVE(call->scope, IMAGE, args->pCreateInfo->image), 0, 0, 0);
+    view->reach.can_be_hashed &= !range->baseMipLevel && !range->baseArrayLayer;
     note_texel_size(call, view, args->pCreateInfo->format, 0);
 }
 
@@ -65,6 +69,7 @@ static void after_create_framebuffer(vkt_call *call)
         return;
     for (uint32_t i = 0; i < info->attachmentCount; i++) {
         vkt_reach reach = vkt_image_view_reach(call->scope, info->pAttachments[i], 0);
+        reach.extra = i;
         if (reach.ref.id)
             VKT_TRY_PUSH(framebuffer->followed, reach);
     }
@@ -82,12 +87,21 @@ uint32_t vkt_render_pass_uses(vkt_scope *scope, VkRenderPass pass, uint32_t subp
     return live && subpass < live->uses.count ? live->uses.items[subpass] : 0;
 }
 
+VkImageLayout vkt_render_pass_final_layout(vkt_scope *scope, VkRenderPass pass, uint32_t attachment)
+{
+    const live_render_pass *live = VKT_LIVE(scope, RENDER_PASS, pass);
+    return live && attachment < live->final_layouts.count ? live->final_layouts.items[attachment]
+                                                          : VK_IMAGE_LAYOUT_UNDEFINED;
+}
+
 /* Both versions of the command have the same members under other types. */
 #define AFTER_CREATE_RENDER_PASS(function, command)                                                \
     static void function(vkt_call *call)                                                           \
     {                                                                                              \
         const vkt_args_##command *args = call->args;                                               \
         live_render_pass *pass = VKT_CREATED(call, *args->pRenderPass);                            \
+        for (uint32_t i = 0; pass && i < args->pCreateInfo->attachmentCount; i++)                  \
+            VKT_TRY_PUSH(pass->final_layouts, args->pCreateInfo->pAttachments[i].finalLayout);     \
         for (uint32_t i = 0; pass && i < args->pCreateInfo->subpassCount; i++) {                   \
             __typeof__(args->pCreateInfo->pSubpasses) subpass = &args->pCreateInfo->pSubpasses[i]; \
             uint32_t uses = 0;                                                                     \
@@ -107,6 +121,7 @@ static void release_render_pass(vkt_scope *scope, void *object)
 {
     (void)scope;
     VKT_ARRAY_FREE(((live_render_pass *)object)->uses);
+    VKT_ARRAY_FREE(((live_render_pass *)object)->final_layouts);
 }
 
 static const vkt_hook hooks[] = {

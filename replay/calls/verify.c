@@ -66,18 +66,26 @@ static bool judge(vkt_replay *replay, const vkt_resource_object *resource, const
                            name ? "\"" : "", part, timestamp_hint(replay).text);
 }
 
-bool vkt_verify_presented(vkt_replay *replay, const vkt_presented *presented, uint64_t expected)
+static bool verify_texels(vkt_replay *replay, vkt_live_queue queue,
+                          const vkt_readback_source *source, const vkt_resource_object *image,
+                          const char *kind, uint64_t expected)
 {
-    vkt_readback_source source = {presented->image, {VK_IMAGE_ASPECT_COLOR_BIT}, presented->layout};
-    vkt_readback *readback = vkt_readback_now(replay, presented->queue, &source);
+    vkt_readback *readback = vkt_readback_now(replay, queue, source);
     if (!readback)
         return false;
     size_t size = 0;
     const void *bytes = vkt_readback_bytes(readback, &size);
     bool is_equal = bytes && vkt_xxh3(bytes, size, 0) == expected;
     vkt_readback_free(readback);
-    return judge(replay, vkt_live_find(replay, VK_OBJECT_TYPE_IMAGE, presented->image_id),
-                 "presented image", "", is_equal);
+    return judge(replay, image, kind, "", is_equal);
+}
+
+bool vkt_verify_presented(vkt_replay *replay, const vkt_presented *presented, uint64_t expected)
+{
+    vkt_readback_source source = {presented->image, {VK_IMAGE_ASPECT_COLOR_BIT}, presented->layout};
+    return verify_texels(replay, presented->queue, &source,
+                         vkt_live_find(replay, VK_OBJECT_TYPE_IMAGE, presented->image_id),
+                         "presented image", expected);
 }
 
 static bool expect_presented(vkt_replay *replay, vkt_record *record)
@@ -151,7 +159,36 @@ static bool verify_image(vkt_replay *replay, vkt_record *record)
     return true;
 }
 
+/* What a frame wrote last stands in only where the program itself looks at nothing. */
+static bool has_programs_results(const vkt_trace *trace)
+{
+    return vkt_trace_use(trace, VKT_CMD_vktPresentChecksum).count ||
+           vkt_trace_use(trace, VKT_CMD_vktBufferChecksum).count ||
+           vkt_trace_use(trace, VKT_CMD_vktImageChecksum).count;
+}
+
+static bool verify_result(vkt_replay *replay, vkt_record *record)
+{
+    const vkt_args_vktResultChecksum *args = record->args;
+    if (!args->isNamed && has_programs_results(replay->trace))
+        return true;
+    if (args->buffer) {
+        vkt_record range = {.args = &(vkt_args_vktBufferChecksum){args->buffer, args->offset,
+                                                                  args->size, args->hash}};
+        return vkt_replay_wait_idle(replay) && verify_buffer(replay, &range);
+    }
+    const vkt_live_queue *queue = vkt_replay_queue(replay, VKT_ID(args->queue));
+    const vkt_resource_object *image =
+        vkt_live_find(replay, VK_OBJECT_TYPE_IMAGE, VKT_ID(args->image));
+    if (!queue || !image || !image->image.is_bound)
+        return true;
+    vkt_readback_source source = {
+        &image->image, {VK_IMAGE_ASPECT_COLOR_BIT}, vkt_replay_layout(args->layout)};
+    return verify_texels(replay, *queue, &source, image, "image", args->hash);
+}
+
 const vkt_handler vkt_verify_handlers[] = {
+    VKT_WITH_IDS(vktResultChecksum, verify_result),
     VKT_WITH_IDS(vktPresentChecksum, expect_presented),
     VKT_WITH_IDS(vktBufferChecksum, verify_buffer),
     VKT_WITH_IDS(vktImageChecksum, verify_image),

@@ -133,3 +133,16 @@ def test_what_cannot_be_kept_is_a_named_loss(words, env, loss, tmp_path):
     capture(tmp_path / "a.vkt", work(*words), env=env)
     (found,) = losses(tmp_path / "a.vkt")
     assert loss in found
+
+
+@pytest.mark.parametrize("result, name", [(0, "texels"), (1, "picture"), (2, "picture")])
+def test_checksums_serve_a_program_that_looks_at_nothing(result, name, tmp_path):
+    trace, trimmed = tmp_path / "a.vkt", tmp_path / "trimmed.vkt"
+    output = capture(trace, work("device-only", result), "--checksums", gpu="fake-amd",
+                     validation="current")
+    assert not output.validation_errors and not losses(trace)
+    assert replay(trace, "--verify", "--json").json["checksums"] == 2
+    differs = replay(trace, "--verify", witness=tmp_path, env=MISCOMPUTE, expect=1)
+    assert f'"{name}" differs' in differs.stdout + differs.stderr
+    vktrail("trim", trace, "--frames", "2", "-o", trimmed)
+    assert verifies(trimmed)

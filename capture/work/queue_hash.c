@@ -1,11 +1,14 @@
-#include "capture/work/image_hash.h"
+#include "capture/work/queue_hash.h"
 
 #include "format/codec/hash.h"
 #include "model/calls/texel.h"
 
-struct vkt_image_hasher {
+/* Long enough for any frame. Work that takes longer may be waiting for the caller. */
+#define WAIT_NANOSECONDS UINT64_C(10000000000)
+
+struct vkt_hasher {
     vkt_layer_device *device;
-    VkExtent2D extent;
+    bool is_pending; /* a copy has outlasted its wait */
     size_t size;
     VkBuffer buffer;
     VkDeviceMemory memory;
@@ -32,7 +35,7 @@ static uint32_t choose_type(const VkPhysicalDeviceMemoryProperties *memory, uint
     return chosen;
 }
 
-static bool create_objects(vkt_image_hasher *hasher)
+static bool create_objects(vkt_hasher *hasher)
 {
     const vkt_dispatch *vk = &hasher->device->scope.vk;
     VkDevice device = hasher->device->handle;
@@ -59,25 +62,36 @@ static bool create_objects(vkt_image_hasher *hasher)
            !vk->vkMapMemory(device, memory, 0, VK_WHOLE_SIZE, 0, &hasher->texels);
 }
 
-vkt_image_hasher *vkt_image_hasher_create(vkt_layer_device *device, VkFormat format,
-                                          VkExtent2D extent)
+static vkt_hasher *create_hasher(vkt_layer_device *device, size_t size)
 {
-    vkt_footprint rows = vkt_footprint_of(format, VK_IMAGE_ASPECT_COLOR_BIT,
-                                          (VkExtent3D){extent.width, extent.height, 1}, 1, 0, 0);
-    vkt_image_hasher *hasher = malloc(sizeof *hasher);
+    vkt_hasher *hasher = malloc(sizeof *hasher);
     if (!hasher)
         return NULL;
-    *hasher = (vkt_image_hasher){device, extent, (size_t)vkt_footprint_span(&rows)};
-    if (hasher->size && device->set_loader_data && create_objects(hasher))
+    *hasher = (vkt_hasher){device, .size = size};
+    if (size && device->set_loader_data && create_objects(hasher))
         return hasher;
-    vkt_image_hasher_destroy(hasher);
+    vkt_hasher_destroy(hasher);
     return NULL;
 }
 
-void vkt_image_hasher_destroy(vkt_image_hasher *hasher)
+static bool await_copy(vkt_hasher *hasher, uint64_t nanoseconds)
 {
-    if (!hasher)
+    const vkt_dispatch *vk = &hasher->device->scope.vk;
+    VkDevice device = hasher->device->handle;
+    if (!hasher->is_pending)
+        return true;
+    VkResult result = vk->vkWaitForFences(device, 1, &hasher->fence, VK_TRUE, nanoseconds);
+    hasher->is_pending = result == VK_TIMEOUT;
+    return !result && !vk->vkResetFences(device, 1, &hasher->fence);
+}
+
+void vkt_hasher_destroy(vkt_hasher *hasher)
+{
+    /* What the device is still using stays, for the device's end to take. */
+    if (!hasher || (!await_copy(hasher, WAIT_NANOSECONDS) && hasher->is_pending)) {
+        free(hasher);
         return;
+    }
     const vkt_dispatch *vk = &hasher->device->scope.vk;
     VkDevice device = hasher->device->handle;
     vk->vkDestroyCommandPool(device, hasher->pool, NULL);
@@ -87,7 +101,7 @@ void vkt_image_hasher_destroy(vkt_image_hasher *hasher)
     free(hasher);
 }
 
-static bool prepare_commands(vkt_image_hasher *hasher, uint32_t family)
+static bool prepare_commands(vkt_hasher *hasher, uint32_t family)
 {
     const vkt_dispatch *vk = &hasher->device->scope.vk;
     VkDevice device = hasher->device->handle;
@@ -109,15 +123,16 @@ static bool prepare_commands(vkt_image_hasher *hasher, uint32_t family)
            !hasher->device->set_loader_data(device, hasher->commands);
 }
 
-static void transition(const vkt_image_hasher *hasher, VkImage image, VkImageLayout from,
+/* For a null image, only the barrier. */
+static void transition(const vkt_hasher *hasher, VkImage image, VkImageLayout from,
                        VkImageLayout to)
 {
     VkMemoryBarrier to_host = {VK_STRUCTURE_TYPE_MEMORY_BARRIER, NULL, VK_ACCESS_MEMORY_WRITE_BIT,
-                               VK_ACCESS_HOST_READ_BIT};
+                               VK_ACCESS_HOST_READ_BIT | VK_ACCESS_TRANSFER_READ_BIT};
     VkImageMemoryBarrier barrier = {
         .sType = VK_STRUCTURE_TYPE_IMAGE_MEMORY_BARRIER,
         .srcAccessMask = VK_ACCESS_MEMORY_WRITE_BIT,
-        .dstAccessMask = VK_ACCESS_MEMORY_READ_BIT,
+        .dstAccessMask = VK_ACCESS_MEMORY_READ_BIT | VK_ACCESS_MEMORY_WRITE_BIT,
         .oldLayout = from,
         .newLayout = to,
         .srcQueueFamilyIndex = VK_QUEUE_FAMILY_IGNORED,
@@ -127,29 +142,33 @@ static void transition(const vkt_image_hasher *hasher, VkImage image, VkImageLay
     };
     hasher->device->scope.vk.vkCmdPipelineBarrier(
         hasher->commands, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT,
-        VK_PIPELINE_STAGE_ALL_COMMANDS_BIT | VK_PIPELINE_STAGE_HOST_BIT, 0, 1, &to_host, 0, NULL, 1,
-        &barrier);
+        VK_PIPELINE_STAGE_ALL_COMMANDS_BIT | VK_PIPELINE_STAGE_HOST_BIT, 0, 1, &to_host, 0, NULL,
+        image ? 1 : 0, &barrier);
 }
 
-static bool record_copy(const vkt_image_hasher *hasher, VkImage image)
+static bool record_copy(const vkt_hasher *hasher, const vkt_hash_source *source)
 {
     const vkt_dispatch *vk = &hasher->device->scope.vk;
-    const VkImageLayout source = VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL;
+    const VkImageLayout readable = VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL;
     VkCommandBufferBeginInfo begin = {VK_STRUCTURE_TYPE_COMMAND_BUFFER_BEGIN_INFO};
     VkBufferImageCopy region = {.imageSubresource = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 0, 1},
-                                .imageExtent = {hasher->extent.width, hasher->extent.height, 1}};
+                                .imageExtent = source->extent};
     if (vk->vkBeginCommandBuffer(hasher->commands, &begin))
         return false;
-    transition(hasher, image, VK_IMAGE_LAYOUT_PRESENT_SRC_KHR, source);
-    vk->vkCmdCopyImageToBuffer(hasher->commands, image, source, hasher->buffer, 1, &region);
-    transition(hasher, image, source, VK_IMAGE_LAYOUT_PRESENT_SRC_KHR);
+    transition(hasher, source->image, source->layout, readable);
+    if (source->image)
+        vk->vkCmdCopyImageToBuffer(hasher->commands, source->image, readable, hasher->buffer, 1,
+                                   &region);
+    else
+        vk->vkCmdCopyBuffer(hasher->commands, source->buffer, hasher->buffer, 1,
+                            &(VkBufferCopy){source->offset, 0, source->size});
+    transition(hasher, source->image, readable, source->layout);
     return !vk->vkEndCommandBuffer(hasher->commands);
 }
 
-static bool run_copy(const vkt_image_hasher *hasher, const vkt_image_hash_params *params)
+static bool submit_copy(vkt_hasher *hasher, const vkt_hash_params *params)
 {
     const vkt_dispatch *vk = &hasher->device->scope.vk;
-    VkDevice device = hasher->device->handle;
     uint32_t count = params->semaphore_count;
     VkPipelineStageFlags *stages = calloc((size_t)count + 1, sizeof *stages);
     for (uint32_t i = 0; stages && i < count; i++)
@@ -164,18 +183,37 @@ static bool run_copy(const vkt_image_hasher *hasher, const vkt_image_hash_params
         .signalSemaphoreCount = count,
         .pSignalSemaphores = params->semaphores,
     };
-    bool ok = stages && !vk->vkQueueSubmit(params->queue, 1, &submit, hasher->fence) &&
-              !vk->vkWaitForFences(device, 1, &hasher->fence, VK_TRUE, UINT64_MAX) &&
-              !vk->vkResetFences(device, 1, &hasher->fence);
+    hasher->is_pending = stages && !vk->vkQueueSubmit(params->queue, 1, &submit, hasher->fence);
     free(stages);
-    return ok;
+    return hasher->is_pending;
 }
 
-bool vkt_image_hash(vkt_image_hasher *hasher, const vkt_image_hash_params *params, uint64_t *hash)
+static size_t size_of(const vkt_hash_source *source)
 {
-    if (!prepare_commands(hasher, params->family) || !record_copy(hasher, params->image) ||
-        !run_copy(hasher, params))
-        return false;
-    *hash = vkt_xxh3(hasher->texels, hasher->size, 0);
-    return true;
+    if (!source->image)
+        return (size_t)source->size;
+    vkt_footprint rows =
+        vkt_footprint_of(source->format, VK_IMAGE_ASPECT_COLOR_BIT, source->extent, 1, 0, 0);
+    return (size_t)vkt_footprint_span(&rows);
+}
+
+bool vkt_queue_hash(vkt_call *call, vkt_hasher **hasher, const vkt_hash_params *params,
+                    uint64_t *hash)
+{
+    size_t size = size_of(&params->source);
+    bool ok = !*hasher || await_copy(*hasher, 0);
+    if (ok && (!*hasher || (*hasher)->size < size)) {
+        vkt_hasher_destroy(*hasher);
+        *hasher = create_hasher(call->device, size);
+    }
+    ok = ok && *hasher && prepare_commands(*hasher, params->family) &&
+         record_copy(*hasher, &params->source) && submit_copy(*hasher, params) &&
+         await_copy(*hasher, WAIT_NANOSECONDS);
+    if (ok)
+        *hash = vkt_xxh3((*hasher)->texels, size, 0);
+    else if (*hasher && (*hasher)->is_pending)
+        vkt_session_lose(call->caller, "the checksums of frames that took over ten seconds");
+    else
+        vkt_session_lose(call->caller, "the checksums of frames that the driver could not copy");
+    return ok;
 }
