@@ -1,6 +1,7 @@
 #include "capture/opaque_addresses.h"
 
 #include "capture/offering.h"
+#include "capture/work/results.h"
 #include "model/calls/buffer_usage.h"
 
 #include <string.h>
@@ -79,10 +80,10 @@ static void create_buffer(vkt_call *call)
 {
     vkt_args_vkCreateBuffer *args = call->args;
     const vkt_dispatch *vk = &call->scope->vk;
-    VkBufferCreateInfo asked;
-    if (!ask_for_buffer(call, args->pCreateInfo, &asked) ||
+    VkBufferCreateInfo info = vkt_results_buffer_info(call), asked;
+    if (!ask_for_buffer(call, &info, &asked) ||
         vk->vkCreateBuffer(args->device, &asked, args->pAllocator, args->pBuffer) != VK_SUCCESS) {
-        vkt_call_invoke(call);
+        args->result = vk->vkCreateBuffer(args->device, &info, args->pAllocator, args->pBuffer);
         return;
     }
     VkBufferDeviceAddressInfo which = {.sType = VK_STRUCTURE_TYPE_BUFFER_DEVICE_ADDRESS_INFO,

@@ -84,10 +84,10 @@ static void reset_unknown(vkt_layer_allocation *allocation, uint64_t begin, uint
 static bool start_watched(vkt_layer_allocation *allocation)
 {
     const vkt_settings *settings = vkt_settings_get();
-    vkt_watched_memory_params params = {allocation->address, (size_t)allocation->size,
-                                        !allocation->is_cached, !allocation->is_shared,
-                                        allocation->is_shared ? VKT_DIRTY_PAGES_OFF
-                                                              : settings->dirty_pages};
+    vkt_watched_memory_params params = {
+        allocation->address, (size_t)allocation->size, !allocation->is_cached,
+        !allocation->is_shared && !settings->no_shadows,
+        allocation->is_shared ? VKT_DIRTY_PAGES_OFF : settings->dirty_pages};
     if (!vkt_watched_memory_init(&allocation->watched, &params))
         return false;
     /* Work that could write these was not followed while the host had no access. */

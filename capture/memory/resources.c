@@ -197,7 +197,7 @@ static void after_get_address(vkt_call *call)
 
 static const vkt_hook hooks[] = {
     {VKT_CMD_vkGetBufferDeviceAddress, .after = after_get_address},
-    {VKT_CMD_vkCreateBuffer, .invoke = vkt_results_create_buffer, .after = after_create_buffer},
+    {VKT_CMD_vkCreateBuffer, .after = after_create_buffer},
     {VKT_CMD_vkCreateImage, .invoke = vkt_results_create_image, .after = after_create_image},
     {.meanings = VKT_MEANING_BINDS_MEMORY, .after = after_bind},
     {0},

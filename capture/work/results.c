@@ -27,16 +27,14 @@ bool vkt_results_can_hash_new(void)
     return can_hash_new;
 }
 
-void vkt_results_create_buffer(vkt_call *call)
+VkBufferCreateInfo vkt_results_buffer_info(const vkt_call *call)
 {
-    vkt_args_vkCreateBuffer args = *VKT_ARGS(call, vkCreateBuffer);
-    VkBufferCreateInfo info = *args.pCreateInfo;
+    VkBufferCreateInfo info = *VKT_ARGS(call, vkCreateBuffer)->pCreateInfo;
     can_hash_new = vkt_results_are_wanted(call->device) && !info.flags;
     if (can_hash_new && !info.pNext)
         info.usage |= VK_BUFFER_USAGE_TRANSFER_SRC_BIT;
     can_hash_new = can_hash_new && vkt_buffer_usage_of(&info) & VK_BUFFER_USAGE_TRANSFER_SRC_BIT;
-    *call->result =
-        call->scope->vk.vkCreateBuffer(args.device, &info, args.pAllocator, args.pBuffer);
+    return info;
 }
 
 static bool is_plain_colour(const VkImageCreateInfo *info)

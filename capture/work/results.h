@@ -12,7 +12,7 @@ bool vkt_results_are_wanted(const vkt_layer_device *device);
 
 /* For the `invoke` hooks of the two creations, which add TRANSFER_SRC where that changes nothing
  * else; and for their `after` hooks, whether the new resource can be hashed. */
-void vkt_results_create_buffer(vkt_call *call);
+VkBufferCreateInfo vkt_results_buffer_info(const vkt_call *call);
 void vkt_results_create_image(vkt_call *call);
 bool vkt_results_can_hash_new(void);
 

@@ -11,6 +11,7 @@ from shutil import which
 
 from harness import BUILD_DIR, REAL_PROGRAMS, VKTRAIL, program, vktrail
 
+from . import mapped
 from .long_runs import dxvk, engine_scaling, engines
 from .measure import SYSTEM_LAYERS, measure, measure_under, medians, peer_variables
 from .ray_tracing import instances
@@ -188,6 +189,7 @@ def scripts(folder, rounds):
 BENCHMARKS = {function.__name__.replace("_", "-"): function for function in (
     engines, engine_scaling, dxvk, instances,
     commands, streaming, scattered, level_load, scaling, large_info, game, trim, scripts)}
+BENCHMARKS.update(mapped.BENCHMARKS)
 
 
 def main():

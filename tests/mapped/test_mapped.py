@@ -5,6 +5,7 @@ import re
 import pytest
 from harness import FAKE_GPUS, capture, program, replay, run, vktrail
 from harness.cases import CapturedCases, labelled_results
+from harness.environment import _test_layer
 
 MISCOMPUTE = {"VKT_WITNESS_MISCOMPUTE": 1}
 COUNT_READS = {"VKT_FAKE_GPU_COUNT_READS": 1}
@@ -128,7 +129,8 @@ def test_the_program_runs_on_after_the_trace_has_ended(tmp_path):
 
 
 @pytest.mark.parametrize("words, env, loss", [
-    (["never-waits"], {}, "thousands of batches")])
+    (["never-waits"], {}, "thousands of batches"),
+    (["overlap", 2, 1, 0], {"VKTRAIL_SHADOWS": "off"}, "without a shadow")])
 def test_what_cannot_be_kept_is_a_named_loss(words, env, loss, tmp_path):
     capture(tmp_path / "a.vkt", work(*words), env=env)
     (found,) = losses(tmp_path / "a.vkt")
@@ -146,3 +148,14 @@ def test_checksums_serve_a_program_that_looks_at_nothing(result, name, tmp_path)
     assert f'"{name}" differs' in differs.stdout + differs.stderr
     vktrail("trim", trace, "--frames", "2", "-o", trimmed)
     assert verifies(trimmed)
+
+
+@pytest.mark.vulkan14
+def test_mappings_can_be_placed(tmp_path):
+    trace = tmp_path / "a.vkt"
+    name, folder = _test_layer("placed")
+    output = capture(trace, work("placed"), "--checksums", gpu="lavapipe26",
+                     env={"VK_INSTANCE_LAYERS": name, "VK_LAYER_PATH": folder})
+    captured = CapturedCases(trace, output)
+    assert not losses(trace)
+    assert captured.replay("--verify", gpu="lavapipe26")[1] == captured.results

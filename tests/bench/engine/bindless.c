@@ -4,7 +4,9 @@
  * choose the texture; with INDIRECT the material does, which no tool can follow. */
 #include "tests/bench/engine/engine.h"
 
+#include <stdio.h>
 #include <string.h>
+#include <time.h>
 
 #include "indexed.frag.inc"
 #include "indirect.frag.inc"
@@ -103,6 +105,7 @@ void run_bindless(engine *e)
         passes[i] = kit_command_buffer(e->k, e->k->graphics, VK_COMMAND_BUFFER_LEVEL_PRIMARY);
     engine_present(e);
 
+    clock_t start = clock();
     for (uint32_t frame = 0; frame < frames; frame++) {
         for (int i = 0; i < UPDATES; i++) {
             const texture *chosen = &textures[engine_random(e, r.texture_count)];
@@ -116,4 +119,5 @@ void run_bindless(engine *e)
     }
     for (uint32_t i = 0; i < r.texture_count; i++)
         engine_destroy_texture(e, &textures[i]);
+    printf("frame %f\n", (double)(clock() - start) / CLOCKS_PER_SEC / frames);
 }
