@@ -81,7 +81,9 @@ static void unseal(void *context, uintptr_t begin, uintptr_t end)
     vkt_watched_page *page = &watched->pages[vkt_watched_page_of(watched, offset)];
     for (; begin < end; begin += VKT_PAGE, page++) {
         if (page->is_sealed) {
-            *page = (vkt_watched_page){page->is_filled, .heat = VKT_MIN(page->heat + 1, MAX_HEAT)};
+            /* The first write to a page that started sealed tells nothing of its habits. */
+            bool is_warmer = page->quiet_scans && page->heat < MAX_HEAT;
+            *page = (vkt_watched_page){page->is_filled, .heat = page->heat + is_warmer};
             watched->sealed_count--;
         }
     }

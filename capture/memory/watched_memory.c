@@ -278,13 +278,17 @@ void vkt_watched_memory_pull(vkt_watched_memory *watched, size_t begin, size_t e
 
 void vkt_watched_memory_reset(vkt_watched_memory *watched, size_t begin, size_t end)
 {
+    /* The kernel refuses this for a device's pages. Others are quick to read, and take no memory
+     * while they are only read. */
+    uint8_t *first = watched->params.mapping + begin;
+    size_t skew = (uintptr_t)first % VKT_PAGE;
+    bool compares = !madvise(first - skew, skew + end - begin, MADV_POPULATE_READ) ||
+                    !watched->params.is_uncached;
     uint64_t masks[PAGE_BLOCKS];
     for (size_t at = begin, until; at < end; at = until) {
         until = end_of_page(watched, at, end);
-        /* A page that is only read takes no memory, but only a cached one is quick to read. */
         uint8_t *mapping = watched->params.mapping + at;
-        if (watched->params.is_uncached ||
-            vkt_compare(mapping, baseline_at(watched, at), until - at, masks))
+        if (!compares || vkt_compare(mapping, baseline_at(watched, at), until - at, masks))
             memcpy(mapping, baseline_at(watched, at), until - at);
     }
 }
