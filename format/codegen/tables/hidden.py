@@ -18,8 +18,6 @@ EXTENSIONS = [
      "Its commands name memory by device address"),
     ("VK_KHR_pipeline_binary VK_EXT_shader_module_identifier",
      "Pipelines would be created without their shaders"),
-    ("VK_EXT_map_memory_placed",
-     "The layer keeps one mapping of each allocation, which cannot move"),
     ("VK_EXT_buffer_device_address",
      "VK_KHR_buffer_device_address replaces it, and is recorded"),
 ]
