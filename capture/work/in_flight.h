@@ -31,8 +31,9 @@ void vkt_in_flight_signal(vkt_call *call, vkt_layer_sync *sync, uint64_t value,
 /* For a wait or a poll that saw something: completes that work, and all that it waited for. */
 void vkt_in_flight_complete(vkt_call *call, const vkt_host_wait *wait, vkt_memory_jobs *jobs);
 
-/* Lists the writes of running segments up to `serial`, of those that write at most `most_bytes`.
- * Returns whether any unfinished segment at all writes memory that the host has access to. */
+/* Lists the writes of running segments up to `serial`, of those that write at most `most_bytes`;
+ * with 0, `jobs` may be NULL. Returns whether any unfinished segment at all writes memory that the
+ * host has access to. */
 bool vkt_in_flight_list_early(vkt_layer_device *device, uint64_t serial, uint64_t most_bytes,
                               vkt_memory_jobs *jobs);
 uint64_t vkt_in_flight_last_serial(const vkt_layer_device *device);

@@ -153,7 +153,22 @@ static void after_wait(vkt_call *call)
     keeps_completion_lock = false;
 }
 
+/* The layer does not see a wait for such a descriptor. */
+static void before_export(vkt_call *call)
+{
+    static atomic_flag has_said = ATOMIC_FLAG_INIT;
+    pthread_mutex_lock(&call->device->lock);
+    bool has_results = vkt_in_flight_list_early(call->device, 0, 0, NULL);
+    pthread_mutex_unlock(&call->device->lock);
+    if (has_results && !vkt_settings_get()->no_shadows && !atomic_flag_test_and_set(&has_said))
+        vkt_layer_say("the program exports a fence or a semaphore while work writes mapped memory; "
+                      "if it waits for that itself, it needs " VKT_ENV_SHADOWS "=off to see the "
+                      "results in time");
+}
+
 static const vkt_hook hooks[] = {
+    {VKT_CMD_vkGetFenceFdKHR, .before = before_export},
+    {VKT_CMD_vkGetSemaphoreFdKHR, .before = before_export},
     {VKT_CMD_vkGetDeviceQueue, .after = after_get_queue},
     {VKT_CMD_vkGetDeviceQueue2, .after = after_get_queue2},
     {.meanings = VKT_MEANING_SUBMITS,
