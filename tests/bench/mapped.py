@@ -1,4 +1,4 @@
-"""Capturing programs that share mapped memory with the device, at a game's size and ten times it."""
+"""Capturing programs that share mapped memory with the device, at two sizes."""
 
 import functools
 import itertools

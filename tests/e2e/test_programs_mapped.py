@@ -14,7 +14,8 @@ MISCOMPUTE = {"VKT_WITNESS_MISCOMPUTE": 1}
 
 each_setup = pytest.mark.parametrize("gpu, dirty_pages", [
     ("lavapipe", "on"), ("lavapipe", "off"),
-    ("fake-tiler", "on"), ("fake-tiler", "off")])
+    ("fake-tiler", "on"), ("fake-tiler", "off"),
+    ("fake-nvidia", "auto"), ("fake-amd", "auto")])
 
 
 @each_setup
