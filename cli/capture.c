@@ -191,6 +191,15 @@ static void say_left_running(const char *names)
     vkt_say("waiting for what the program left running: %s", names);
 }
 
+/* The layer writes the trace, so it is checked here. */
+static bool spares_inputs(const vkt_arguments *arguments, const char *path, vkt_error *error)
+{
+    vkt_output_protect(vkt_arguments_text(arguments, "target"));
+    for (char *const *word = arguments->operands; *word; word++)
+        vkt_output_protect(*word);
+    return vkt_output_check(path, error);
+}
+
 static int run(const vkt_arguments *arguments, vkt_error *error)
 {
     keeping keep = {0};
@@ -200,6 +209,10 @@ static int run(const vkt_arguments *arguments, vkt_error *error)
     char *path = vkt_trace_path(vkt_arguments_text(arguments, "output"), arguments->operands[0]);
     if (!path)
         vkt_out_of_memory();
+    if (!spares_inputs(arguments, path, error)) {
+        free(path);
+        return VKT_BAD_INPUT;
+    }
     vkt_output target = {0};
     if (profile &&
         !(vkt_claim_is_possible(path, error) && share_target(profile, path, &target, error))) {

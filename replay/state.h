@@ -28,7 +28,6 @@ typedef struct vkt_device {
     vkt_queue_map queues;
     VKT_ARRAY(vkt_live_queue) all_queues;
     VKT_ARRAY(vkt_retired_semaphore) retired; /* oldest first */
-    VKT_ARRAY(VkFence) progress; /* for each of `all_queues`, once a poll has had to wait */
     struct vkt_transfer_buffer *staging;
     struct vkt_ray_device *rays;     /* NULL until it traces rays */
     struct vkt_addresses *addresses; /* NULL where the program takes none */
@@ -93,9 +92,8 @@ struct vkt_replay {
     vkt_live *recent[VKT_RECENT_OBJECTS]; /* by the low bits of their ids, to spare the map */
     vkt_live root;
     struct vkt_live_memory *store;
-    struct vkt_offsets *offsets;                  /* NULL without mirrors */
-    struct vkt_held *held;                        /* NULL where no batch waits before its signal */
-    uint64_t timestamps_buffer, timestamps_frame; /* where some were last copied to, and when */
+    struct vkt_offsets *offsets; /* NULL without mirrors */
+    struct vkt_held *held;       /* NULL where no batch waits before its signal */
     bool is_stopped;
 
     /* For all runs. */

@@ -391,6 +391,8 @@ static uint64_t subject_of(const vkt_record *record)
     switch (record->command) {
         SUBJECT(vktBufferFacts, buffer);
         SUBJECT(vktImageFacts, image);
+        SUBJECT(vktSharedMemory, memory);
+        SUBJECT(vktChecksumsWanted, device);
         SUBJECT(vktDeviceFacts, physicalDevice);
         SUBJECT(vkGetBufferDeviceAddress, pInfo->buffer);
         SUBJECT(vkGetAccelerationStructureDeviceAddressKHR, pInfo->accelerationStructure);
@@ -424,6 +426,7 @@ static void feed_property(vkt_journal *journal, const vkt_record *record)
         feed_unmap(journal, VKT_ARGS(record, vkUnmapMemory2KHR)->pMemoryUnmapInfo->memory);
         break;
 #endif
+    case VKT_CMD_vktSharedMemory:
     case VKT_CMD_vktDeviceFacts: /* the first must stay ahead of its vkCreateDevice */
         attach_to(journal, subject_of(record), record, 0);
         break;

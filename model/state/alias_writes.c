@@ -4,6 +4,7 @@
 #include "model/state/contents.h"
 #include "model/state/layouts.h"
 #include "model/state/placements.h"
+#include "model/state/presentables.h"
 
 /* Two host-accessible aliases read the bytes alike, so a write defines them for both. */
 static void write_through(vkt_state *state, const vkt_extent *written, const vkt_extent *alias)
@@ -119,6 +120,7 @@ static void share_with(void *context, vkt_range_node *node)
 
 void vkt_alias_share(vkt_state *state, const vkt_region *region)
 {
+    vkt_presentables_share(state, region);
     if (!region->resource->consistent_alias_count)
         return;
     VKT_EACH (item, region->resource->placements) {

@@ -4,6 +4,7 @@
 #include "model/calls/zero_initialized.h"
 #include "model/state/contents.h"
 #include "model/state/layouts.h"
+#include "model/state/presentables.h"
 
 #include <string.h>
 
@@ -110,6 +111,8 @@ void vkt_state_object_created(void *context, vkt_object *object)
     }
     if (state->listener.created)
         state->listener.created(state->listener.context, object);
+    if (object->type == VK_OBJECT_TYPE_IMAGE && ((vkt_resource *)object)->swapchain)
+        vkt_presentables_add(state, object->user);
 }
 
 static void release_resource(vkt_resource_state *resource)
@@ -127,6 +130,8 @@ void vkt_state_object_destroyed(void *context, vkt_object *object)
     vkt_state *state = context;
     if (state->listener.destroyed)
         state->listener.destroyed(state->listener.context, object);
+    if (object->type == VK_OBJECT_TYPE_IMAGE)
+        vkt_presentables_remove(state, object->user);
     if (object->type == VK_OBJECT_TYPE_DEVICE_MEMORY)
         VKT_ARRAY_FREE(((vkt_allocation_state *)object->user)->vacated);
     else if (object->type == VK_OBJECT_TYPE_BUFFER || object->type == VK_OBJECT_TYPE_IMAGE)

@@ -76,6 +76,9 @@ typedef struct vkt_resource_state {
     uint64_t clobbered_in_pass;                 /* alias_writes.c */
     bool was_overwritten;                       /* alias_writes.c */
 
+    struct vkt_resource_state *next_presentable; /* presentables.c: a ring; or NULL */
+    uint64_t presentable_key;
+
     void *user;
 } vkt_resource_state;
 

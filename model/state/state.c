@@ -7,6 +7,7 @@
 #include "model/state/host_writes.h"
 #include "model/state/lifetimes.h"
 #include "model/state/placements.h"
+#include "model/state/presentables.h"
 #include "model/state/trimmed.h"
 #include "model/state/use.h"
 
@@ -49,6 +50,7 @@ void vkt_state_destroy(vkt_state *state)
 {
     vkt_state_end_records(state);
     vkt_objects_destroy(state->objects);
+    vkt_map_free(&state->presentables);
     vkt_arena_free(&state->scratch);
     VKT_ARRAY_FREE(state->layout_codes);
     VKT_ARRAY_FREE(state->pieces);
@@ -106,6 +108,8 @@ void vkt_state_feed(vkt_state *state, const vkt_record *record)
         state->has_outside_waits |= opens_outside_waits(record);
     }
     vkt_objects_feed(state->objects, record);
+    if (record->args && vkt_command_means(record->command, VKT_MEANING_BINDS_MEMORY))
+        vkt_presentables_feed(state, record);
 }
 
 /* Trim makes records up, which have no call number, and also keeps some of the program's own. */
@@ -186,18 +190,6 @@ void vkt_state_run_on_host(vkt_state *state)
         vkt_execute_on_host(state->objects, record, step_on_host, state);
         vkt_state_end_steps(state);
     }
-}
-
-vkt_resource_state *vkt_state_swapchain_image(const vkt_state *state, VkSwapchainKHR swapchain,
-                                              uint32_t index)
-{
-    const vkt_swapchain *model =
-        vkt_objects_find(state->objects, VK_OBJECT_TYPE_SWAPCHAIN_KHR, VKT_ID(swapchain));
-    const vkt_resource *image =
-        model && index < model->images.count
-            ? vkt_objects_resource(state->objects, model->images.items[index])
-            : NULL;
-    return image ? image->object.user : NULL;
 }
 
 void vkt_state_present(vkt_state *state, const VkPresentInfoKHR *info)

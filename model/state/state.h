@@ -9,6 +9,7 @@
  * unproven. One thread at a time. Ends the process when memory runs out. */
 #pragma once
 
+#include "base/map.h"
 #include "format/container/trace.h"
 #include "model/state/listener.h"
 
@@ -33,6 +34,7 @@ typedef struct vkt_state {
     VKT_ARRAY(struct vkt_piece) pieces; /* region.c */
     VKT_ARRAY(vkt_step) barriers;       /* barriers.c: those of the command in hand */
     uint64_t release_count;             /* ownership.c */
+    vkt_map presentables;               /* presentables.c */
 } vkt_state;
 
 /* `summary` must outlive it. Destroying it destroys its objects, and tells the listener of that. */

@@ -21,6 +21,7 @@ def original(tmp_path_factory):
     ("in.db", "analyze in.vkt"),
     ("out.txt", "diff in.vkt in.vkt -o out.txt"),
     ("out/report.xml", "diff in.vkt in.vkt --reports out"),
+    ("out.vkt", "capture -o out.vkt -- cat in.vkt"),
 ])
 def test_a_trace_is_never_replaced(output, command, link, original, tmp_path):
     trace = tmp_path / "in.vkt"
@@ -30,3 +31,11 @@ def test_a_trace_is_never_replaced(output, command, link, original, tmp_path):
     said = vktrail(*command.split(), cwd=tmp_path, expect=2).stderr
     assert "would replace" in said
     assert trace.read_bytes() == (tmp_path / output).read_bytes() == original
+
+
+def test_a_profile_is_never_replaced(tmp_path):
+    profile = tmp_path / "gpu.json"
+    text = vktrail("devices", "--profile", "0").stdout
+    profile.write_text(text)
+    said = vktrail("capture", "--target", profile, "-o", profile, "--", "true", expect=2).stderr
+    assert "would replace" in said and profile.read_text() == text

@@ -26,6 +26,14 @@ def assert_verified(trace, **options):
     assert output.json["checksums"] and not output.json["cautions"]
 
 
+@pytest.mark.parametrize("listing", ["", "-listed-first", "-listed-last"])
+def test_images_that_are_bound_to_a_swapchain(listing, tmp_path):
+    trace = capture_case("bound-images" + listing, tmp_path, display=True).trace
+    for each in trace, trim_from(trace, 6)[0]:
+        assert_verified(each, gpu="fake-nvidia", validation="debian")
+        vktrail("analyze", each, "--fail-on", "warning", gpu="none")
+
+
 @pytest.mark.parametrize("name, gpu", [("transient-event", "lavapipe"),
                                        ("transient-query", "swiftshader")])
 def test_a_poll_is_not_awaited_once_later_work_has_undone_it(name, gpu, tmp_path):
@@ -43,6 +51,8 @@ def test_allocations_over_the_same_memory_stay_so(name, cuts, tmp_path):
     for gpu in "lavapipe", "fake-nvidia":
         assert_verified(captured.trace, gpu=gpu, validation="debian")
     assert_verified(captured.trace, gpu="swiftshader")
+    for first in cuts:
+        assert_verified(trim_from(captured.trace, first)[0], gpu="fake-amd")
 
 
 def test_devices_that_cannot_share_memory_get_a_caution(tmp_path):
@@ -68,7 +78,7 @@ def test_a_mismatch_says_that_timestamps_may_be_the_cause(tmp_path):
 
 def test_nothing_to_verify_is_not_blamed_on_a_flag_that_was_given(tmp_path):
     trace = capture_case("nothing-read-back", tmp_path).trace
-    for each in [trace]:
+    for each in trace, trim_from(trace, 2)[0]:
         said = replay(each, "--verify", expect=2).stderr
         assert "presented nothing" in said and "capture it with" not in said
     capture(trace, [program("unusual"), "nothing-read-back"])
