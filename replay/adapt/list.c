@@ -15,6 +15,7 @@
     X(multi_draw)                                                                                  \
     X(descriptor_counts)                                                                           \
     X(pipeline_libraries)                                                                          \
+    X(byte_indices)                                                                                \
     X(dynamic_state)                                                                               \
     X(inline_shaders)                                                                              \
     X(push_descriptors)                                                                            \

@@ -85,6 +85,11 @@ const vkt_feature_use vkt_feature_uses[] = {
     {"VK_BLEND_FACTOR_ONE_MINUS_SRC1_ALPHA", "dualSrcBlend"},
     {"VK_DYNAMIC_STATE_VERTEX_INPUT", "vertexInputDynamicState"},
     {"VK_DYNAMIC_STATE_COLOR_WRITE_ENABLE", "colorWriteEnable"},
+    {"VK_DYNAMIC_STATE_ATTACHMENT_FEEDBACK_LOOP_ENABLE", "attachmentFeedbackLoopDynamicState"},
+    {"VkPipelineColorWriteCreateInfo", "colorWriteEnable"},
+    {"VkPipelineRobustnessCreateInfo", "pipelineRobustness"},
+    {"vkCmdSetDepthBias2", "depthBiasControl"},
+    {"VkDepthBiasRepresentationInfo", "depthBiasControl"},
     {"VkPipelineRasterizationDepthClipStateCreateInfo", "depthClipEnable"},
     /* Samplers and descriptors. */
     {"VK_SAMPLER_CREATE_NON_SEAMLESS_CUBE_MAP_BIT", "nonSeamlessCubeMap"},
@@ -132,7 +137,11 @@ const vkt_feature_use vkt_feature_uses[] = {
     {"vkCreateRayTracingPipelines", "rayTracingPipeline"},
     {"vkCmdTraceRaysIndirect", "rayTracingPipelineTraceRaysIndirect"},
     {"vkCmdTraceRaysIndirect2", "rayTracingPipelineTraceRaysIndirect2"},
+    {"VK_IMAGE_USAGE_HOST_TRANSFER_BIT", "hostImageCopy"},
     /* Draws. */
+    {"vkCmdBindIndexBuffer2", "maintenance5"},
+    {"vkCmdBindDescriptorSets2", "maintenance6"},
+    {"vkCmdPushConstants2", "maintenance6"},
     {"vkCmdBeginConditionalRendering", "conditionalRendering"},
     {"vkCmdBeginTransformFeedback", "transformFeedback"},
     {"vkCmdDrawMulti", "multiDraw"},
@@ -215,6 +224,8 @@ const char *const vkt_judged_features[] = {
     "independentBlend",
     "primitiveTopology",
     "pushDescriptor",
+    /* By adapters. */
+    "nestedCommandBuffer",
     /* Along with the feature that they refine. */
     "multiviewGeometryShader",
     "multiviewTessellationShader",

@@ -30,6 +30,7 @@ def lacking(words):
      ["vkCmdBindIndexBuffer stands in", "the number stands in", "vkCmdBindDescriptorSets stands"]),
     ("maintenance5", f"{VULKAN13} VK_KHR_maintenance5 maintenance5 VK_KHR_map_memory2",
      ["a module stands in"]),
+    ("byte-indices", "VK_*_index_type_uint8 indexTypeUint8", ["widens the indices"]),
     ("host-image-copy", "VK_EXT_host_image_copy hostImageCopy", ["the device does it"]),
     ("robust-access", f"{VULKAN13} VK_EXT_pipeline_robustness pipelineRobustness nullDescriptor",
      ["a buffer of zeroes", "made as robust"]),
