@@ -5,9 +5,8 @@ VENDOR = "It is a vendor's own, with commands or structs that other devices cann
 TOO_NEW = "It is newer than this release"
 
 EXTENSIONS = [
-    ("VK_KHR_acceleration_structure VK_KHR_ray_* VK_EXT_ray_* VK_*_opacity_micromap"
-     " VK_EXT_pipeline_library_group_handles VK_KHR_deferred_host_operations",
-     "Ray tracing keeps device addresses and opaque handles in memory"),
+    ("VK_EXT_ray_* VK_*_opacity_micromap",
+     "Micromaps and the reordering of rays are not replayed"),
     ("VK_KHR_video_* VK_EXT_video_*",
      "Video sessions have opaque state and parameters outside vk.xml"),
     ("VK_EXT_descriptor_buffer VK_EXT_descriptor_heap",
