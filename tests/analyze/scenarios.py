@@ -12,7 +12,7 @@ ANALYZER = os.environ.get("VKT_ANALYZER", VKTRAIL)
 # Rules that nothing can keep on the mock driver, which reports their limits as 0.
 ZERO_LIMITS = ["UNASSIGNED-vkAllocateMemory-maxMemoryAllocationSize",
                "VUID-VkRenderingInfo-viewMask-06128", "VUID-VkSubmitInfo-pWaitSemaphores-03243",
-               "VUID-VkSubmitInfo-pSignalSemaphores-03244"]
+               "VUID-VkSubmitInfo-pSignalSemaphores-03244", "VUID-VkSubmitInfo2-semaphore-03884"]
 
 ADVICE = ("redundant-transition", "barrier-needless", "barrier-too-wide")
 

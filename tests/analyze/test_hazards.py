@@ -216,3 +216,15 @@ def test_any_number_of_aliased_uses_is_remembered(tmp_path):
     lines += ["read b size=4", "run"]
     db = history_of(tmp_path, "\n".join(lines))
     assert db.column("SELECT kind FROM findings") == ["alias-missing-barrier"]
+
+
+def test_replay_names_the_stale_descriptor_on_which_the_driver_crashes(tmp_path):
+    trace = trace_of(tmp_path, """
+        buffer gone size=4194304
+        dispatch write-buffer gone bind-only
+        destroy gone
+        again
+        run
+        """)
+    result = replay(trace, gpu="lavapipe", env={"MALLOC_PERTURB_": 165}, expect=3)
+    assert 'stale descriptor at binding 0: buffer "gone" is destroyed' in result.stderr

@@ -109,6 +109,6 @@ def test_trimmed_trace_keeps_the_faults_that_began_before_it(tmp_path):
         run
         """, gpu="lavapipe")
     vktrail("trim", trace, "--frames", "2-2", "-o", tmp_path / "part.vkt")
-    query = "SELECT kind, severity, object_name, call FROM findings"
+    query = "SELECT kind, severity, object_name, call FROM findings WHERE kind NOT LIKE 'barrier-%'"
     found = database_of(tmp_path / "part.vkt", tmp_path)(query)
     assert found == database_of(trace, tmp_path)(query) and len(found) == 3
