@@ -210,10 +210,10 @@ static void report(vkt_analysis *a, vkt_advice *advice)
     bool is_destination_wide = narrow(&barrier->destination, vkt_stages_after);
     if (barrier->is_kept || !(is_needless || is_source_wide || is_destination_wide))
         return;
-    vkt_finding *finding = vkt_findings_add_verdict(
-        a, &(vkt_verdict){is_needless ? VKT_BARRIER_NEEDLESS : VKT_BARRIER_TOO_WIDE, barrier->site,
-                          barrier->seq, barrier->resource, barrier->range, advice->count,
-                          advice->last_frame});
+    vkt_finding *finding = vkt_findings_add_late(
+        a, &(vkt_late_finding){is_needless ? VKT_BARRIER_NEEDLESS : VKT_BARRIER_TOO_WIDE,
+                               barrier->site, barrier->seq, barrier->resource, barrier->range,
+                               advice->count, advice->last_frame});
     const char *which = barrier->resource ? "this" : "a global";
     if (is_needless)
         vkt_finding_explain(finding, "{command} has %s barrier, and no two accesses need it",

@@ -5,14 +5,14 @@
 
 /* The second scopes of the barriers and waits that have the same masks, and what lies before them.
  */
-typedef struct vkt_scope {
+typedef struct vkt_second_scope {
     vkt_stages stages;
     VkAccessFlags2 access;
     uint64_t batch; /* that last added to it */
     vkt_stage_clock clock;
-} vkt_scope;
+} vkt_second_scope;
 
-typedef VKT_ARRAY(vkt_scope) vkt_scopes;
+typedef VKT_ARRAY(vkt_second_scope) vkt_second_scopes;
 
 typedef enum vkt_dependency_kind {
     VKT_DEPENDENCY_BARRIER,
@@ -49,8 +49,8 @@ typedef struct vkt_dependency {
 
 /* The order that barriers and semaphores have made on one queue. */
 typedef struct vkt_queue_order {
-    vkt_scopes execution, visibility; /* ordering.c */
-    vkt_stage_clock signalled;        /* sync.c: by its signals so far */
+    vkt_second_scopes execution, visibility; /* ordering.c */
+    vkt_stage_clock signalled;               /* sync.c: by its signals so far */
     /* dependencies.c: `items[i]` has the number `first + i`, and those before `retired` are over.
      */
     VKT_ARRAY(vkt_dependency) log;

@@ -14,8 +14,8 @@ void vkt_ordering_first_scope(const vkt_analysis *a, vkt_stages ordered, vkt_sta
     vkt_stage_clock_advance(clock, a->queue->slot, ordered, a->hazards->tick);
 }
 
-static void add_scope(vkt_analysis *a, vkt_scopes *scopes, vkt_stages stages, VkAccessFlags2 access,
-                      const vkt_stage_clock *clock)
+static void add_scope(vkt_analysis *a, vkt_second_scopes *scopes, vkt_stages stages,
+                      VkAccessFlags2 access, const vkt_stage_clock *clock)
 {
     size_t at = 0;
     while (at < scopes->count &&
@@ -25,9 +25,9 @@ static void add_scope(vkt_analysis *a, vkt_scopes *scopes, vkt_stages stages, Vk
         vkt_unchecked_count(a, VKT_UNCHECKED_LIMIT);
         at--;
     } else if (at == scopes->count) {
-        VKT_PUSH(*scopes, (vkt_scope){0});
+        VKT_PUSH(*scopes, (vkt_second_scope){0});
     }
-    vkt_scope *scope = &scopes->items[at];
+    vkt_second_scope *scope = &scopes->items[at];
     scope->stages |= stages;
     scope->access |= access;
     scope->batch = a->batch;
@@ -46,7 +46,7 @@ void vkt_ordering_make_visible(vkt_analysis *a, vkt_stages stages, VkAccessFlags
         add_scope(a, &vkt_current_order(a)->visibility, stages, access, clock);
 }
 
-static void retire(vkt_scopes *scopes, uint64_t last_complete)
+static void retire(vkt_second_scopes *scopes, uint64_t last_complete)
 {
     size_t kept = 0;
     VKT_EACH (scope, *scopes) {

@@ -179,18 +179,18 @@ vkt_finding *vkt_findings_count(vkt_analysis *a, const vkt_problem *problem)
     return finding->count++ ? NULL : finding;
 }
 
-vkt_finding *vkt_findings_add_verdict(vkt_analysis *a, const vkt_verdict *verdict)
+vkt_finding *vkt_findings_add_late(vkt_analysis *a, const vkt_late_finding *late)
 {
-    vkt_finding *finding = add_finding(a, &(vkt_problem){.kind = verdict->kind});
-    finding->count = verdict->count;
-    finding->last_frame = verdict->last_frame;
-    finding->where = (vkt_event){verdict->seq,
-                                 verdict->site.frame,
-                                 verdict->site.call,
-                                 verdict->resource,
-                                 .label = verdict->site.label,
-                                 .range = verdict->range,
-                                 .command = verdict->site.command};
+    vkt_finding *finding = add_finding(a, &(vkt_problem){.kind = late->kind});
+    finding->count = late->count;
+    finding->last_frame = late->last_frame;
+    finding->where = (vkt_event){late->seq,
+                                 late->site.frame,
+                                 late->site.call,
+                                 late->resource,
+                                 .label = late->site.label,
+                                 .range = late->range,
+                                 .command = late->site.command};
     return finding;
 }
 

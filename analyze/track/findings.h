@@ -50,17 +50,17 @@ void vkt_findings_destroy(vkt_analysis *a);
 vkt_finding *vkt_findings_count(vkt_analysis *a, const vkt_problem *problem);
 
 /* What is known only at the end of the trace. It is no event, and counts in no frame. */
-typedef struct vkt_verdict {
+typedef struct vkt_late_finding {
     vkt_finding_kind kind;
     vkt_command_site site; /* of the first time, as is the next */
     uint64_t seq;
     uint64_t resource; /* or 0 */
     vkt_resource_range range;
     uint64_t count, last_frame;
-} vkt_verdict;
+} vkt_late_finding;
 
 /* The caller must explain it. */
-vkt_finding *vkt_findings_add_verdict(vkt_analysis *a, const vkt_verdict *verdict);
+vkt_finding *vkt_findings_add_late(vkt_analysis *a, const vkt_late_finding *late);
 
 typedef enum vkt_finding_role {
     VKT_ROLE_EARLIER,
