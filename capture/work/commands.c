@@ -276,6 +276,12 @@ static void follow_pass(vkt_layer_commands *commands, vkt_command command, const
                                 ((const vkt_args_vkCmdBeginRenderPass *)args)->pRenderPassBegin);
 }
 
+static void follow_query_reset(vkt_layer_commands *commands, vkt_command command, const void *args)
+{
+    commands->resets_queries = true;
+    vkt_commands_follow(commands, command, args);
+}
+
 static void follow_event(vkt_layer_commands *commands, vkt_command command, const void *args)
 {
     bool sets = command == VKT_CMD_vkCmdSetEvent || command == VKT_CMD_vkCmdSetEvent2;
@@ -311,6 +317,7 @@ static void after_begin(vkt_call *call)
     commands->caller_number = call->caller->number;
     commands->reaches.count = commands->bounds.count = 0;
     commands->written_bindings = commands->first_mergeable = commands->last_write = 0;
+    commands->resets_queries = false;
     commands->has_results = vkt_results_are_wanted(call->device);
     commands->has_events = commands->has_frame_end = commands->uses_described = false;
     for (size_t point = 0; point < VKT_BIND_POINT_COUNT; point++)
@@ -342,6 +349,7 @@ static const vkt_hook hooks[] = {
     {VKT_CMD_vkCmdBeginRenderPass2, .recorded = follow_pass},
     {VKT_CMD_vkCmdWaitEvents, .recorded = follow_wait_events},
     {VKT_CMD_vkCmdWaitEvents2, .recorded = follow_wait_events},
+    {VKT_CMD_vkCmdResetQueryPool, .recorded = follow_query_reset},
     {VKT_CMD_vkCmdSetEvent, .recorded = follow_event},
     {VKT_CMD_vkCmdSetEvent2, .recorded = follow_event},
     {VKT_CMD_vkCmdResetEvent, .recorded = follow_event},

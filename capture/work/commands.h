@@ -35,7 +35,7 @@ typedef struct vkt_layer_commands {
     VKT_ARRAY(vkt_offset_bounds) bounds;
     uint64_t written_bindings; /* of any set, by any shader */
     uint32_t last_write;       /* for results.h: its place in `reaches` + 1 */
-    bool has_results;
+    bool has_results, resets_queries;
     bool uses_described; /* see pooled.h */
 
     /* While recording. A reach is merged with an earlier one that is found through `recent`. */

@@ -11,7 +11,7 @@ typedef struct vkt_layer_queue {
 
     /* For results.h, by the thread that has the queue. */
     vkt_reach last_written;
-    bool has_unstable_writes;
+    bool skips_last_written;
     struct vkt_hasher *hasher;
 } vkt_layer_queue;
 

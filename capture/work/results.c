@@ -150,6 +150,9 @@ static void take_last_write(vkt_scope *scope, vkt_layer_queue *queue,
 static void follow_commands(vkt_scope *scope, vkt_layer_queue *queue,
                             const vkt_layer_commands *commands, int depth)
 {
+    /* The program may poll for these while the work runs, so a wait would change what it sees. */
+    if (commands && (commands->has_events || commands->resets_queries))
+        queue->skips_last_written = true;
     for (uint32_t i = 0; commands && depth <= MAX_NESTING && i < commands->reaches.count; i++) {
         const vkt_reach *reach = &commands->reaches.items[i];
         vkt_layer_resource *image = reach->kind == VKT_REACH_LAYOUT
@@ -167,7 +170,7 @@ static void follow_commands(vkt_scope *scope, vkt_layer_queue *queue,
                             depth + 1);
         /* What differs from run to run may lie within what was written last. */
         if (reach->access & VKT_REACH_UNSTABLE)
-            queue->has_unstable_writes = true;
+            queue->skips_last_written = true;
         if (i + 1 == commands->last_write)
             take_last_write(scope, queue, commands, reach);
     }
@@ -242,8 +245,8 @@ void vkt_results_note(vkt_call *call, const VkFrameBoundaryEXT *boundary)
             vkt_session_lose(call->caller, "the checksums of frame boundaries' images that their "
                                            "queue could not copy, or not yet");
     }
-    if (!count && !call->device->has_read_back && !queue->has_unstable_writes)
+    if (!count && !call->device->has_read_back && !queue->skips_last_written)
         note(call, queue, &queue->last_written, false);
     queue->last_written = (vkt_reach){0};
-    queue->has_unstable_writes = false;
+    queue->skips_last_written = false;
 }
