@@ -2,7 +2,6 @@
 
 #include "format/container/reader.h"
 #include "model/calls/lifetime.h"
-#include "model/objects/pipelines.h"
 #include "model/objects/set_changes.h"
 #include "model/state/trimmed.h"
 #include "trim/descriptor_state.h"
@@ -22,10 +21,10 @@ typedef struct surveyor {
     vkt_schedule *schedule;
     vkt_sync_state sync;
     vkt_map queues, sparse_queues; /* by device: any one, and one that has bound sparse memory */
-    VKT_ARRAY(uint64_t) addressing_programs; /* of the past */
     uint64_t position;
     uint64_t chosen_cut, better_cut; /* either may be NO_POSITION */
-    bool is_past, is_in_frames, uses_addresses;
+    bool is_past, is_in_frames;
+    bool reaches_any_address; /* something in the frames may */
 } surveyor;
 
 static bool is_resource(const vkt_object *object)
@@ -36,11 +35,6 @@ static bool is_resource(const vkt_object *object)
 static void on_created(void *context, vkt_object *object)
 {
     surveyor *self = context;
-    const vkt_program *program = vkt_objects_program(self->objects, object->id);
-    if (program && (program->interface.uses_addresses || program->interface.is_unknown)) {
-        VKT_PUSH(self->addressing_programs, object->id);
-        self->uses_addresses |= !self->is_past;
-    }
     if (object->type == VK_OBJECT_TYPE_QUEUE && !vkt_map_get(&self->queues, object->device))
         vkt_map_put(&self->queues, object->device, object);
 }
@@ -98,7 +92,10 @@ static void on_step(void *context, const vkt_step *step)
     } else {
         vkt_needs_step(&self->survey->needs, step);
         cut_no_later_than(self, vkt_structure_state_origin(&self->survey->structures, step));
-        self->uses_addresses |= step->kind == VKT_STEP_UNRESOLVED_ACCESS;
+        self->reaches_any_address |= step->kind == VKT_STEP_UNRESOLVED_ACCESS;
+        /* No call names a buffer that is only written through its address. */
+        if (step->kind == VKT_STEP_ACCESS && step->resource->address)
+            vkt_journal_need(self->survey->journal, step->resource->object.id);
     }
     if (self->is_in_frames)
         cut_no_later_than(self, vkt_sync_state_origin(&self->sync, step));
@@ -269,6 +266,7 @@ static bool survey_once(vkt_trim_survey *survey, const vkt_trace *trace, vkt_rea
                      .is_past = true};
     self.state =
         vkt_state_create(self.summary, &(vkt_state_listener){.context = &self,
+                                                             .is_exact = true,
                                                              .created = on_created,
                                                              .destroyed = on_destroyed,
                                                              .bound = on_bound,
@@ -282,9 +280,7 @@ static bool survey_once(vkt_trim_survey *survey, const vkt_trace *trace, vkt_rea
     survey->needs = (vkt_needs){self.state, survey->journal};
 
     bool ok = read_records(&self, reader, error);
-    VKT_EACH (program, self.addressing_programs)
-        self.uses_addresses |= vkt_journal_is_needed(survey->journal, *program);
-    if (self.uses_addresses)
+    if (self.reaches_any_address)
         vkt_needs_add_addressed(&survey->needs);
     *cut = self.better_cut;
 
@@ -295,7 +291,6 @@ static bool survey_once(vkt_trim_survey *survey, const vkt_trace *trace, vkt_rea
     vkt_sync_state_free(&self.sync);
     vkt_map_free(&self.queues);
     vkt_map_free(&self.sparse_queues);
-    VKT_ARRAY_FREE(self.addressing_programs);
     return ok;
 }
 

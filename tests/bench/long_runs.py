@@ -84,7 +84,7 @@ def engine_scaling(folder, rounds):
 
 def dxvk(folder, rounds):
     """Needs what `./run test --wine` installs."""
-    command = game_command("--frames", 60, "--scale", 100)
+    command = game_command("--frames", 30, "--scale", 100)
     traces = [folder / "first.vkt", folder / "second.vkt"]
     for trace in traces:
         measure_under("vktrail", trace, command, **game_options())
