@@ -1,5 +1,6 @@
 #include "capture/hiding.h"
 
+#include "capture/declining.h"
 #include "capture/hidden_report.h"
 #include "capture/hooks.h"
 #include "capture/loader_check.h"
@@ -234,6 +235,7 @@ static void get_properties2(vkt_call *call)
     VkPhysicalDeviceProperties2 *chain =
         VKT_ARGS(call, vkGetPhysicalDeviceProperties2)->pProperties;
     vkt_call_invoke(call);
+    vkt_shader_binaries_describe(chain);
     chain->properties.apiVersion = vkt_hide_newer_version(chain->properties.apiVersion);
     vkt_target_narrow(call);
 }

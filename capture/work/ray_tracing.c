@@ -1,4 +1,5 @@
 /* Keeps ray tracing to what another driver can replay, and notes each pipeline's group handles. */
+#include "capture/declining.h"
 #include "capture/hooks.h"
 #include "capture/work/pipelines.h"
 
@@ -39,7 +40,7 @@ static void create_at_once(vkt_call *call)
     vkt_args_vkCreateRayTracingPipelinesKHR *args = call->args;
     VkDeferredOperationKHR operation = args->deferredOperation;
     args->deferredOperation = VK_NULL_HANDLE;
-    vkt_call_invoke(call);
+    vkt_create_pipelines_with_shaders(call, vkt_call_invoke);
     if (operation && args->result == VK_SUCCESS)
         args->result = VK_OPERATION_NOT_DEFERRED_KHR;
 }

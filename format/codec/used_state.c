@@ -20,7 +20,7 @@ enum trait {
 
 typedef VkGraphicsPipelineCreateInfo pipeline_info;
 
-static uint64_t pipeline_flags(VkPipelineCreateFlags flags, const void *chain)
+uint64_t vkt_pipeline_flags(VkPipelineCreateFlags flags, const void *chain)
 {
 #ifdef VK_KHR_maintenance5
     const VkPipelineCreateFlags2CreateInfoKHR *wide =
@@ -34,7 +34,7 @@ static uint64_t pipeline_flags(VkPipelineCreateFlags flags, const void *chain)
 
 bool vkt_pipeline_is_derivative(VkPipelineCreateFlags flags, const void *chain)
 {
-    return pipeline_flags(flags, chain) & VK_PIPELINE_CREATE_DERIVATIVE_BIT;
+    return vkt_pipeline_flags(flags, chain) & VK_PIPELINE_CREATE_DERIVATIVE_BIT;
 }
 
 static bool is_dynamic(const pipeline_info *info, VkDynamicState state)
@@ -60,7 +60,7 @@ static uint32_t subsets_of(const pipeline_info *info)
     if (library)
         return library->flags;
     if (libraries_of(info) ||
-        pipeline_flags(info->flags, info->pNext) & VK_PIPELINE_CREATE_LIBRARY_BIT_KHR)
+        vkt_pipeline_flags(info->flags, info->pNext) & VK_PIPELINE_CREATE_LIBRARY_BIT_KHR)
         return 0;
     return VERTEX_INPUT | PRE_RASTERIZATION | FRAGMENT_SHADER | FRAGMENT_OUTPUT;
 }

@@ -31,6 +31,8 @@ uint32_t vkt_pipeline_used_state(const vkt_encoder *encoder,
                                  const VkGraphicsPipelineCreateInfo *info);
 uint32_t vkt_begin_used_state(const vkt_encoder *encoder, VkCommandBuffer buffer,
                               const VkCommandBufferBeginInfo *info);
+/* `flags`, or the wider ones in `chain` that take their place. */
+uint64_t vkt_pipeline_flags(VkPipelineCreateFlags flags, const void *chain);
 bool vkt_pipeline_is_derivative(VkPipelineCreateFlags flags, const void *chain);
 
 static inline bool vkt_descriptor_has_sampler(VkDescriptorType type)

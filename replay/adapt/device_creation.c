@@ -66,6 +66,10 @@ void vkt_adapters_change_device(const vkt_adapters *adapters, VkDeviceCreateInfo
     drop_presenting(&setup);
     if (vkt_device_setup_has(&setup, VK_KHR_MAINTENANCE_1_EXTENSION_NAME)) /* which excludes it */
         vkt_names_remove(&setup.extensions, VK_AMD_NEGATIVE_VIEWPORT_HEIGHT_EXTENSION_NAME);
+    if (vkt_names_has(&captured.extensions, VK_EXT_BUFFER_DEVICE_ADDRESS_EXTENSION_NAME)) {
+        vkt_names_remove(&setup.extensions, VK_EXT_BUFFER_DEVICE_ADDRESS_EXTENSION_NAME);
+        add_if_offered(&setup, target, VK_KHR_BUFFER_DEVICE_ADDRESS_EXTENSION_NAME);
+    }
     add_if_offered(&setup, target, "VK_KHR_portability_subset"); /* which must be enabled */
     for (; wanted && *wanted; wanted++)
         add_if_offered(&setup, target, *wanted);

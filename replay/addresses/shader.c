@@ -180,11 +180,23 @@ static void check_unknown(translator *self, const uint32_t *at)
             self->flaw = "gives an address to an instruction that this release does not know";
 }
 
+/* Replay enables VK_KHR_buffer_device_address in place of the older extension. */
+static void rename_extension(translator *self, const uint32_t *at)
+{
+    const char *name = vkt_spirv_opcode(at) == SpvOpExtension ? vkt_spirv_string(at, 1) : NULL;
+    if (!name || strcmp(name, "SPV_EXT_physical_storage_buffer") != 0)
+        return;
+    vkt_spirv_replace(&self->edit, at);
+    vkt_spirv_need_extension(&self->edit, "SPV_KHR_physical_storage_buffer");
+}
+
 static void translate_functions(translator *self)
 {
     bool is_in_functions = false, has_buffers = self->tables[VKT_SPACE_BUFFERS].searched_rows;
     VKT_SPIRV_EACH (at, self->module) {
         is_in_functions |= vkt_spirv_opcode(at) == SpvOpFunction;
+        if (!is_in_functions && has_buffers)
+            rename_extension(self, at);
         if (!is_in_functions || self->edit.is_too_large)
             continue;
         uint32_t operands = accessed_operands(self, at);
@@ -212,7 +224,7 @@ vkt_translated_shader vkt_shader_translate(const uint32_t *code, size_t size,
         translator self = {&module, tables, vkt_spirv_edit_begin(&module)};
         translate_functions(&self);
         result.flaw = self.flaw;
-        if (self.pair) {
+        if (self.edit.replacements.count) {
             result.code = vkt_spirv_edit_end(&self.edit, arena, &result.size);
             result.flaw = result.code ? result.flaw : "is too large to rewrite";
         }

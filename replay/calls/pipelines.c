@@ -1,4 +1,4 @@
-/* Pipelines and their caches. */
+/* Pipelines and their caches. A call has no create info where the layer declined them all. */
 #include "replay/calls/calls.h"
 
 #include <string.h>
@@ -31,7 +31,7 @@ static bool create_graphics_pipelines(vkt_replay *replay, vkt_record *record)
     VkGraphicsPipelineCreateInfo *infos = (void *)args->pCreateInfos;
     for (uint32_t i = 0; i < args->createInfoCount; i++)
         vkt_adapt_pipeline(&infos[i].flags, &infos[i].pNext);
-    return vkt_call_create(replay, record);
+    return !args->createInfoCount || vkt_call_create(replay, record);
 }
 
 static bool create_compute_pipelines(vkt_replay *replay, vkt_record *record)
@@ -40,7 +40,7 @@ static bool create_compute_pipelines(vkt_replay *replay, vkt_record *record)
     VkComputePipelineCreateInfo *infos = (void *)args->pCreateInfos;
     for (uint32_t i = 0; i < args->createInfoCount; i++)
         vkt_adapt_pipeline(&infos[i].flags, &infos[i].pNext);
-    return vkt_call_create(replay, record);
+    return !args->createInfoCount || vkt_call_create(replay, record);
 }
 
 #ifdef VK_EXT_shader_object
@@ -59,7 +59,7 @@ static bool create_shaders(vkt_replay *replay, vkt_record *record)
         room += (0 - (uintptr_t)room) % BINARY_ALIGNMENT;
         infos[i].pCode = memcpy(room, infos[i].pCode, infos[i].codeSize);
     }
-    return vkt_call_create(replay, record);
+    return !args->createInfoCount || vkt_call_create(replay, record);
 }
 #endif
 

@@ -34,6 +34,7 @@ void vkt_adapt_buffer(const vkt_device *device, VkBufferCreateInfo *info)
 {
     vkt_chain_remove(&info->pNext, VK_STRUCTURE_TYPE_EXTERNAL_MEMORY_BUFFER_CREATE_INFO);
     vkt_chain_remove(&info->pNext, VK_STRUCTURE_TYPE_BUFFER_OPAQUE_CAPTURE_ADDRESS_CREATE_INFO);
+    vkt_chain_remove(&info->pNext, VK_STRUCTURE_TYPE_BUFFER_DEVICE_ADDRESS_CREATE_INFO_EXT);
     info->flags &= ~VK_BUFFER_CREATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT;
     vkt_buffer_usage_add(info, VK_BUFFER_USAGE_TRANSFER_SRC_BIT | VK_BUFFER_USAGE_TRANSFER_DST_BIT);
     map_sharing(device, &info->sharingMode, &info->queueFamilyIndexCount,

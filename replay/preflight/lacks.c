@@ -12,6 +12,13 @@ static bool belongs_to_replay(const char *origin)
     return info && (!info->is_for_device || vkt_extension_needs_surface(origin));
 }
 
+/* Replay enables that in its place, though it is no promotion. */
+static bool has_successor(const vkt_facts *target, const char *origin)
+{
+    return !strcmp(origin, VK_EXT_BUFFER_DEVICE_ADDRESS_EXTENSION_NAME) &&
+           vkt_facts_offer_feature(target, "bufferDeviceAddress");
+}
+
 static const char *version_name(uint32_t version)
 {
     static const char *const names[] = {"Vulkan 1.1", "Vulkan 1.2", "Vulkan 1.3", "Vulkan 1.4",
@@ -30,7 +37,7 @@ const char *vkt_lacking_origin(const vkt_preflight *preflight, const char *origi
         uint32_t version = vkt_origin_version(origin.text);
         const vkt_named_value *extension =
             vkt_names_find(&preflight->enabled.extensions, origin.text);
-        if (belongs_to_replay(origin.text))
+        if (belongs_to_replay(origin.text) || has_successor(target, origin.text))
             return NULL;
         if (extension && (!lack || strchr(lack, ' '))) /* says more than a version does */
             lack = extension->name;

@@ -25,7 +25,7 @@ typedef struct vkt_spirv_replacement {
     size_t begin; /* in `code`, up to that of the next */
 } vkt_spirv_replacement;
 
-/* Only `module` and `is_too_large` are for callers. */
+/* Callers may read `module`, `is_too_large` and the number of `replacements`. */
 typedef struct vkt_spirv_edit {
     const vkt_spirv_module *module;
     bool is_too_large; /* the result is lost, so a caller may as well stop */

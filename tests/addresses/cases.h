@@ -10,10 +10,12 @@ typedef struct test_case {
 } test_case;
 
 /* Each ends in a null name. */
-extern const test_case form_cases[], stage_cases[];
+extern const test_case binary_cases[], form_cases[], stage_cases[];
 
 /* Does `*word = *word * 3 + step`, for the address that is pushed. `step` is the constant 7. */
 extern const kit_shader advance_shader;
+/* Stores `step` at binding 0. */
+extern const kit_shader step_shader;
 
 /* Device-local, and `size` bytes that the first submit is to fill. */
 kit_buffer *addressed_buffer(kit *k, const char *name, VkDeviceSize size);
@@ -22,6 +24,6 @@ VkDeviceAddress address_of(kit *k, const kit_buffer *buffer);
 void dispatch_at(VkCommandBuffer cmd, const kit_pipeline *pipeline, VkDeviceAddress address);
 
 #ifdef VK_EXT_shader_object
-/* advance_shader with a step of 10, for the layout of `pipeline`. */
-VkShaderCreateInfoEXT advance_shader_object(const kit_pipeline *pipeline);
+/* The shader of `pipeline`, with a step of 10. */
+VkShaderCreateInfoEXT shader_object_of(const kit_pipeline *pipeline);
 #endif

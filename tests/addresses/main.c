@@ -1,11 +1,13 @@
 #include "tests/addresses/cases.h"
 
 #include "advance_vk12.comp.inc"
+#include "step.comp.inc"
 
 #include <stdio.h>
 #include <string.h>
 
 const kit_shader advance_shader = {advance_vk12_comp, sizeof advance_vk12_comp};
+const kit_shader step_shader = {step_comp, sizeof step_comp};
 
 kit_buffer *addressed_buffer(kit *k, const char *name, VkDeviceSize size)
 {
@@ -29,7 +31,7 @@ void dispatch_at(VkCommandBuffer cmd, const kit_pipeline *pipeline, VkDeviceAddr
 
 static const test_case *find(const char *name)
 {
-    const test_case *const tables[] = {form_cases, stage_cases};
+    const test_case *const tables[] = {binary_cases, form_cases, stage_cases};
     for (size_t i = 0; i < VKT_COUNT(tables); i++)
         for (const test_case *each = tables[i]; each->name; each++)
             if (!strcmp(each->name, name))

@@ -81,7 +81,7 @@ static void shader_object(void)
                                     .features12.bufferDeviceAddress = VK_TRUE,
                                     .next = &feature});
     kit_pipeline *pipeline = kit_pipeline_create(k, &(kit_pipeline_params){advance_shader});
-    VkShaderCreateInfoEXT info = advance_shader_object(pipeline);
+    VkShaderCreateInfoEXT info = shader_object_of(pipeline);
     VkShaderEXT shader;
     KIT_CHECK(KIT_FN(k, vkCreateShadersEXT)(k->device, 1, &info, NULL, &shader));
     kit_buffer *word = addressed_buffer(k, "word", 4);
@@ -95,7 +95,7 @@ static void shader_object(void)
     kit_close(k);
 }
 
-VkShaderCreateInfoEXT advance_shader_object(const kit_pipeline *pipeline)
+VkShaderCreateInfoEXT shader_object_of(const kit_pipeline *pipeline)
 {
     static const uint32_t step = 10;
     static const VkSpecializationMapEntry entry = {7, 0, sizeof step};
@@ -104,8 +104,8 @@ VkShaderCreateInfoEXT advance_shader_object(const kit_pipeline *pipeline)
     return (VkShaderCreateInfoEXT){VK_STRUCTURE_TYPE_SHADER_CREATE_INFO_EXT,
                                    .stage = VK_SHADER_STAGE_COMPUTE_BIT,
                                    .codeType = VK_SHADER_CODE_TYPE_SPIRV_EXT,
-                                   .codeSize = advance_shader.size,
-                                   .pCode = advance_shader.code,
+                                   .codeSize = pipeline->params.compute.size,
+                                   .pCode = pipeline->params.compute.code,
                                    .pName = "main",
                                    .setLayoutCount = pipeline->set_layout ? 1 : 0,
                                    .pSetLayouts = &pipeline->set_layout,

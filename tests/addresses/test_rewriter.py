@@ -67,7 +67,7 @@ def assemble(folder, source):
 
 def test_instructions_that_glsl_does_not_use(tmp_path):
     module = assemble(tmp_path, SHADERS / "instructions.spvasm")
-    assert_translated(module, "vulkan1.1", 3)
+    assert "SPV_EXT" not in assert_translated(module, "vulkan1.1", 3)
 
 
 @pytest.mark.parametrize("kind", ["uvec2", "uint64_t"])

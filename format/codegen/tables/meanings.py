@@ -217,6 +217,12 @@ _ON_THE_HOST = [
         "it attaches bytes that only the program or a layer reads"),
     Row(M.INERT, "vkDebugReportMessageEXT vkSubmitDebugUtilsMessageEXT",
         "it sends a message to the program's own callbacks"),
+    Row(M.QUERIES, """
+        vkGetShaderModuleIdentifierEXT vkGetShaderModuleCreateInfoIdentifierEXT vkGetPipelineKeyKHR
+        vkGetPipelineBinaryDataKHR"""),
+    Row(M.INERT,
+        "vkCreatePipelineBinariesKHR vkDestroyPipelineBinaryKHR vkReleaseCapturedPipelineDataKHR",
+        "the layer declines to create a pipeline binary"),
     Row(M.INERT, "vkMergePipelineCaches vkMergeValidationCachesEXT",
         "a cache changes only how long creation takes"),
     Row(M.INERT, "vkSetDeviceMemoryPriorityEXT vkTrimCommandPool",

@@ -103,6 +103,11 @@ STRUCTS = [
               "the samples are the driver's own, and resolve into the attachment that is drawn to"),
     StructRow(S.INERT, "VkCommandBufferInheritanceConditionalRenderingInfoEXT",
               "conditional work counts as done"),
+    StructRow(S.INERT, """
+        VkDevicePipelineBinaryInternalCacheControlKHR VkPipelineBinaryInfoKHR
+        VkPipelineShaderStageModuleIdentifierCreateInfoEXT""",
+              "the layer declines pipelines without shaders, so it is recorded only where empty"),
+    StructRow(S.INERT, "VkBufferDeviceAddressCreateInfoEXT", "replay chooses its own addresses"),
     StructRow(S.INERT, "VkMutableDescriptorTypeCreateInfoEXT", "each write names its own type"),
     StructRow(S.INERT, "VkMemoryBarrierAccessFlags3KHR", "no recorded extension has such a flag"),
     StructRow(S.INERT, "VkPipelineLayoutCreateInfo",
