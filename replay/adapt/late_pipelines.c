@@ -89,7 +89,7 @@ static VkFlags64 *wide_flags(const VkGraphicsPipelineCreateInfo *info)
     return NULL;
 }
 
-uint64_t vkt_pipeline_flags(const VkGraphicsPipelineCreateInfo *info)
+uint64_t vkt_graphics_flags(const VkGraphicsPipelineCreateInfo *info)
 {
     const VkFlags64 *wide = wide_flags(info);
     return wide ? *wide : info->flags;
@@ -107,7 +107,7 @@ bool vkt_emit_pipeline(vkt_adapter *self, VkDevice device, VkPipelineCache cache
                        VkGraphicsPipelineCreateInfo *info, VkPipeline id)
 {
     vkt_set_pipeline_flags(info,
-                           vkt_pipeline_flags(info) & ~(uint64_t)VK_PIPELINE_CREATE_DERIVATIVE_BIT);
+                           vkt_graphics_flags(info) & ~(uint64_t)VK_PIPELINE_CREATE_DERIVATIVE_BIT);
     info->basePipelineHandle = VK_NULL_HANDLE;
     info->basePipelineIndex = -1;
     return VKT_EMIT(self, vkCreateGraphicsPipelines, device, cache, 1, info, .pPipelines = &id);

@@ -18,7 +18,7 @@ void vkt_release_pipeline_parts(vkt_adapter *self, const VkGraphicsPipelineCreat
 bool vkt_put_off_destroy(vkt_adapter *self, const vkt_record *call);
 
 /* The flags, wherever the create info has them. */
-uint64_t vkt_pipeline_flags(const VkGraphicsPipelineCreateInfo *info);
+uint64_t vkt_graphics_flags(const VkGraphicsPipelineCreateInfo *info);
 void vkt_set_pipeline_flags(VkGraphicsPipelineCreateInfo *info, uint64_t flags);
 
 /* Emits the creation of one pipeline, as no derivative: its base may not exist. */

@@ -179,7 +179,7 @@ static pipeline_info join(const pipeline_info *link, const subsets *from, vkt_ar
 {
     pipeline_info whole = {link->sType, .layout = link->layout,
                            .pDynamicState = join_dynamic_states(from, arena)};
-    uint64_t flags = vkt_pipeline_flags(link);
+    uint64_t flags = vkt_graphics_flags(link);
     uint32_t view_mask = 0;
     for (int subset = FRAGMENT_OUTPUT; subset >= 0; subset--) {
         const pipeline_info *own = from->infos[subset];
@@ -188,7 +188,7 @@ static pipeline_info join(const pipeline_info *link, const subsets *from, vkt_ar
         const VkPipelineRenderingCreateInfo *rendering =
             vkt_chain_find(own->pNext, VK_STRUCTURE_TYPE_PIPELINE_RENDERING_CREATE_INFO);
         view_mask |= rendering && subset != VERTEX_INPUT ? rendering->viewMask : 0;
-        flags |= vkt_pipeline_flags(own);
+        flags |= vkt_graphics_flags(own);
         join_subset(&whole, vkt_copy_of_chain(own, arena), subset, arena);
     }
     join_chain(&whole, link);
@@ -219,7 +219,7 @@ static bool gather(const vkt_adapter *self, pipeline_info *info, subsets *found)
         vkt_chain_find(info->pNext, VK_STRUCTURE_TYPE_GRAPHICS_PIPELINE_LIBRARY_CREATE_INFO_EXT);
     const VkPipelineLibraryCreateInfoKHR *linked =
         vkt_chain_find(info->pNext, VK_STRUCTURE_TYPE_PIPELINE_LIBRARY_CREATE_INFO_KHR);
-    bool is_library = vkt_pipeline_flags(info) & VK_PIPELINE_CREATE_LIBRARY_BIT_KHR;
+    bool is_library = vkt_graphics_flags(info) & VK_PIPELINE_CREATE_LIBRARY_BIT_KHR;
     uint32_t count = linked && linked->pLibraries ? linked->libraryCount : 0;
     for (uint32_t subset = 0; subset < SUBSET_COUNT; subset++) {
         bool is_own = own ? own->flags >> subset & 1 : !count && !is_library;
@@ -256,7 +256,7 @@ static bool create_pipelines(vkt_adapter *self, const vkt_args_vkCreateGraphicsP
             if (lack)
                 vkt_report_lack(self->preflight, VKT_VERDICT_ADAPTATION, lack, "a pipeline library",
                                 "each link makes a whole pipeline");
-            if (vkt_pipeline_flags(&info) & VK_PIPELINE_CREATE_LIBRARY_BIT_KHR) {
+            if (vkt_graphics_flags(&info) & VK_PIPELINE_CREATE_LIBRARY_BIT_KHR) {
                 keep_library(self, args->device, VKT_ID(args->pPipelines[i]), &found);
                 continue;
             }

@@ -313,7 +313,7 @@ static void write_feedback(const making *m)
     const uint64_t color = VK_PIPELINE_CREATE_COLOR_ATTACHMENT_FEEDBACK_LOOP_BIT_EXT;
     const uint64_t depth = VK_PIPELINE_CREATE_DEPTH_STENCIL_ATTACHMENT_FEEDBACK_LOOP_BIT_EXT;
     VkImageAspectFlags aspects = m->values->feedback_aspects;
-    vkt_set_pipeline_flags(m->info, (vkt_pipeline_flags(m->info) & ~(color | depth)) |
+    vkt_set_pipeline_flags(m->info, (vkt_graphics_flags(m->info) & ~(color | depth)) |
                                         (aspects & VK_IMAGE_ASPECT_COLOR_BIT ? color : 0) |
                                         (aspects & ~VK_IMAGE_ASPECT_COLOR_BIT ? depth : 0));
 }

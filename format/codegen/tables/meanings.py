@@ -220,8 +220,8 @@ _ON_THE_HOST = [
     Row(M.QUERIES, """
         vkGetShaderModuleIdentifierEXT vkGetShaderModuleCreateInfoIdentifierEXT vkGetPipelineKeyKHR
         vkGetPipelineBinaryDataKHR"""),
-    Row(M.INERT,
-        "vkCreatePipelineBinariesKHR vkDestroyPipelineBinaryKHR vkReleaseCapturedPipelineDataKHR",
+    Row(M.DESTROYS, "vkDestroyPipelineBinaryKHR"),
+    Row(M.INERT, "vkCreatePipelineBinariesKHR vkReleaseCapturedPipelineDataKHR",
         "the layer declines to create a pipeline binary"),
     Row(M.INERT, "vkMergePipelineCaches vkMergeValidationCachesEXT",
         "a cache changes only how long creation takes"),

@@ -94,7 +94,8 @@ STRUCTS = [
         VkImageViewASTCDecodeModeEXT VkImageViewMinLodCreateInfoEXT
         VkSamplerBorderColorComponentMappingCreateInfoEXT VkSamplerCustomBorderColorCreateInfoEXT
         VkSamplerReductionModeCreateInfo""", "it changes what sampling gives, within the view"),
-    StructRow(S.INERT, "VkPipelineColorWriteCreateInfoEXT VkRenderingAttachmentLocationInfoKHR",
+    StructRow(S.FOLLOWED, "VkPipelineColorWriteCreateInfoEXT", "it turns attachments' writes off"),
+    StructRow(S.INERT, "VkRenderingAttachmentLocationInfoKHR",
               "every attachment counts as drawn to"),
     StructRow(S.INERT,
               "VkRenderPassInputAttachmentAspectCreateInfo VkRenderingInputAttachmentIndexInfoKHR",
