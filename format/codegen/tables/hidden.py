@@ -15,8 +15,4 @@ EXTENSIONS = [
      "Commands are made on the device, where their effects cannot be followed"),
     ("VK_KHR_copy_memory_indirect VK_EXT_memory_decompression VK_KHR_device_address_commands",
      "Its commands name memory by device address"),
-    ("VK_KHR_pipeline_binary VK_EXT_shader_module_identifier",
-     "Pipelines would be created without their shaders"),
-    ("VK_EXT_buffer_device_address",
-     "VK_KHR_buffer_device_address replaces it, and is recorded"),
 ]
