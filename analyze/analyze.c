@@ -4,6 +4,7 @@
 #include "analyze/track/devices.h"
 #include "analyze/track/follower.h"
 #include "format/container/reader.h"
+#include "model/objects/descriptor_memory/traces.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -90,8 +91,9 @@ static bool follow(const vkt_trace *trace, const vkt_analyze_params *params, vkt
     vkt_error reading = {0}, limit = {0};
     watched_progress watched = {&params->progress};
     vkt_follower *follower = vkt_follower_create(summary, store, params->detailed_frames, &limit);
-    vkt_reader_params how = {
-        .skip_data = true, .progress = {watch, &watched}, .stage = "Analyzing"};
+    vkt_reader_params how = {.skip_data = !vkt_trace_has_descriptor_memory(trace),
+                             .progress = {watch, &watched},
+                             .stage = "Analyzing"};
     vkt_reader *reader = vkt_reader_open(trace, &how, &reading);
     uint64_t frame = summary->frames.first;
     for (vkt_record *record;

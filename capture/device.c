@@ -3,6 +3,7 @@
 #include "capture/hiding.h"
 #include "capture/hooks.h"
 #include "capture/opaque_addresses.h"
+#include "capture/work/descriptor_memory.h"
 #include "capture/work/in_flight.h"
 #include "capture/work/pooled.h"
 #include "model/device/note.h"
@@ -24,6 +25,7 @@ static void free_device(vkt_layer_device *device)
     vkt_scope_release(&device->scope);
     pthread_mutex_destroy(&device->lock);
     pthread_mutex_destroy(&device->completion_lock);
+    free(device->descriptor_sizes);
     free(device);
 }
 
@@ -54,7 +56,8 @@ static vkt_layer_device *prepare_device(vkt_layer_instance *instance, VkPhysical
     pthread_mutex_init(&device->completion_lock, NULL);
     if (vkt_scope_init(&device->scope, VKT_MIN(properties.apiVersion, instance->scope.version),
                        info->enabledExtensionCount, info->ppEnabledExtensionNames) &&
-        vkt_in_flight_create(device) && vkt_pooled_create(device))
+        vkt_descriptor_memory_open(device, info) && vkt_in_flight_create(device) &&
+        vkt_pooled_create(device))
         return device;
     free_device(device);
     return NULL;

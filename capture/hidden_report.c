@@ -2,7 +2,7 @@
 
 #include "capture/roll.h"
 #include "capture/settings.h"
-#include "format/codec/vulkan.h"
+#include "format/codec/reflect.h"
 
 #include <errno.h>
 #include <stdarg.h>
@@ -13,7 +13,7 @@
 #include <unistd.h>
 
 enum {
-    NAMES_SIZE = 1300, /* so that the whole fits a line of vkt_layer_say */
+    NAMES_SIZE = 1200, /* so that the whole fits a line of vkt_layer_say */
     CAUSE_SIZE = 320,
     REPORT_SIZE = 2000,
 };
@@ -86,18 +86,33 @@ static void list_names(char names[NAMES_SIZE])
         snprintf(names + length, NAMES_SIZE - length, " and %u more", left_out);
 }
 
+static bool native_would_show_more(void)
+{
+    for (const hidden *entry = entries; entry; entry = entry->next) {
+        const vkt_extension_info *extension = vkt_extension_find(entry->name);
+        if (extension && entry->reason == extension->native_because)
+            return true;
+    }
+    return false;
+}
+
 static void compose(char report[REPORT_SIZE], const char *cause)
 {
     char names[NAMES_SIZE] = "";
     list_names(names);
-    snprintf(report, REPORT_SIZE,
-             "%.40s %.*s. These extensions were hidden from it: %s. If it needs one, turn off the "
-             "setting that uses it%s, or try a vktrail that is newer or built with newer Vulkan "
-             "headers than %u.%u.%u",
-             program_invocation_short_name, CAUSE_SIZE, cause, names,
-             secure_getenv(VKT_ENV_TARGET) ? ", capture without --target" : "",
-             VK_API_VERSION_MAJOR(VK_HEADER_VERSION_COMPLETE),
-             VK_API_VERSION_MINOR(VK_HEADER_VERSION_COMPLETE), VK_HEADER_VERSION);
+    snprintf(
+        report, REPORT_SIZE,
+        "%.40s %.*s. These extensions were hidden from it: %s. If it needs one, %sturn off the "
+        "setting that uses it%s, or try a vktrail that is newer or built with newer Vulkan "
+        "headers than %u.%u.%u",
+        program_invocation_short_name, CAUSE_SIZE, cause, names,
+        native_would_show_more() ? "capture with --native (" VKT_ENV_NATIVE
+                                   "=on), which offers more but ties the "
+                                   "trace to this driver, or "
+                                 : "",
+        secure_getenv(VKT_ENV_TARGET) ? ", capture without --target" : "",
+        VK_API_VERSION_MAJOR(VK_HEADER_VERSION_COMPLETE),
+        VK_API_VERSION_MINOR(VK_HEADER_VERSION_COMPLETE), VK_HEADER_VERSION);
 }
 
 void vkt_hidden_report(const char *format, ...)

@@ -5,7 +5,9 @@
 #include "capture/hooks.h"
 #include "capture/loader_check.h"
 #include "capture/offering.h"
+#include "capture/settings.h"
 #include "capture/target.h"
+#include "capture/work/descriptor_memory.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -22,7 +24,25 @@ uint32_t vkt_hide_newer_version(uint32_t version)
 const char *vkt_hidden_because(const char *name)
 {
     const vkt_extension_info *extension = vkt_extension_find(name);
-    return extension ? extension->hidden_because : UNKNOWN_TO_HEADERS;
+    if (!extension)
+        return UNKNOWN_TO_HEADERS;
+    return extension->hidden_because || vkt_settings_get()->native ? extension->hidden_because
+                                                                   : extension->native_because;
+}
+
+/* Whether a struct belongs to a version or to an extension that the program may be shown. */
+static bool is_shown_struct(VkStructureType stype)
+{
+    const vkt_type *type = vkt_struct_find(stype);
+    for (const char *at = type ? type->origins : ""; *at; at += strspn(at, " ")) {
+        char name[VK_MAX_EXTENSION_NAME_SIZE];
+        int length = (int)strcspn(at, " ");
+        snprintf(name, sizeof name, "%.*s", length, at);
+        if (!vkt_extension_find(name) || !vkt_hidden_because(name))
+            return true;
+        at += length;
+    }
+    return false;
 }
 
 /* NULL where the driver's own is shown. */
@@ -159,6 +179,15 @@ static void note_hidden(vkt_call *call, VkPhysicalDevice physical, const extensi
     VKT_ARRAY_FREE(hidden);
 }
 
+static void note_native(vkt_call *call, VkPhysicalDevice physical, const VkDeviceCreateInfo *info)
+{
+    for (uint32_t i = 0; i < info->enabledExtensionCount; i++) {
+        const vkt_extension_info *extension = vkt_extension_find(info->ppEnabledExtensionNames[i]);
+        if (extension && extension->native_because)
+            VKT_NOTE(call->caller, vktNativeExtension, physical, extension->name);
+    }
+}
+
 bool vkt_hiding_prepare_device(vkt_call *call, VkPhysicalDevice physical, VkDeviceCreateInfo *info)
 {
     extension_list all = {.is_for_device = true};
@@ -174,6 +203,8 @@ bool vkt_hiding_prepare_device(vkt_call *call, VkPhysicalDevice physical, VkDevi
     if (refused)
         vkt_hidden_report("asked for the hidden extension %s (%s), so vkCreateDevice failed",
                           refused, reason_to_hide(refused, true));
+    else
+        note_native(call, physical, info);
     for (size_t i = 0; i < VKT_OFFERED_COUNT; i++)
         if (!has(&all, vkt_offered_extensions[i].extensionName))
             vkt_offering_withhold(call->caller, info, vkt_offered_extensions[i].extensionName);
@@ -198,7 +229,7 @@ static void invoke_without_hidden_structs(vkt_call *call, void *head)
         links[i] = links[i - 1]->pNext;
     VkBaseOutStructure *last = head;
     for (size_t i = 1; i < count; i++) {
-        if (vkt_struct_find(links[i]->sType) &&
+        if (is_shown_struct(links[i]->sType) &&
             links[i]->sType != VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FRAME_BOUNDARY_FEATURES_EXT) {
             last->pNext = links[i];
             last = links[i];
@@ -214,6 +245,7 @@ static void get_features2(vkt_call *call)
 {
     VkPhysicalDeviceFeatures2 *features = VKT_ARGS(call, vkGetPhysicalDeviceFeatures2)->pFeatures;
     invoke_without_hidden_structs(call, features);
+    vkt_hide_descriptor_capture_replay(features);
     vkt_target_narrow(call);
     VkPhysicalDeviceFrameBoundaryFeaturesEXT *offered =
         vkt_chain_find(features, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FRAME_BOUNDARY_FEATURES_EXT);

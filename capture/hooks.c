@@ -10,13 +10,17 @@
 #include <stdio.h>
 
 static const vkt_layer_module *const modules[] = {
-    &vkt_hiding_module,    &vkt_target_module,        &vkt_mapping_module,
-    &vkt_sharing_module,   &vkt_resource_module,      &vkt_view_module,
-    &vkt_commands_module,  &vkt_descriptor_module,    &vkt_template_module,
-    &vkt_pipeline_module,  &vkt_queue_module,         &vkt_present_module,
-    &vkt_host_copy_module, &vkt_bind_point_module,    &vkt_offering_module,
-    &vkt_declining_module, &vkt_shader_binary_module, &vkt_opaque_address_module,
-    &vkt_boundary_module,  &vkt_ray_tracing_module,
+    &vkt_hiding_module,        &vkt_target_module,
+    &vkt_mapping_module,       &vkt_sharing_module,
+    &vkt_resource_module,      &vkt_view_module,
+    &vkt_commands_module,      &vkt_descriptor_module,
+    &vkt_template_module,      &vkt_pipeline_module,
+    &vkt_queue_module,         &vkt_present_module,
+    &vkt_host_copy_module,     &vkt_bind_point_module,
+    &vkt_offering_module,      &vkt_declining_module,
+    &vkt_shader_binary_module, &vkt_opaque_address_module,
+    &vkt_boundary_module,      &vkt_descriptor_memory_module,
+    &vkt_ray_tracing_module,
 };
 
 enum {

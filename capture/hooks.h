@@ -39,7 +39,7 @@ extern const vkt_layer_module vkt_hiding_module, vkt_target_module, vkt_mapping_
     vkt_sharing_module, vkt_resource_module, vkt_view_module, vkt_commands_module,
     vkt_bind_point_module, vkt_descriptor_module, vkt_template_module, vkt_pipeline_module,
     vkt_queue_module, vkt_present_module, vkt_host_copy_module, vkt_offering_module,
-    vkt_boundary_module, vkt_ray_tracing_module;
+    vkt_boundary_module, vkt_descriptor_memory_module, vkt_ray_tracing_module;
 
 /* All that is known about a command, from the modules and from vk.xml. */
 typedef struct vkt_behavior {

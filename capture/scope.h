@@ -42,8 +42,9 @@ struct vkt_layer_device {
     vkt_device_source source;
     VkPhysicalDeviceMemoryProperties memory;
     VkDeviceSize atom_size;
-    bool has_opaque_addresses;            /* see opaque_addresses.h */
-    _Atomic bool has_synchronized_queues; /* some are internally synchronized */
+    struct vkt_descriptor_sizes *descriptor_sizes; /* NULL without descriptor buffers */
+    bool has_opaque_addresses;                     /* see opaque_addresses.h */
+    _Atomic bool has_synchronized_queues;          /* some are internally synchronized */
     _Atomic bool has_linear_images; /* or has had: only then do barriers matter to the layer */
     _Atomic bool has_swapchains;    /* or has had */
     _Atomic bool has_pointers;      /* in push constants: only then do those matter */

@@ -77,6 +77,7 @@ static void read_settings(void)
         return;
     settings.path = vkt_trace_path(path, program_invocation_name);
     settings.checksums = switch_of(VKT_ENV_CHECKSUMS) == 1;
+    settings.native = switch_of(VKT_ENV_NATIVE) == 1;
     settings.no_shadows = switch_of(VKT_ENV_SHADOWS) == 0;
     settings.last_frame = number_of(VKT_ENV_LAST_FRAME);
     int dirty_pages = switch_of(VKT_ENV_DIRTY_PAGES);

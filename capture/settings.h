@@ -9,6 +9,7 @@
 #define VKT_ENV_DISABLE "VKTRAIL_DISABLE"
 #define VKT_ENV_CHECKSUMS "VKTRAIL_CHECKSUMS"
 #define VKT_ENV_DIRTY_PAGES "VKTRAIL_DIRTY_PAGES"
+#define VKT_ENV_NATIVE "VKTRAIL_NATIVE"
 #define VKT_ENV_COMPOSITORS "VKTRAIL_COMPOSITORS"
 #define VKT_ENV_SHADOWS "VKTRAIL_SHADOWS"
 #define VKT_ENV_LAST_FRAME "VKTRAIL_LAST_FRAME"
@@ -28,7 +29,7 @@ typedef enum vkt_dirty_pages_mode {
 
 typedef struct vkt_settings {
     char *path; /* absolute; NULL where this process is not captured */
-    bool checksums, no_shadows;
+    bool checksums, native, no_shadows;
     vkt_dirty_pages_mode dirty_pages;
     uint64_t last_frame; /* 0 for no limit */
 } vkt_settings;

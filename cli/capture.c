@@ -224,6 +224,7 @@ static int run(const vkt_arguments *arguments, vkt_error *error)
         .command = arguments->operands,
         .path = path,
         .checksums = vkt_arguments_flag(arguments, "checksums"),
+        .native = vkt_arguments_flag(arguments, "native"),
         .last_frame = keep.range.last == UINT64_MAX ? 0 : keep.range.last,
         .target = target.temporary,
         .left_running = say_left_running,
@@ -248,6 +249,7 @@ static int run(const vkt_arguments *arguments, vkt_error *error)
 static const vkt_option options[] = {
     {"output", 'o', "TRACE", "Write this file instead of PROGRAM.vkt"},
     {"checksums", 0, NULL, "Record hashes of frames and readbacks, for replay --verify"},
+    {"native", 0, NULL, "Also offer the extensions whose traces replay only on this driver"},
     {"target", 0, "PROFILE", "Show the program only what this other device offers too"},
     {"frames", 0, "A-B", "Keep only these frames, and the state that they start from"},
     {"last", 0, "N", "Keep only the N frames up to each mark, or else up to the end"},

@@ -1,4 +1,4 @@
-vkt_add_library(vkt_model calls calls/spirv objects state device rules)
+vkt_add_library(vkt_model calls calls/spirv objects objects/descriptor_memory state device rules)
 vkt_generate(vkt_model meanings meanings.c)
 vkt_generate(vkt_model texel_formats texel_formats.c)
 target_link_libraries(vkt_model PUBLIC vkt_format)

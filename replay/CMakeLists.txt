@@ -1,4 +1,4 @@
-vkt_add_library(vkt_replay calls memory addresses spirv preflight adapt convert decode ray_tracing readback restore)
+vkt_add_library(vkt_replay calls descriptors memory addresses spirv preflight adapt convert decode ray_tracing readback restore)
 pkg_check_modules(XCB REQUIRED IMPORTED_TARGET xcb)
 target_link_libraries(vkt_replay PUBLIC vkt_model PkgConfig::XCB ${CMAKE_DL_LIBS})
 include(preflight/preflight.cmake)

@@ -5,6 +5,7 @@
 #include "replay/adapt/adapters.h"
 #include "replay/addresses/arguments.h"
 #include "replay/calls/calls.h"
+#include "replay/descriptors/translation.h"
 #include "replay/memory/copies.h"
 #include "replay/memory/mirrors.h"
 #include "replay/memory/offsets.h"
@@ -134,6 +135,8 @@ static bool step(run *r, vkt_record *record)
         return false;
     if (replay->is_stopped)
         return true;
+    if (replay->translation && !vkt_translation_prepare(replay->translation, record))
+        return false;
     if ((r->is_in_state && !record->is_state && !leave_state(r)) || !run_handler(r, record))
         return false;
     if (replay->copies && is_recorded)
@@ -188,7 +191,8 @@ static void run_records(run *r)
 {
     vkt_replay *replay = r->replay;
     vkt_whereabouts *where = vkt_whereabouts_get();
-    bool is_plain = !r->watches_recorded && !replay->offsets && !replay->copies;
+    bool is_plain =
+        !r->watches_recorded && !replay->offsets && !replay->copies && !replay->translation;
     bool ok = true;
     for (vkt_record *record;
          ok && !replay->is_stopped && !r->is_over && (record = vkt_reader_next(r->reader));) {
@@ -249,6 +253,7 @@ bool vkt_replay_run(vkt_replay *replay)
     replay->is_stopped = false;
     replay->store = vkt_live_memory_create(replay->survey);
     replay->held = replay->survey->waits_before_signals ? vkt_held_create(replay) : NULL;
+    replay->translation = vkt_translation_create(replay);
     replay->offsets = replay->mirrors ? vkt_offsets_create(replay, true) : NULL;
 
     vkt_reader_params params = {
@@ -268,6 +273,8 @@ bool vkt_replay_run(vkt_replay *replay)
     finish(&r);
     vkt_adapters_end(replay->adapters);
 
+    vkt_translation_destroy(replay->translation);
+    replay->translation = NULL;
     vkt_offsets_destroy(replay->offsets);
     vkt_held_destroy(replay->held);
     vkt_live_memory_destroy(replay->store);

@@ -92,8 +92,9 @@ struct vkt_replay {
     vkt_live *recent[VKT_RECENT_OBJECTS]; /* by the low bits of their ids, to spare the map */
     vkt_live root;
     struct vkt_live_memory *store;
-    struct vkt_offsets *offsets; /* NULL without mirrors */
-    struct vkt_held *held;       /* NULL where no batch waits before its signal */
+    struct vkt_translation *translation; /* NULL without descriptor buffers, heaps or streams */
+    struct vkt_offsets *offsets;         /* NULL without mirrors */
+    struct vkt_held *held;               /* NULL where no batch waits before its signal */
     bool is_stopped;
 
     /* For all runs. */

@@ -393,6 +393,7 @@ static uint64_t subject_of(const vkt_record *record)
         SUBJECT(vktImageFacts, image);
         SUBJECT(vktSharedMemory, memory);
         SUBJECT(vktChecksumsWanted, device);
+        SUBJECT(vktSetLayoutFacts, layout);
         SUBJECT(vktDeviceFacts, physicalDevice);
         SUBJECT(vkGetBufferDeviceAddress, pInfo->buffer);
         SUBJECT(vkGetAccelerationStructureDeviceAddressKHR, pInfo->accelerationStructure);
@@ -403,6 +404,14 @@ static uint64_t subject_of(const vkt_record *record)
 #endif
         SUBJECT(vkSetDebugUtilsObjectNameEXT, pNameInfo->objectHandle);
         SUBJECT(vkDebugMarkerSetObjectNameEXT, pNameInfo->object);
+#ifdef VK_EXT_descriptor_heap
+        SUBJECT(vkRegisterCustomBorderColorEXT, device);
+        SUBJECT(vkUnregisterCustomBorderColorEXT, device);
+#endif
+#ifdef VK_EXT_device_generated_commands
+        SUBJECT(vkUpdateIndirectExecutionSetPipelineEXT, indirectExecutionSet);
+        SUBJECT(vkUpdateIndirectExecutionSetShaderEXT, indirectExecutionSet);
+#endif
     default:
         return 0;
     }
@@ -416,6 +425,7 @@ static void feed_property(vkt_journal *journal, const vkt_record *record)
     case VKT_CMD_vktProcess:
     case VKT_CMD_vktLoss:
     case VKT_CMD_vktHidden:
+    case VKT_CMD_vktNativeExtension:
         attach(journal, &journal->trace, VKT_PHASE_OBJECTS, record, 0);
         break;
     case VKT_CMD_vkUnmapMemory:
@@ -431,7 +441,12 @@ static void feed_property(vkt_journal *journal, const vkt_record *record)
         attach_to(journal, subject_of(record), record, 0);
         break;
     default:
-        replace(journal, subject_of(record), record);
+        /* Each update changes only a part of its subject. */
+        if (vkt_command_means(record->command, VKT_MEANING_UPDATES_DESCRIPTORS))
+            attach(journal, vkt_map_get(&journal->objects, subject_of(record)), VKT_PHASE_OBJECTS,
+                   record, 0);
+        else
+            replace(journal, subject_of(record), record);
     }
 }
 

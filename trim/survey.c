@@ -2,8 +2,10 @@
 
 #include "format/container/reader.h"
 #include "model/calls/lifetime.h"
+#include "model/objects/descriptor_memory/traces.h"
 #include "model/objects/set_changes.h"
 #include "model/state/trimmed.h"
+#include "trim/descriptor_memory.h"
 #include "trim/descriptor_state.h"
 #include "trim/resource_notes.h"
 #include "trim/sync_state.h"
@@ -14,6 +16,7 @@ typedef VKT_ARRAY(vkt_object *) object_list;
 
 typedef struct surveyor {
     vkt_trim_survey *survey;
+    const vkt_trace *trace;
     const vkt_trace_summary *summary;
     vkt_frame_range frames;
     vkt_state *state;     /* takes steps up to the cut */
@@ -168,6 +171,9 @@ static void end_past(surveyor *self)
     VKT_EACH (object, live)
         save_object(self, *object);
     VKT_ARRAY_FREE(live);
+    vkt_descriptor_memory_save(&self->survey->needs);
+    if (vkt_trace_has_descriptor_memory(self->trace) || vkt_trace_has_streams(self->trace))
+        vkt_needs_add_named_by_address(&self->survey->needs);
     vkt_set_changes_forget(self->objects);
     self->survey->cut = self->position;
     cut_no_later_than(
@@ -259,6 +265,7 @@ static bool survey_once(vkt_trim_survey *survey, const vkt_trace *trace, vkt_rea
                         vkt_frame_range frames, uint64_t *cut, vkt_error *error)
 {
     surveyor self = {survey,
+                     trace,
                      vkt_trace_summarize(trace),
                      frames,
                      .chosen_cut = *cut,

@@ -120,6 +120,8 @@ static void prepare_environment(const vkt_launch_params *params, const char *rol
     set_variable(VKT_ENV_TARGET, vkt_strdup(params->target));
     if (params->checksums)
         set_variable(VKT_ENV_CHECKSUMS, vkt_strdup("1"));
+    if (params->native)
+        set_variable(VKT_ENV_NATIVE, vkt_strdup("1"));
     if (params->last_frame)
         set_variable(VKT_ENV_LAST_FRAME, vkt_sprintf("%" PRIu64, params->last_frame));
 }

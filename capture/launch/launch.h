@@ -10,6 +10,7 @@ typedef struct vkt_launch_params {
     char **command;   /* ends with NULL */
     const char *path; /* of the first trace; absolute */
     bool checksums;
+    bool native;         /* offers what replays only on this driver, too */
     uint64_t last_frame; /* recording ends with it; 0 for no limit */
     const char *target;  /* a file for VKTRAIL_TARGET, or NULL */
     vkt_hotkey *hotkey;  /* marks the running traces; or NULL */

@@ -1,6 +1,7 @@
 #include "capture/work/descriptors.h"
 
 #include "capture/hooks.h"
+#include "capture/work/descriptor_memory.h"
 #include "capture/work/set_summary.h"
 #include "capture/work/views.h"
 #include "model/calls/effects.h"
@@ -52,6 +53,7 @@ static void after_create_layout(vkt_call *call)
     const vkt_args_vkCreateDescriptorSetLayout *args = call->args;
     const VkDescriptorSetLayoutCreateInfo *info = args->pCreateInfo;
     live_layout *layout = VKT_CREATED(call, *args->pSetLayout);
+    vkt_set_layout_describe(call);
     set_shape *shape =
         layout ? calloc(1, sizeof *shape + info->bindingCount * sizeof(set_binding)) : NULL;
     if (!vkt_session_check_memory(shape))

@@ -1,6 +1,7 @@
 #include "capture/work/pipelines.h"
 
 #include "capture/hooks.h"
+#include "capture/work/descriptor_memory.h"
 #include "model/calls/effects.h"
 #include "model/calls/spirv/module.h"
 
@@ -105,6 +106,7 @@ static void add_stage(vkt_call *call, vkt_layer_pipeline *pipeline,
     else
         add_code(call, pipeline, code ? code->pCode : NULL, code ? code->codeSize : 0,
                  stage->pSpecializationInfo);
+    vkt_layer_pipeline_add_mappings(call, pipeline, stage->pNext);
 }
 
 static void after_create_compute(vkt_call *call)
@@ -181,6 +183,8 @@ static void after_create_shaders(vkt_call *call)
         if (shader)
             add_code(call, shader, is_spirv ? info->pCode : NULL, info->codeSize,
                      info->pSpecializationInfo);
+        if (shader)
+            vkt_layer_pipeline_add_mappings(call, shader, info->pNext);
         if (shader && !is_spirv)
             vkt_session_lose(call->caller, "the source of shaders made from a driver's binary");
     }

@@ -82,6 +82,16 @@ static void keep_sparse(vkt_pooled *pooled, const vkt_reach *reach)
     VKT_TRY_PUSH(pooled->sparse, *reach);
 }
 
+static void join_described(vkt_layer_device *device, const vkt_reach *reach,
+                           vkt_joined_ranges *joined)
+{
+    const vkt_range_visitor visitor = {vkt_joined_ranges_add, joined};
+    if (reach->kind == VKT_REACH_ADDRESS)
+        vkt_address_visit(device, reach, &visitor);
+    else
+        vkt_reach_visit(&device->scope, reach, &visitor);
+}
+
 static void take_newly_described(vkt_layer_device *device)
 {
     vkt_pooled *pooled = device->pooled;
@@ -92,11 +102,9 @@ static void take_newly_described(vkt_layer_device *device)
             continue;
         }
         if (reach->access & VKT_REACH_WRITES)
-            vkt_reach_visit(&device->scope, reach,
-                            &(vkt_range_visitor){vkt_joined_ranges_add, &pooled->described_writes});
+            join_described(device, reach, &pooled->described_writes);
         reach->access = VKT_REACH_READ;
-        vkt_reach_visit(&device->scope, reach,
-                        &(vkt_range_visitor){vkt_joined_ranges_add, &pooled->described_reads});
+        join_described(device, reach, &pooled->described_reads);
     }
     pooled->newly_described.count = 0;
     pthread_mutex_unlock(&pooled->lock);

@@ -111,6 +111,7 @@ typedef struct vkt_extension_info {
     const char *hidden_because; /* NULL where it can be recorded */
     const char *promoted_to;    /* a version, an extension or NULL */
     bool is_for_device;
+    const char *native_because; /* why only `capture --native` offers it; else NULL */
 } vkt_extension_info;
 extern const vkt_extension_info vkt_extensions[];
 extern const size_t vkt_extension_count;

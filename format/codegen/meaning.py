@@ -35,6 +35,8 @@ class Meaning(enum.Flag):
     LABELS = enum.auto()
     QUERIES = enum.auto()
     GIVES_ADDRESS = enum.auto()
+    BINDS_DESCRIPTOR_MEMORY = enum.auto()
+    NAMES_ADDRESSES = enum.auto()
     INERT = enum.auto()
     # A command does one kind of work at most; these are its vkt_work.
     DRAW = enum.auto()

@@ -24,6 +24,15 @@ and its last is pData. A command named vk* replaces the recorded parameters of t
       <member><type>VkImageSubresource</type> <name>subresource</name></member>
       <member><type>VkSubresourceLayout</type> <name>layout</name></member>
     </type>
+    <type category="struct" name="VktBindingPlace" comment="Where a binding lies in a set of a descriptor buffer. types has a bit for each type that it may hold (model/calls/descriptor_sizes.h). imageSize is 0 unless an array of combined image samplers has all its images first, then all its samplers.">
+      <member><type>uint32_t</type> <name>binding</name></member>
+      <member><type>VkDescriptorType</type> <name>descriptorType</name></member>
+      <member><type>uint32_t</type> <name>descriptorCount</name></member>
+      <member><type>uint32_t</type> <name>types</name></member>
+      <member><type>VkDeviceSize</type> <name>offset</name></member>
+      <member><type>uint32_t</type> <name>descriptorSize</name></member>
+      <member><type>uint32_t</type> <name>imageSize</name></member>
+    </type>
   </types>
   <commands>
     <command id="128" indexed="true" comment="The captured process. The first record.">
@@ -195,6 +204,18 @@ and its last is pData. A command named vk* replaces the recorded parameters of t
     <command id="171" comment="The capture was asked for checksums. Follows each vkCreateDevice.">
       <proto><type>void</type> <name>vktChecksumsWanted</name></proto>
       <param><type>VkDevice</type> <name>device</name></param>
+    </command>
+
+    <command id="160" indexed="true" comment="The program enables an extension whose traces replay only on the capture driver. Precedes its vkCreateDevice.">
+      <proto><type>void</type> <name>vktNativeExtension</name></proto>
+      <param><type>VkPhysicalDevice</type> <name>physicalDevice</name></param>
+      <param>const <type>char</type>* <name>pName</name></param>
+    </command>
+    <command id="161" comment="How the capture driver lays out a set of a descriptor buffer. Follows the layout's creation.">
+      <proto><type>void</type> <name>vktSetLayoutFacts</name></proto>
+      <param><type>VkDescriptorSetLayout</type> <name>layout</name></param>
+      <param><type>uint32_t</type> <name>placeCount</name></param>
+      <param len="placeCount">const <type>VktBindingPlace</type>* <name>pPlaces</name></param>
     </command>
 
     <command comment="Template data is stored as typed writes.">

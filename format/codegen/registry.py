@@ -11,7 +11,7 @@ from xml.etree.ElementTree import Element
 from .declarations import Command, GenerationError, Struct, is_for_vulkan, parse_members
 from .enums import Enumerant, parse_enums
 from .pinned import Pinned
-from .tables import hidden
+from .tables import hidden, native
 
 
 @dataclass
@@ -21,6 +21,7 @@ class Extension:
     promoted_to: Optional[str]
     needs: str  # an expression for `holds`
     hidden_because: Optional[str] = None
+    native_because: Optional[str] = None
 
 
 def holds(expression: str, is_present: Callable[[str], bool]) -> bool:
@@ -94,7 +95,7 @@ class Registry:
         return "" if element is None else element.get("category", "")
 
     def is_recordable(self, provider: str) -> bool:
-        """Whether a version or an extension is shown to programs."""
+        """Whether a version or an extension can be shown to programs."""
         if provider in self.extensions:
             return not self.extensions[provider].hidden_because
         return provider in self.pinned.providers
@@ -130,7 +131,8 @@ class Registry:
                 self.extensions[name] = Extension(
                     name, element.get("type") == "device",
                     successor if successor in self.pinned.providers else None, needs,
-                    self._why_hidden(element))
+                    self._why_hidden(element),
+                    next((why for names, why in native.EXTENSIONS if name in names.split()), None))
 
     def _why_hidden(self, extension: Element) -> Optional[str]:
         name = extension.attrib["name"]

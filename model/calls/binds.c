@@ -79,6 +79,16 @@ static vkt_bind push_constants2(const vkt_args_vkCmdPushConstants2KHR *args)
 }
 #endif
 
+#ifdef VK_EXT_descriptor_heap
+static vkt_bind push_data(const vkt_args_vkCmdPushDataEXT *args)
+{
+    const VkPushDataInfoEXT *info = args->pPushDataInfo;
+    return (vkt_bind){VKT_BIND_PUSH_CONSTANTS, vkt_bind_points_of_stages(VK_SHADER_STAGE_ALL),
+                      .constants = {VK_SHADER_STAGE_ALL, info->offset, (uint32_t)info->data.size,
+                                    info->data.address}};
+}
+#endif
+
 #ifdef VK_EXT_shader_object
 static vkt_bind bind_shaders(const vkt_args_vkCmdBindShadersEXT *args)
 {
@@ -121,6 +131,9 @@ bool vkt_bind_of(vkt_command command, const void *args, vkt_bind *bind)
 #endif
 #ifdef VK_EXT_shader_object
         DECODE(vkCmdBindShadersEXT, bind_shaders);
+#endif
+#ifdef VK_EXT_descriptor_heap
+        DECODE(vkCmdPushDataEXT, push_data);
 #endif
     default:
         return false;

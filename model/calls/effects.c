@@ -27,6 +27,7 @@ static const struct {
     [VKT_USE_ATTACHMENT] = {"attachment"},
     [VKT_USE_RESOLVE] = {"resolve"},
     [VKT_USE_STORE_OP] = {"store-op"},
+    [VKT_USE_DESCRIPTOR] = {"descriptor"},
     [VKT_USE_STRUCTURE] = {"acceleration-structure"},
     [VKT_USE_BUILD_INPUT] = {"build-input"},
     [VKT_USE_BUILD_SCRATCH] = {"build-scratch"},
@@ -312,6 +313,8 @@ static vkt_effect_function *function_for(vkt_command command)
         return bind_descriptors;
     if (BINDING_EFFECTS[command])
         return BINDING_EFFECTS[command];
+    if (vkt_address_command_effects[command])
+        return vkt_address_command_effects[command];
     if (vkt_ray_tracing_effects[command])
         return vkt_ray_tracing_effects[command];
     return vkt_barrier_effects[command] ? vkt_barrier_effects[command]

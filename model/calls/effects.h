@@ -30,6 +30,7 @@ typedef enum vkt_use {
     VKT_USE_BUILD_SCRATCH,
     VKT_USE_SERIALIZED, /* an acceleration structure's serialized form */
     VKT_USE_BINDING_TABLE,
+    VKT_USE_DESCRIPTOR, /* descriptors are fetched from a descriptor buffer or a heap */
     VKT_USE_COUNT,
 } vkt_use;
 
@@ -61,6 +62,8 @@ enum {
     VKT_ACCESS_ALSO_WRITTEN = 1 << 11,
     /* The range is only the start: it goes on for as many bytes as the driver likes. */
     VKT_ACCESS_OPEN_ENDED = 1 << 12,
+    /* Descriptors for several layouts have the same bytes, so the trace cannot tell which it is. */
+    VKT_ACCESS_ANY_LAYOUT = 1 << 20,
 };
 
 typedef struct vkt_access {

@@ -38,7 +38,7 @@ enum vkt_meaning {
     VKT_MEANING_USES_QUERIES = 1 << 18,
 
     VKT_MEANING_RECORDS = 1 << 19,             /* begins, ends or resets command buffers */
-    VKT_MEANING_UPDATES_DESCRIPTORS = 1 << 20, /* or resets their pool */
+    VKT_MEANING_UPDATES_DESCRIPTORS = 1 << 20, /* or their pool, or gives their bytes */
     VKT_MEANING_MAPS = 1 << 21,                /* or unmaps, flushes or invalidates */
     VKT_MEANING_RELEASES_IMAGES = 1 << 22,     /* to their swapchain, without presenting them */
     VKT_MEANING_SHARES = 1 << 23,              /* imports or exports a file descriptor */
@@ -46,6 +46,10 @@ enum vkt_meaning {
     VKT_MEANING_QUERIES = 1 << 25,             /* only asks: it changes nothing in the driver */
     VKT_MEANING_GIVES_ADDRESS = 1 << 26,       /* which the program may then put in its data */
     VKT_MEANING_INERT = 1 << 27,               /* the table says why */
+
+    VKT_MEANING_BINDS_DESCRIPTOR_MEMORY = 1
+                                          << 29, /* descriptor buffers or heaps, or sets in them */
+    VKT_MEANING_NAMES_ADDRESSES = 1 << 30,       /* generated commands, copies by address */
 };
 
 /* What a command makes the device run: a draw, a dispatch, rays, or none of them. */

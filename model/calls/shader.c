@@ -46,6 +46,14 @@ static const struct {
      SpvExecutionModelCallableKHR},
 };
 
+VkPipelineStageFlags2 vkt_pipeline_stage_of_shader(VkShaderStageFlagBits stage)
+{
+    for (size_t i = 0; i < VKT_COUNT(STAGES); i++)
+        if (STAGES[i].shader == stage)
+            return STAGES[i].pipeline;
+    return 0;
+}
+
 void vkt_shader_add_use(vkt_shader_interface *interface, vkt_descriptor_use use)
 {
     VKT_EACH (known, interface->descriptors) {

@@ -69,6 +69,9 @@ void vkt_shader_scan(vkt_shader_interface *interface, const uint32_t *code, size
 /* The same for all entry points together, with no `stages`. */
 void vkt_shader_scan_module(vkt_shader_interface *interface, const uint32_t *code, size_t size);
 
+/* The `stages` of the accesses of such a shader. */
+VkPipelineStageFlags2 vkt_pipeline_stage_of_shader(VkShaderStageFlagBits stage);
+
 /* Adds everything in `other` to `interface`. */
 void vkt_shader_interface_merge(vkt_shader_interface *interface, const vkt_shader_interface *other);
 

@@ -1,5 +1,5 @@
+#include "model/objects/descriptor_memory/uses.h"
 #include "model/objects/prefetch.h"
-#include "model/objects/recording.h"
 #include "model/objects/set_changes.h"
 #include "model/objects/structures.h"
 
@@ -67,7 +67,7 @@ vkt_resource *vkt_barrier_resolve(const vkt_objects *objects, vkt_barrier *barri
     return image;
 }
 
-static void describe_use(vkt_access *access, VkDescriptorType type)
+void vkt_access_describe_use(vkt_access *access, VkDescriptorType type)
 {
     if (vkt_descriptor_is_writable(type)) {
         access->use = VKT_USE_STORAGE;
@@ -150,12 +150,11 @@ vkt_access vkt_access_of_reach(const vkt_shader_reach *reach, VkPipelineStageFla
         access.flags |= VKT_ACCESS_AROUND;
         access.size = VK_WHOLE_SIZE;
     }
-    describe_use(&access, VK_DESCRIPTOR_TYPE_STORAGE_BUFFER);
+    vkt_access_describe_use(&access, VK_DESCRIPTOR_TYPE_STORAGE_BUFFER);
     return access;
 }
 
-/* Returns false where the shader reaches none of the descriptor's bytes. */
-static bool narrow(vkt_access *access, const vkt_shader_reach *reach)
+bool vkt_access_narrow(vkt_access *access, const vkt_shader_reach *reach)
 {
     if (reach->offset >= access->size)
         return false;
@@ -214,9 +213,9 @@ static void expand_binding(const expansion *to, vkt_set_binding *binding,
         if (!descriptor->object || !locate(to->objects, descriptor, &access))
             continue;
         if (vkt_descriptor_class_of(descriptor->type) == VKT_DESCRIPTOR_BUFFER && !changed &&
-            !narrow(&access, reach))
+            !vkt_access_narrow(&access, reach))
             continue;
-        describe_use(&access, descriptor->type);
+        vkt_access_describe_use(&access, descriptor->type);
         if (is_dynamic && binding->first_dynamic + i < to->set->offset_count)
             access.offset = vkt_end_of(access.offset, to->set->offsets[binding->first_dynamic + i]);
         if (access.flags & (VKT_ACCESS_READ | VKT_ACCESS_WRITE))
@@ -317,6 +316,13 @@ static void run_buffer(execution *run, uint64_t id, int depth)
     buffer->is_running = true;
     const vkt_summary_entry *prefetched = buffer->summary.items;
     VKT_EACH (entry, buffer->summary) {
+        if (entry->in_memory) {
+            run->step.command = entry->step.command;
+            run->step.call = entry->step.call;
+            vkt_memory_entry_run(run->objects->descriptor_memory, entry->in_memory, visit_access,
+                                 run);
+            continue;
+        }
         if (entry->set_use) {
             if (entry >= prefetched)
                 prefetched = vkt_prefetch_sets(run->objects, entry,

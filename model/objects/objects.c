@@ -1,5 +1,6 @@
 /* Lifetimes, parents and names: what objects of every type have. */
 #include "model/calls/lifetime.h"
+#include "model/objects/descriptor_memory/memory.h"
 #include "model/objects/tracker.h"
 
 typedef struct node {
@@ -277,6 +278,7 @@ void vkt_objects_feed(vkt_objects *objects, const vkt_record *record)
         vkt_resources_feed(objects, record);
         vkt_bindings_feed(objects, record);
         vkt_buffer_addresses_feed(objects, record);
+        vkt_descriptor_memory_feed(objects, record);
         if (!objects->options.resources_only)
             vkt_descriptors_feed(objects, record);
     }
@@ -303,6 +305,7 @@ void vkt_objects_destroy(vkt_objects *objects)
     VKT_EACH (root, roots)
         destroy_node(objects, *root);
     VKT_ARRAY_FREE(roots);
+    vkt_descriptor_memory_destroy(objects->descriptor_memory);
     vkt_map_free(&objects->by_id);
     vkt_map_free(&objects->address_maps);
     free(objects->change_log);

@@ -15,6 +15,10 @@ typedef struct shader_module {
 
 const vkt_program *vkt_objects_program(const vkt_objects *objects, uint64_t id)
 {
+    static const vkt_program any = {
+        .object.id = VKT_ANY_PROGRAM, .interface.is_unknown = true, .used_sets = UINT32_MAX};
+    if (id == VKT_ANY_PROGRAM)
+        return &any;
     const vkt_program *program = vkt_objects_find(objects, VK_OBJECT_TYPE_PIPELINE, id);
     return program ? program : vkt_objects_find(objects, VK_OBJECT_TYPE_SHADER_EXT, id);
 }

@@ -33,5 +33,8 @@ typedef struct vkt_pipeline_layout {
 uint64_t vkt_program_sign_reach(const vkt_program *program, uint32_t set,
                                 const vkt_push_constants *constants);
 
-/* NULL unless the id is a live pipeline or shader object. */
+/* The id of a program that may use anything. */
+#define VKT_ANY_PROGRAM UINT64_MAX
+
+/* NULL unless the id is that, or a live pipeline or shader object. */
 const vkt_program *vkt_objects_program(const vkt_objects *objects, uint64_t id);

@@ -1,6 +1,8 @@
 /* Turns each vkCmd* call into entries of its command buffer's summary. */
 #include "model/objects/recording.h"
 
+#include "model/objects/descriptor_memory/uses.h"
+
 static void end_recording(vkt_command_buffer *buffer)
 {
     vkt_recording *recording = buffer->recording;
@@ -62,6 +64,7 @@ static void begin_recording(vkt_objects *objects, vkt_command_buffer *buffer,
     recording->objects = objects;
     recording->buffer = buffer;
     recording->pass.view_mask = inherited_view_mask(objects, info);
+    vkt_recording_inherit_heap(recording, info);
     vkt_recording_new_epoch(recording);
 }
 
@@ -81,6 +84,7 @@ vkt_step *vkt_recording_add(vkt_recording *recording, vkt_step_kind kind)
     VKT_RESERVE(buffer->summary, buffer->summary.count + 1);
     vkt_summary_entry *entry = &buffer->summary.items[buffer->summary.count++];
     entry->set_use = NULL;
+    entry->in_memory = NULL;
     entry->step.kind = kind;
     entry->step.command = recording->record->command;
     entry->step.call = recording->record->call;
@@ -272,6 +276,8 @@ static void summarize(vkt_recording *recording, const vkt_record *record)
 {
     static const vkt_effect_sink sink = {on_image_shape, on_access, on_barrier, on_reference};
     recording->record = record;
+    if (recording->objects->descriptor_memory && vkt_recording_feed_descriptor_memory(recording))
+        return;
     vkt_draw_state_feed(&recording->draw_state, record);
     if (vkt_recording_feed_binding(recording) || vkt_recording_feed_pass(recording) ||
         feed_label(recording, record) || feed_event(recording, record))
@@ -281,6 +287,8 @@ static void summarize(vkt_recording *recording, const vkt_record *record)
     vkt_work work = vkt_command_work(record->command);
     if (work != VKT_WORK_NONE)
         vkt_recording_work(recording, work);
+    else if (vkt_command_means(record->command, VKT_MEANING_NAMES_ADDRESSES))
+        vkt_recording_generated_work(recording);
 }
 
 static vkt_command_buffer *buffer_of(const vkt_objects *objects, const vkt_record *record)

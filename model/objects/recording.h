@@ -25,7 +25,8 @@ typedef struct vkt_set_use {
 
 typedef struct vkt_summary_entry {
     vkt_step step;
-    const vkt_set_use *set_use; /* where set, `step` has only its command and call */
+    const vkt_set_use *set_use;               /* where set, `step` has only its command and call */
+    const struct vkt_memory_entry *in_memory; /* likewise */
 } vkt_summary_entry;
 
 typedef struct vkt_bound_set {
@@ -84,6 +85,7 @@ typedef struct vkt_recording {
     vkt_draw_state draw_state;
     bool is_feeding_back, has_changed_buffers, has_changed_index;
     vkt_pass_state pass;
+    struct vkt_descriptor_binds *descriptor_binds; /* NULL until it has any */
     /* Hashes of what draws have given. One counts only within the epoch that is its value. */
     vkt_map seen;
     uintptr_t epoch;
@@ -119,6 +121,12 @@ void vkt_recording_use_buffers(vkt_recording *recording, vkt_work kind);
 /* Adds the access, unless this epoch has it already. */
 void vkt_recording_add_once(vkt_recording *recording, const vkt_access *access);
 
+/* The same for vkCmdExecuteGeneratedCommandsEXT. */
+void vkt_recording_generated_work(vkt_recording *recording);
+
+/* Whether this epoch has not had the hash before. */
+bool vkt_recording_is_new(vkt_recording *recording, uint64_t hash);
+
 /* Later draws are summarized afresh, as after a barrier. */
 void vkt_recording_new_epoch(vkt_recording *recording);
 
@@ -131,6 +139,12 @@ const vkt_image_shape *vkt_objects_image_shape(const vkt_objects *objects, uint6
 
 /* The access that a shader makes through an address, or anywhere. */
 vkt_access vkt_access_of_reach(const vkt_shader_reach *reach, VkPipelineStageFlags2 stages);
+
+/* Gives an access through a descriptor of `type` its use and its access mask. */
+void vkt_access_describe_use(vkt_access *access, VkDescriptorType type);
+
+/* Cuts a buffer descriptor's range to what a shader reaches. False where that is nothing. */
+bool vkt_access_narrow(vkt_access *access, const vkt_shader_reach *reach);
 
 /* Reports the unresolved accesses that `use` makes to `bindings`. */
 void vkt_set_use_expand(const vkt_objects *objects, const vkt_set_use *use,

@@ -1,6 +1,6 @@
 /* Bound pipelines, descriptors and buffers, and what draws and dispatches reach through them. */
 #include "format/codec/hash.h"
-#include "model/objects/recording.h"
+#include "model/objects/descriptor_memory/uses.h"
 
 #include <string.h>
 
@@ -155,8 +155,7 @@ bool vkt_recording_feed_binding(vkt_recording *recording)
     }
 }
 
-/* Whether this epoch has not had the hash before. */
-static bool is_new(vkt_recording *recording, uint64_t hash)
+bool vkt_recording_is_new(vkt_recording *recording, uint64_t hash)
 {
     void *epoch = (void *)recording->epoch;
     if (vkt_map_get(&recording->seen, hash) == epoch)
@@ -170,7 +169,7 @@ void vkt_recording_add_once(vkt_recording *recording, const vkt_access *access)
     uint64_t hash = vkt_mix(vkt_mix(vkt_mix(0, access->resource), access->view), access->offset);
     hash = vkt_mix(vkt_mix(hash, access->size), access->stages);
     hash = vkt_mix(hash, (uint64_t)access->layout << 32 | access->flags << 8 | access->use);
-    if (is_new(recording, hash))
+    if (vkt_recording_is_new(recording, hash))
         vkt_recording_add_access(recording, access);
 }
 
@@ -205,10 +204,10 @@ static void use_set(vkt_recording *recording, vkt_bound_state *point, const vkt_
     uint64_t hash = vkt_mix(varies ? vkt_program_sign_reach(program, index, use.constants)
                                    : program->set_signatures[index],
                             bound->id);
-    use.only_dynamic = !is_new(recording, hash);
+    use.only_dynamic = !vkt_recording_is_new(recording, hash);
     for (uint32_t i = 0; i < use.offset_count; i++)
         hash = vkt_mix(hash, use.offsets[i]);
-    if (use.offset_count ? !is_new(recording, hash) : use.only_dynamic)
+    if (use.offset_count ? !vkt_recording_is_new(recording, hash) : use.only_dynamic)
         return;
     if (varies)
         use.constants = keep_constants(recording, point);
@@ -251,6 +250,8 @@ static void use_program(vkt_recording *recording, vkt_bound_state *point,
     if (recording->objects->options.evaluates_shaders &&
         (point->has_changed_programs || has_changed_constants))
         use_addresses(recording, point, &program->interface);
+    if (recording->objects->descriptor_memory)
+        vkt_recording_use_descriptor_memory(recording, point, program);
 }
 
 static void use_programs(vkt_recording *recording, vkt_bound_state *point)

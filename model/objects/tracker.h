@@ -9,7 +9,8 @@ struct vkt_objects {
     struct vkt_change_log *change_log;                         /* set_changes.c; or NULL */
     void (*prefetch)(const vkt_resource *resource, int depth); /* prefetch.c; or NULL */
     vkt_map by_id;
-    vkt_map address_maps; /* by device; none is empty */
+    struct vkt_descriptor_memory *descriptor_memory; /* or NULL */
+    vkt_map address_maps;                            /* by device; none is empty */
 };
 
 /* Fills in a new, zeroed object from the call that made it, where it is output number `index`. */

@@ -8,6 +8,7 @@
 static const vkt_cause causes[VKT_USE_COUNT] = {
     [VKT_USE_TRANSFER_SOURCE] = VKT_CAUSE_TRANSFER,
     [VKT_USE_TRANSFER_DESTINATION] = VKT_CAUSE_TRANSFER,
+    [VKT_USE_DESCRIPTOR] = VKT_CAUSE_OTHER_USE,
     [VKT_USE_VERTEX] = VKT_CAUSE_VERTEX,
     [VKT_USE_INDEX] = VKT_CAUSE_INDEX,
     [VKT_USE_INDIRECT] = VKT_CAUSE_INDIRECT,
@@ -55,7 +56,8 @@ void vkt_use_apply(vkt_state *state, const vkt_resource_use *use)
     if (resource->is_image) {
         vkt_layout_claim claim = {use->layout, vkt_cause_family(use->cause), NULL,
                                   is_unproven && use->cause == VKT_CAUSE_DESCRIPTOR};
-        vkt_layouts_check(state, region, &claim);
+        if (!(use->flags & VKT_ACCESS_ANY_LAYOUT))
+            vkt_layouts_check(state, region, &claim);
         vkt_layouts_mark_used(state, region);
         vkt_contents_check_stale(state, use);
     }

@@ -7,8 +7,9 @@
 extern const vkt_handler vkt_barrier_handlers[], vkt_descriptor_handlers[], vkt_device_handlers[],
     vkt_pipeline_handlers[], vkt_resource_handlers[], vkt_submit_handlers[],
     vkt_swapchain_handlers[], vkt_sync_handlers[], vkt_verify_handlers[],
-    vkt_live_memory_handlers[], vkt_address_handlers[], vkt_structure_handlers[],
-    vkt_build_handlers[], vkt_ray_pipeline_handlers[], vkt_ray_recording_handlers[];
+    vkt_live_memory_handlers[], vkt_descriptor_buffer_handlers[], vkt_descriptor_heap_handlers[],
+    vkt_stream_handlers[], vkt_address_handlers[], vkt_structure_handlers[], vkt_build_handlers[],
+    vkt_ray_pipeline_handlers[], vkt_ray_recording_handlers[];
 
 /* clang-format off */
 #define VKT_WITH_IDS(name, function) {VKT_CMD_##name, function, true}

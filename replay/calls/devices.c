@@ -2,6 +2,7 @@
 #include "replay/adapt/adapters.h"
 #include "replay/addresses/addresses.h"
 #include "replay/calls/calls.h"
+#include "replay/descriptors/translation.h"
 #include "replay/memory/staging.h"
 #include "replay/memory/store.h"
 #include "replay/ray_tracing/device.h"
@@ -199,6 +200,7 @@ bool vkt_device_destroy(vkt_replay *replay, vkt_device *device)
         if (observer->device_closing && device->live.handle)
             observer->device_closing(observer->context, replay, &device->live);
     vkt_adapters_close_device(replay->adapters, device->object.id);
+    vkt_translation_close_device(replay->translation, device);
     device->is_closing = true;
     vkt_live_destroy_children(replay, &device->object);
     vkt_live_memory_close_device(replay, device);

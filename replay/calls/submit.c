@@ -6,6 +6,7 @@
 #include "model/objects/schedule.h"
 #include "replay/calls/calls.h"
 #include "replay/calls/interruptions.h"
+#include "replay/descriptors/translation.h"
 #include "replay/memory/sparse.h"
 
 typedef struct vkt_held {
@@ -28,7 +29,7 @@ static bool arm(vkt_replay *replay, uint64_t id, VkFence *handle)
 }
 
 /* Takes batches with ids, and changes them. */
-static bool submit_batches(vkt_replay *replay, const vkt_submission *submission)
+static bool give_batches(vkt_replay *replay, const vkt_submission *submission)
 {
     const vkt_queue_object *queue = VKT_NEED(replay, QUEUE, submission->queue);
     VkFence fence;
@@ -56,6 +57,13 @@ static bool submit_batches(vkt_replay *replay, const vkt_submission *submission)
     if (!device->live.vk.vkQueueSubmit2)
         return vkt_replay_fail(replay, VKT_CANNOT_REPLAY, "this device lacks vkQueueSubmit2");
     return VKT_TRY(replay, device, vkQueueSubmit2, queue->live.handle, count, batches, fence);
+}
+
+static bool submit_batches(vkt_replay *replay, const vkt_submission *submission)
+{
+    return replay->translation
+               ? vkt_translation_submit(replay->translation, submission, give_batches)
+               : give_batches(replay, submission);
 }
 
 static bool submit(vkt_replay *replay, vkt_record *record)

@@ -2,6 +2,7 @@
 #include "format/container/reader.h"
 #include "model/device/narrow.h"
 #include "model/device/note.h"
+#include "model/objects/descriptor_memory/traces.h"
 #include "model/rules/checker.h"
 #include "replay/preflight/state.h"
 
@@ -51,6 +52,17 @@ uint32_t vkt_preflight_captured_version(const vkt_preflight *preflight)
     return preflight->captured_version;
 }
 
+static void check_native_extensions(vkt_preflight *preflight, const vkt_trace_summary *summary,
+                                    VkPhysicalDevice physical, const vkt_facts *captured)
+{
+    for (size_t i = 0; i < summary->note_count; i++) {
+        const vkt_args_vktNativeExtension *native = summary->notes[i].args;
+        if (summary->notes[i].command == VKT_CMD_vktNativeExtension &&
+            native->physicalDevice == physical)
+            vkt_check_native_extension(preflight, captured, native->pName);
+    }
+}
+
 /* Returns whether the target offers all that each captured device did. */
 static bool read_index(vkt_preflight *preflight, const vkt_trace_summary *summary)
 {
@@ -72,6 +84,8 @@ static bool read_index(vkt_preflight *preflight, const vkt_trace_summary *summar
                 VKT_MAX(preflight->captured_version, facts.properties.apiVersion);
             fits &= vkt_facts_fit_within(&facts, preflight->params.target);
             vkt_assume_queues(preflight, &facts);
+            check_native_extensions(preflight, summary,
+                                    VKT_ARGS(note, vktDeviceFacts)->physicalDevice, &facts);
             vkt_facts_free(&facts);
         }
     }
@@ -166,6 +180,7 @@ void vkt_preflight_judge(vkt_preflight *preflight, const vkt_record *call, vkt_l
         follow_devices(preflight, call);
         vkt_follow_descriptors(preflight);
         vkt_follow_queues(preflight);
+        vkt_follow_translation(preflight);
         vkt_objects_feed(preflight->objects, call);
     }
     preflight->record = captured;
@@ -214,7 +229,10 @@ bool vkt_preflight_run(vkt_preflight *preflight, const vkt_trace *trace,
                        const vkt_preflight_filter *filter, const vkt_progress *progress,
                        vkt_error *error)
 {
-    if (read_index(preflight, vkt_trace_summarize(trace)))
+    preflight->has_streams = vkt_trace_has_streams(trace);
+    preflight->has_descriptor_memory = vkt_trace_has_descriptor_memory(trace);
+    if (read_index(preflight, vkt_trace_summarize(trace)) && !preflight->has_streams &&
+        !preflight->has_descriptor_memory)
         return true;
     if (preflight->params.target->partial)
         vkt_preflight_add(preflight, VKT_VERDICT_CAUTION, "format", "profile", NULL,

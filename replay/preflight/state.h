@@ -35,6 +35,7 @@ struct vkt_preflight {
     vkt_device_setup enabled; /* on any of the trace's devices */
     vkt_record first_device;  /* without its arguments */
     vkt_lack_finder *finder;
+    bool has_descriptor_memory, has_streams; /* see replay/descriptors */
     vkt_map format_stand_ins;
     VKT_ARRAY(vkt_family_use) families;
 
@@ -55,6 +56,13 @@ void vkt_require_feature(vkt_preflight *preflight, const char *feature, const ch
 
 /* At the end: what was enabled, is lacking, and was not seen in use. */
 void vkt_report_unused(vkt_preflight *preflight);
+
+/* native.c: an obstacle unless the target has the driver that `captured` had. */
+void vkt_check_native_extension(vkt_preflight *preflight, const vkt_facts *captured,
+                                const char *extension);
+
+/* translation.c: what stands in the way of translating descriptors and streams of commands. */
+void vkt_follow_translation(vkt_preflight *preflight);
 
 /* finder.c: finds what a call uses and the target lacks. */
 vkt_lack_finder *vkt_lack_finder_create(vkt_preflight *preflight);

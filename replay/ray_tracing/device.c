@@ -1,4 +1,5 @@
 #include "replay/ray_tracing/device.h"
+#include "replay/descriptors/translation.h"
 
 #include "model/calls/binds.h"
 #include "replay/calls/calls.h"
@@ -248,6 +249,7 @@ static vkt_ray_recording *subject_recording(vkt_replay *replay)
 
 static bool begin_recording(vkt_replay *replay, vkt_record *record)
 {
+    vkt_translation_begin(replay, VKT_ARGS(record, vkBeginCommandBuffer)->pBeginInfo);
     const vkt_ray_device *owner = replay->subject->device->rays;
     vkt_ray_recording *self = owner ? vkt_map_get(&owner->recordings, replay->subject->id) : NULL;
     if (self)

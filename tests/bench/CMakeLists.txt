@@ -13,4 +13,7 @@ target_link_libraries(bench_large_trace PRIVATE vkt_format)
 add_executable(bench_instances instances.c)
 target_link_libraries(bench_instances PRIVATE vkt_test_kit)
 
+add_executable(bench_descriptors descriptors.c)
+target_link_libraries(bench_descriptors PRIVATE vkt_test_kit)
+
 add_subdirectory(engine)

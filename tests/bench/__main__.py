@@ -12,6 +12,7 @@ from shutil import which
 from harness import BUILD_DIR, REAL_PROGRAMS, VKTRAIL, program, vktrail
 
 from . import mapped
+from .descriptors import descriptors
 from .long_runs import dxvk, engine_scaling, engines
 from .measure import SYSTEM_LAYERS, measure, measure_under, medians, peer_variables
 from .ray_tracing import instances
@@ -187,6 +188,7 @@ def scripts(folder, rounds):
 
 
 BENCHMARKS = {function.__name__.replace("_", "-"): function for function in (
+    descriptors,
     engines, engine_scaling, dxvk, instances,
     commands, streaming, scattered, level_load, scaling, large_info, game, trim, scripts)}
 BENCHMARKS.update(mapped.BENCHMARKS)

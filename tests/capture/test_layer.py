@@ -71,7 +71,7 @@ def test_what_cannot_be_recorded_is_hidden(quirky, tmp_path):
 
     plain = offers(run(subject("offers"), **quirky))
     shown = offers(capture(tmp_path / "a.vkt", subject("offers"), **quirky))
-    hidden = {"VK_NV_ray_tracing", "VK_KHR_video_queue", "VK_EXT_descriptor_buffer"}
+    hidden = {"VK_NV_ray_tracing", "VK_KHR_video_queue", "VK_NV_memory_decompression"}
     assert hidden <= plain.keys() - shown.keys()
     assert {"VK_KHR_swapchain", "VK_KHR_push_descriptor"} <= shown.keys()
     assert shown.keys() - plain.keys() <= {"VK_EXT_frame_boundary", "VK_EXT_tooling_info"}

@@ -56,6 +56,8 @@ static VkResult hook_vkCreateDescriptorSetLayout(VkDevice device,
     VkResult result = BELOW(device, vkCreateDescriptorSetLayout)(device, info, allocator, layout);
     if (result == VK_SUCCESS)
         remember(&layouts, (uint64_t)*layout, &needs, sizeof needs);
+    if (result == VK_SUCCESS)
+        fake_lay_out_set(device, *layout, info);
     return result;
 }
 

@@ -99,6 +99,7 @@ static void hook_vkDestroyDevice(VkDevice device, const VkAllocationCallbacks *a
                 ", \"overlaps\": %" PRIu64 "}\n",
                 state->peak_allocated, state->peak_bound, state->overlaps);
     fake_queues_destroy(state->queues);
+    fake_close_descriptor_buffers(device);
     free(state);
     layer_destroy_device(device, allocator);
 }
@@ -151,6 +152,7 @@ const layer_hook *const layer_hooks[] = {
     device_hooks,
     fake_command_hooks,
     fake_descriptor_hooks,
+    fake_descriptor_buffer_hooks,
     fake_memory_hooks,
     fake_physical_hooks,
     fake_queue_hooks,

@@ -62,6 +62,14 @@ void fake_ray_tracing_features(void *chain);
 VkBool32 *fake_ray_tracing_own_feature(const VkDeviceCreateInfo *info);
 void fake_ray_tracing_forget_buffer(VkBuffer buffer);
 
+/* descriptor_buffers.c. Only the last expects the lock. */
+extern const layer_hook fake_descriptor_buffer_hooks[];
+void fake_describe_descriptors(void *properties_chain);
+void fake_lay_out_set(VkDevice device, VkDescriptorSetLayout layout,
+                      const VkDescriptorSetLayoutCreateInfo *info);
+void fake_close_descriptor_buffers(VkDevice device);
+void fake_fetch_descriptors(void);
+
 /* Memory and resources ----------------------------------------------------------------------- */
 
 typedef struct fake_resource fake_resource;

@@ -30,6 +30,7 @@ static void hook_vkGetPhysicalDeviceProperties2(VkPhysicalDevice physical,
 {
     BELOW_INSTANCE(physical, vkGetPhysicalDeviceProperties2)(physical, properties);
     disguise(&properties->properties);
+    fake_describe_descriptors(properties->pNext);
     fake_ray_tracing_properties(properties->pNext);
     fake_reduce_properties(&properties->properties, properties->pNext);
 }

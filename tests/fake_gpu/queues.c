@@ -98,6 +98,7 @@ static void send_to_driver(const fake_queues *all, batch *b)
         promise(b->signals.handles.items[i], b->signals.values.items[i]);
     VKT_EACH (cmd, b->commands)
         fake_execute_transfers(*cmd);
+    fake_fetch_descriptors();
     fake_linear_synchronize();
     fake_uncached_report_reads();
 

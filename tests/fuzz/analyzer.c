@@ -28,6 +28,9 @@ static bool choose_value(void *context, const vkt_visit *visit)
     vkt_kind kind = visit->type->kind;
     if (kind == VKT_KIND_STRUCT)
         return true;
+    for (uint32_t i = 0; kind == VKT_KIND_ENUM && i < visit->parent_type->count; i++)
+        if (visit->parent_type->members[i].is_selected) /* so this may select it */
+            return false;
     if (kind != VKT_KIND_UNION && !(visit->member->flags & VKT_MEMBER_COUNT) &&
         strcmp(visit->member->name, "stride") != 0 && !random_below(pick->random, ++pick->seen))
         pick->chosen = *visit;

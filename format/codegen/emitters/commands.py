@@ -88,7 +88,8 @@ def _source(registry: Registry) -> str:
                   _command_rows(registry), ";")
     lines += block("const vkt_extension_info vkt_extensions[] =", [
         f"{{{c_string(name)}, {c_string(extension.hidden_because)}, "
-        f"{c_string(extension.promoted_to)}, {int(extension.is_for_device)}}},"
+        f"{c_string(extension.promoted_to)}, {int(extension.is_for_device)}, "
+        f"{c_string(extension.native_because)}}},"
         for name, extension in sorted(registry.extensions.items())], ";")
     lines.append(f"const size_t vkt_extension_count = {len(registry.extensions)};")
 

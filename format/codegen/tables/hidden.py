@@ -9,10 +9,5 @@ EXTENSIONS = [
      "Micromaps and the reordering of rays are not replayed"),
     ("VK_KHR_video_* VK_EXT_video_*",
      "Video sessions have opaque state and parameters outside vk.xml"),
-    ("VK_EXT_descriptor_buffer VK_EXT_descriptor_heap",
-     "Descriptors are opaque bytes in the program's memory"),
-    ("VK_EXT_device_generated_commands",
-     "Commands are made on the device, where their effects cannot be followed"),
-    ("VK_KHR_copy_memory_indirect VK_EXT_memory_decompression VK_KHR_device_address_commands",
-     "Its commands name memory by device address"),
+    ("VK_KHR_device_address_commands", "Its commands name memory by device address"),
 ]

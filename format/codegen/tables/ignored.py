@@ -88,6 +88,7 @@ MEMBERS = [
 
 # These narrow what is used while their members are encoded.
 NARROWING = {
+    "VkDescriptorGetInfoEXT": "vkt_descriptor_unused_state(s->type)",
     "VkWriteDescriptorSet": "vkt_descriptor_unused_state(s->descriptorType)",
 }
 

@@ -11,7 +11,16 @@ _IN_COMMAND_BUFFERS = [
     Row(M.PUSHES_DESCRIPTORS | M.HAS_EFFECTS, """
         vkCmdPushDescriptorSet vkCmdPushDescriptorSet2 vkCmdPushDescriptorSetWithTemplate
         vkCmdPushDescriptorSetWithTemplate2"""),
-    Row(M.PUSHES_CONSTANTS, "vkCmdPushConstants vkCmdPushConstants2"),
+    Row(M.PUSHES_CONSTANTS, "vkCmdPushConstants vkCmdPushConstants2 vkCmdPushDataEXT"),
+    Row(M.BINDS_DESCRIPTOR_MEMORY, """
+        vkCmdBindDescriptorBuffersEXT vkCmdSetDescriptorBufferOffsetsEXT
+        vkCmdSetDescriptorBufferOffsets2EXT vkCmdBindDescriptorBufferEmbeddedSamplersEXT
+        vkCmdBindDescriptorBufferEmbeddedSamplers2EXT vkCmdBindSamplerHeapEXT
+        vkCmdBindResourceHeapEXT"""),
+    Row(M.NAMES_ADDRESSES | M.HAS_EFFECTS, """
+        vkCmdPreprocessGeneratedCommandsEXT vkCmdExecuteGeneratedCommandsEXT
+        vkCmdCopyMemoryIndirectKHR vkCmdCopyMemoryToImageIndirectKHR vkCmdDecompressMemoryEXT
+        vkCmdDecompressMemoryIndirectCountEXT"""),
     Row(M.HAS_EFFECTS, """
         vkCmdBindIndexBuffer vkCmdBindIndexBuffer2 vkCmdBindVertexBuffers vkCmdBindVertexBuffers2
         vkCmdBindTransformFeedbackBuffersEXT vkCmdBeginTransformFeedbackEXT
@@ -130,6 +139,19 @@ _ON_THE_HOST = [
         vkBuildAccelerationStructuresKHR vkCopyAccelerationStructureKHR
         vkCopyAccelerationStructureToMemoryKHR vkCopyMemoryToAccelerationStructureKHR
         vkWriteAccelerationStructuresPropertiesKHR""", "the layer reports its feature as absent"),
+
+    Row(M.CREATES, "vkCreateIndirectCommandsLayoutEXT vkCreateIndirectExecutionSetEXT"),
+    Row(M.DESTROYS, "vkDestroyIndirectCommandsLayoutEXT vkDestroyIndirectExecutionSetEXT"),
+    Row(M.UPDATES_DESCRIPTORS, """
+        vkGetDescriptorEXT vkWriteResourceDescriptorsEXT vkWriteSamplerDescriptorsEXT
+        vkRegisterCustomBorderColorEXT vkUnregisterCustomBorderColorEXT
+        vkUpdateIndirectExecutionSetPipelineEXT vkUpdateIndirectExecutionSetShaderEXT"""),
+    Row(M.QUERIES, """
+        vkGetDescriptorSetLayoutSizeEXT vkGetDescriptorSetLayoutBindingOffsetEXT
+        vkGetBufferOpaqueCaptureDescriptorDataEXT vkGetImageOpaqueCaptureDescriptorDataEXT
+        vkGetImageViewOpaqueCaptureDescriptorDataEXT vkGetSamplerOpaqueCaptureDescriptorDataEXT
+        vkGetAccelerationStructureOpaqueCaptureDescriptorDataEXT vkGetImageOpaqueCaptureDataEXT
+        vkGetPhysicalDeviceDescriptorSizeEXT vkGetGeneratedCommandsMemoryRequirementsEXT"""),
 
     Row(M.SUBMITS, "vkQueueSubmit vkQueueSubmit2"),
     Row(M.BINDS_SPARSE, "vkQueueBindSparse"),

@@ -109,6 +109,17 @@ STRUCTS = [
         VkPipelineShaderStageModuleIdentifierCreateInfoEXT""",
               "the layer declines pipelines without shaders, so it is recorded only where empty"),
     StructRow(S.INERT, "VkBufferDeviceAddressCreateInfoEXT", "replay chooses its own addresses"),
+    StructRow(S.INERT, """
+        VkOpaqueCaptureDescriptorDataCreateInfoEXT VkOpaqueCaptureDataCreateInfoEXT
+        VkSamplerCustomBorderColorIndexCreateInfoEXT""", "it concerns the bytes of descriptors"),
+    StructRow(S.INERT, "VkDescriptorBufferBindingPushDescriptorBufferHandleEXT",
+              "it gives the driver room for push descriptors"),
+    StructRow(S.FOLLOWED, """
+        VkShaderDescriptorSetAndBindingMappingInfoEXT
+        VkCommandBufferInheritanceDescriptorHeapInfoEXT""",
+              "it says where descriptors lie in a heap"),
+    StructRow(S.INERT, "VkGeneratedCommandsPipelineInfoEXT VkGeneratedCommandsShaderInfoEXT",
+              "it repeats what is bound"),
     StructRow(S.INERT, "VkMutableDescriptorTypeCreateInfoEXT", "each write names its own type"),
     StructRow(S.INERT, "VkMemoryBarrierAccessFlags3KHR", "no recorded extension has such a flag"),
     StructRow(S.INERT, "VkPipelineLayoutCreateInfo",

@@ -40,6 +40,13 @@ MEMBERS = [
     ("VkDeviceFaultInfoEXT", "pAddressInfos pVendorInfos pVendorBinaryData",
      "only one driver writes them, and another struct has their lengths"),
     ("vkGetPipelinePropertiesEXT", "pPipelineProperties", "only one driver writes it"),
+    *((f"vkGet{kind}OpaqueCaptureDescriptorDataEXT", "pData", "only one driver writes it")
+      for kind in ("Buffer", "Image", "ImageView", "Sampler", "AccelerationStructure")),
+    ("VkOpaqueCaptureDescriptorDataCreateInfoEXT", "opaqueCaptureDescriptorData",
+     "only one driver reads it"),
+    ("VkAccelerationStructureCaptureDescriptorDataInfoEXT", "accelerationStructureNV",
+     "its extension is hidden"),
+    ("VkResourceDescriptorDataEXT", "pTensorARM", "its extension is hidden"),
     ("VkLayerSettingEXT", "valueCount pValues", "settings of layers that replay does not load"),
     ("VkDeviceCreateInfo", "enabledLayerCount ppEnabledLayerNames", "deprecated and ignored"),
     ("VkPresentInfoKHR", "pResults", "a present is recorded before the driver fills it"),

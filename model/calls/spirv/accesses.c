@@ -101,18 +101,34 @@ void vkt_scan_lose(vkt_scan *scan, const vkt_symbol *symbol)
     }
 }
 
+/* The type that an instruction loads or stores through the pointer at a word; or 0. */
+static uint32_t accessed_type(const vkt_scan *scan, const uint32_t *instruction, uint32_t index)
+{
+    const uint32_t *type = vkt_spirv_type_of(scan->module, vkt_spirv_word(instruction, index));
+    SpvOp opcode = vkt_spirv_opcode(instruction);
+    if (vkt_spirv_opcode(type) != VKT_SPIRV_OP_TYPE_UNTYPED_POINTER)
+        return vkt_spirv_word(type, 3);
+    if (opcode == SpvOpStore || opcode == SpvOpAtomicStore)
+        return about(scan, vkt_spirv_word(instruction, opcode == SpvOpStore ? 2 : 4))->type;
+    if (opcode == SpvOpCopyMemory) /* whose other pointer has a type */
+        return vkt_spirv_pointee(scan->module, vkt_spirv_word(instruction, 3 - index));
+    return index == 3 ? instruction[1] : 0;
+}
+
 static void touch(vkt_scan *scan, const uint32_t *instruction, uint32_t index, uint32_t flags)
 {
     uint32_t id = vkt_spirv_word(instruction, index);
     const uint32_t *type = vkt_spirv_type_of(scan->module, id);
     const vkt_symbol *pointer = vkt_scan_operand(scan, instruction, index);
-    bool has_size = vkt_spirv_opcode(type) == SpvOpTypePointer && flags != ANYTHING &&
-                    vkt_spirv_word(type, 2) != SpvStorageClassImage;
+    bool has_size = (vkt_spirv_opcode(type) == SpvOpTypePointer ||
+                     vkt_spirv_opcode(type) == VKT_SPIRV_OP_TYPE_UNTYPED_POINTER) &&
+                    flags != ANYTHING && vkt_spirv_word(type, 2) != SpvStorageClassImage;
     if (!type) /* from an instruction that is newer than this build */
         vkt_scan_fail(scan);
     if (pointer || vkt_spirv_is_address(type))
         reach(scan, pointer, vkt_spirv_is_address(type), flags,
-              has_size ? about(scan, vkt_spirv_word(type, 3))->size : 0, scan->guard);
+              has_size ? about(scan, accessed_type(scan, instruction, index))->size : 0,
+              scan->guard);
 }
 
 static const vkt_symbol *add(vkt_scan *scan, const vkt_symbol *a, const vkt_symbol *b)
@@ -160,6 +176,8 @@ static const vkt_symbol *distance(vkt_scan *scan, const uint32_t *chain, uint32_
         bool is_literal = vkt_symbol_number(scan, index, &number);
         if (kind == SpvOpTypeMatrix)
             break;
+        if (kind != SpvOpTypeStruct && !stride) /* which a constant that is not known gives */
+            return up_to(scan, UINT64_MAX, false, false);
         if (kind == SpvOpTypeStruct) {
             member = vkt_spirv_member_of(module, type, (uint32_t)number);
             fixed += member.offset;
@@ -196,6 +214,29 @@ static const vkt_symbol *raw_distance(vkt_scan *scan, const uint32_t *chain)
     return vkt_symbol_is(sum, VKT_SYMBOL_EXACT) ? sum : up_to(scan, UINT64_MAX, false, false);
 }
 
+/* The word of an access chain that has its base. The indices follow. */
+static uint32_t base_word(const uint32_t *chain)
+{
+    return vkt_spirv_is_untyped_chain(chain) ? 4 : 3;
+}
+
+/* Whether its first index steps over whole objects. */
+static bool has_element(const uint32_t *chain)
+{
+    uint32_t opcode = vkt_spirv_opcode(chain);
+    return opcode == SpvOpPtrAccessChain || opcode == SpvOpInBoundsPtrAccessChain ||
+           opcode == VKT_SPIRV_OP_UNTYPED_PTR_ACCESS_CHAIN ||
+           opcode == VKT_SPIRV_OP_UNTYPED_IN_BOUNDS_PTR_ACCESS_CHAIN;
+}
+
+static uint32_t variable_type(const vkt_scan *scan, uint32_t id)
+{
+    const uint32_t *variable = vkt_spirv_definition(scan->module, id);
+    return vkt_spirv_opcode(variable) == VKT_SPIRV_OP_UNTYPED_VARIABLE
+               ? vkt_spirv_word(variable, 4)
+               : vkt_spirv_pointee(scan->module, id);
+}
+
 static const vkt_symbol *advance(vkt_scan *scan, const vkt_symbol *start, const uint32_t *chain,
                                  uint32_t at, uint32_t type)
 {
@@ -204,9 +245,10 @@ static const vkt_symbol *advance(vkt_scan *scan, const vkt_symbol *start, const 
         return start;
     if (opcode == VKT_SPIRV_OP_RAW_ACCESS_CHAIN)
         return add(scan, start, raw_distance(scan, chain));
-    if (opcode == SpvOpPtrAccessChain || opcode == SpvOpInBoundsPtrAccessChain) {
+    if (has_element(chain)) {
         const vkt_symbol *index = vkt_scan_operand(scan, chain, at++);
-        uint32_t stride = about(scan, about(scan, vkt_spirv_word(chain, 3))->type)->array_stride;
+        uint32_t stride =
+            about(scan, about(scan, vkt_spirv_word(chain, base_word(chain)))->type)->array_stride;
         start = add(scan, start,
                     vkt_symbol_is(index, VKT_SYMBOL_EXACT) ? scale(scan, index, stride)
                                                            : up_to(scan, UINT64_MAX, true, false));
@@ -220,9 +262,12 @@ static const vkt_symbol *chain_descriptor(vkt_scan *scan, const vkt_symbol *base
     vkt_symbol head = *base;
     const vkt_symbol *parts[] = {base->parts[0], base->parts[1]};
     uint32_t opcode = vkt_spirv_opcode(chain);
-    bool is_plain = opcode == SpvOpAccessChain || opcode == SpvOpInBoundsAccessChain;
-    uint32_t at = 4;
-    if (base->is_array && is_plain && vkt_spirv_length(chain) > at) {
+    bool is_plain = !has_element(chain) && opcode != VKT_SPIRV_OP_RAW_ACCESS_CHAIN;
+    uint32_t at = base_word(chain) + 1;
+    if (about(scan, base->variable)->set == VKT_SET_OF_HEAP && base->is_array)
+        return base; /* at a place that depends on the driver's sizes */
+    if (base->is_array && is_plain && vkt_spirv_length(chain) > at &&
+        vkt_spirv_is_array(vkt_spirv_definition(scan->module, type))) {
         const uint32_t *index = vkt_spirv_definition(scan->module, chain[at]);
         head.is_array = false;
         if (vkt_spirv_opcode(index) == SpvOpConstant)
@@ -230,8 +275,7 @@ static const vkt_symbol *chain_descriptor(vkt_scan *scan, const vkt_symbol *base
         parts[0] = vkt_scan_operand(scan, chain, at++);
         type = vkt_spirv_part_type(scan->module, type, 0);
     } else if (!is_plain && opcode != VKT_SPIRV_OP_RAW_ACCESS_CHAIN &&
-               type == vkt_spirv_part_type(scan->module,
-                                           vkt_spirv_pointee(scan->module, base->variable), 0)) {
+               type == vkt_spirv_part_type(scan->module, variable_type(scan, base->variable), 0)) {
         /* It steps from one block of an array to another. */
         head.literal_element = VKT_ANY_ELEMENT;
         parts[0] = parts[1] = NULL;
@@ -242,7 +286,9 @@ static const vkt_symbol *chain_descriptor(vkt_scan *scan, const vkt_symbol *base
 
 static const vkt_symbol *follow_chain(vkt_scan *scan, const vkt_symbol *base, const uint32_t *chain)
 {
-    uint32_t from = vkt_spirv_word(chain, 3), type = vkt_spirv_pointee(scan->module, from);
+    uint32_t from = vkt_spirv_word(chain, base_word(chain)), first = base_word(chain) + 1;
+    uint32_t type = vkt_spirv_is_untyped_chain(chain) ? vkt_spirv_word(chain, 3)
+                                                      : vkt_spirv_pointee(scan->module, from);
     if (!base)
         return NULL;
     if (base->kind == VKT_SYMBOL_CHOICE)
@@ -250,18 +296,18 @@ static const vkt_symbol *follow_chain(vkt_scan *scan, const vkt_symbol *base, co
                                  follow_chain(scan, base->parts[1], chain));
     scan->budget -= vkt_spirv_length(chain);
     if (vkt_spirv_is_address(vkt_spirv_type_of(scan->module, from)))
-        return advance(scan, base, chain, 4, type);
+        return advance(scan, base, chain, first, type);
     if (base->kind == VKT_SYMBOL_DESCRIPTOR)
         return chain_descriptor(scan, base, chain, type);
     if (base->kind == VKT_SYMBOL_PUSHED) {
         if (about(scan, vkt_spirv_pointee(scan->module, vkt_spirv_word(chain, 2)))->is_float)
             return NULL;
-        const vkt_symbol *offset = advance(scan, base->parts[0], chain, 4, type);
+        const vkt_symbol *offset = advance(scan, base->parts[0], chain, first, type);
         return vkt_symbol_make(scan, base, &offset);
     }
     if (base->kind != VKT_SYMBOL_LOCAL)
         return NULL;
-    for (uint32_t at = 4; base && at < vkt_spirv_length(chain); at++) {
+    for (uint32_t at = first; base && at < vkt_spirv_length(chain); at++) {
         const vkt_symbol *index = vkt_scan_operand(scan, chain, at);
         uint64_t number;
         bool is_literal = vkt_symbol_number(scan, index, &number);
@@ -299,7 +345,7 @@ static const vkt_symbol *load_pushed(vkt_scan *scan, const vkt_symbol *offset, u
 static const vkt_symbol *load(vkt_scan *scan, const uint32_t *instruction, uint32_t index)
 {
     const vkt_symbol *pointer = vkt_scan_operand(scan, instruction, index);
-    uint32_t type = vkt_spirv_pointee(scan->module, vkt_spirv_word(instruction, index));
+    uint32_t type = accessed_type(scan, instruction, index);
     if (vkt_symbol_is(pointer, VKT_SYMBOL_LOCAL))
         return vkt_variable_load(scan, pointer);
     if (vkt_symbol_is(pointer, VKT_SYMBOL_PUSHED))
@@ -324,8 +370,9 @@ static void store(vkt_scan *scan, const uint32_t *instruction, uint32_t index,
 
 static const vkt_symbol *declare(vkt_scan *scan, const uint32_t *instruction)
 {
-    uint32_t id = instruction[2], type = vkt_spirv_pointee(scan->module, id);
-    bool is_array = vkt_spirv_is_array(vkt_spirv_definition(scan->module, type));
+    uint32_t id = instruction[2], type = variable_type(scan, id);
+    bool is_array = vkt_spirv_is_array(vkt_spirv_definition(scan->module, type)) ||
+                    about(scan, id)->set == VKT_SET_OF_HEAP;
     switch (vkt_spirv_word(instruction, 3)) {
     case SpvStorageClassUniformConstant:
     case SpvStorageClassUniform:
@@ -341,6 +388,8 @@ static const vkt_symbol *declare(vkt_scan *scan, const uint32_t *instruction)
                                (const vkt_symbol *[]){vkt_symbol_literal(scan, 64, 0)});
     case SpvStorageClassFunction:
     case SpvStorageClassPrivate:
+        if (vkt_spirv_opcode(instruction) == VKT_SPIRV_OP_UNTYPED_VARIABLE)
+            vkt_scan_fail(scan); /* Vulkan has none, as these have no layout */
         return about(scan, type)->is_float ? NULL : vkt_variable_declare(scan, instruction);
     default:
         return NULL;
@@ -391,6 +440,7 @@ void vkt_scan_instruction(vkt_scan *scan, const uint32_t *instruction)
     const vkt_symbol *result = NULL;
     switch (opcode) {
     case SpvOpVariable:
+    case VKT_SPIRV_OP_UNTYPED_VARIABLE:
         result = declare(scan, instruction);
         break;
     case SpvOpAccessChain:
@@ -398,7 +448,23 @@ void vkt_scan_instruction(vkt_scan *scan, const uint32_t *instruction)
     case SpvOpPtrAccessChain:
     case SpvOpInBoundsPtrAccessChain:
     case VKT_SPIRV_OP_RAW_ACCESS_CHAIN:
-        result = follow_chain(scan, vkt_scan_operand(scan, instruction, 3), instruction);
+    case VKT_SPIRV_OP_UNTYPED_ACCESS_CHAIN:
+    case VKT_SPIRV_OP_UNTYPED_IN_BOUNDS_ACCESS_CHAIN:
+    case VKT_SPIRV_OP_UNTYPED_PTR_ACCESS_CHAIN:
+    case VKT_SPIRV_OP_UNTYPED_IN_BOUNDS_PTR_ACCESS_CHAIN:
+        result = follow_chain(scan, vkt_scan_operand(scan, instruction, base_word(instruction)),
+                              instruction);
+        break;
+    case VKT_SPIRV_OP_BUFFER_POINTER:
+        result = vkt_scan_operand(scan, instruction, 3);
+        break;
+    case VKT_SPIRV_OP_UNTYPED_IMAGE_TEXEL_POINTER:
+        result = vkt_scan_operand(scan, instruction, 4);
+        break;
+    case VKT_SPIRV_OP_UNTYPED_ARRAY_LENGTH:
+        touch(scan, instruction, 4, 0);
+        break;
+    case VKT_SPIRV_OP_CONSTANT_SIZE_OF:
         break;
     case SpvOpLoad:
     case SpvOpAtomicLoad:

@@ -377,9 +377,7 @@ static void run_entry_point(vkt_scan *scan, uint32_t id)
     VKT_SPIRV_EACH (at, scan->module) {
         if (vkt_spirv_opcode(at) == SpvOpFunction || --scan->budget < 0)
             break;
-        if (vkt_spirv_opcode(at) == VKT_SPIRV_OP_TYPE_UNTYPED_POINTER)
-            vkt_scan_fail(scan);
-        else if (vkt_spirv_definition(scan->module, vkt_spirv_word(at, 2)) == at)
+        if (vkt_spirv_definition(scan->module, vkt_spirv_word(at, 2)) == at)
             vkt_scan_instruction(scan, at);
     }
     run_function(scan, id, NULL, 0);

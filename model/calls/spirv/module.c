@@ -9,6 +9,8 @@ extern void SpvHasResultAndType(SpvOp opcode, bool *hasResult, bool *hasResultTy
 enum {
     MAX_ID_BOUND = 1 << 22, /* SPIR-V's universal limit */
     MAX_ARRAY_NESTING = 16,
+    BUILT_IN_SAMPLER_HEAP = 5122,
+    BUILT_IN_RESOURCE_HEAP = 5123,
 };
 
 const char *vkt_spirv_string(const uint32_t *instruction, uint32_t index)
@@ -145,6 +147,9 @@ static void decorate(vkt_spirv_id *id, uint32_t decoration, uint32_t value)
 {
     if (decoration == SpvDecorationDescriptorSet) {
         id->set = value;
+    } else if (decoration == SpvDecorationBuiltIn &&
+               (value == BUILT_IN_SAMPLER_HEAP || value == BUILT_IN_RESOURCE_HEAP)) {
+        id->set = VKT_SET_OF_HEAP;
     } else if (decoration == SpvDecorationBinding) {
         id->binding = value;
     } else if (decoration == SpvDecorationArrayStride) {
@@ -167,15 +172,24 @@ static void decorate_member(vkt_spirv_member *member, uint32_t decoration, uint3
         member->is_row_major = true;
 }
 
+static bool is_newer_value(const uint32_t *at)
+{
+    uint32_t opcode = vkt_spirv_opcode(at);
+    return opcode == VKT_SPIRV_OP_RAW_ACCESS_CHAIN || opcode == VKT_SPIRV_OP_UNTYPED_VARIABLE ||
+           opcode == VKT_SPIRV_OP_UNTYPED_ARRAY_LENGTH || opcode == VKT_SPIRV_OP_BUFFER_POINTER ||
+           opcode == VKT_SPIRV_OP_UNTYPED_IMAGE_TEXEL_POINTER ||
+           opcode == VKT_SPIRV_OP_CONSTANT_SIZE_OF || vkt_spirv_is_untyped_chain(at);
+}
+
 /* Returns false where memory ran out, or the result's id is out of bounds or taken. */
 static bool define(vkt_spirv_module *module, const uint32_t *at)
 {
     bool has_result, has_type;
     SpvHasResultAndType(vkt_spirv_opcode(at), &has_result, &has_type);
-    if (vkt_spirv_opcode(at) == VKT_SPIRV_OP_RAW_ACCESS_CHAIN ||
-        vkt_spirv_opcode(at) == VKT_SPIRV_OP_UNTYPED_VARIABLE || vkt_spirv_is_untyped_chain(at))
+    if (is_newer_value(at))
         has_result = has_type = true;
-    has_result |= vkt_spirv_opcode(at) == VKT_SPIRV_OP_TYPE_UNTYPED_POINTER;
+    has_result |= vkt_spirv_opcode(at) == VKT_SPIRV_OP_TYPE_UNTYPED_POINTER ||
+                  vkt_spirv_opcode(at) == VKT_SPIRV_OP_TYPE_BUFFER;
     if (!has_result)
         return true;
     uint32_t result = vkt_spirv_word(at, has_type ? 2 : 1);

@@ -19,8 +19,16 @@ enum {
     VKT_SPIRV_OP_UNTYPED_IN_BOUNDS_ACCESS_CHAIN = 4420,
     VKT_SPIRV_OP_UNTYPED_PTR_ACCESS_CHAIN = 4423,
     VKT_SPIRV_OP_UNTYPED_IN_BOUNDS_PTR_ACCESS_CHAIN = 4424,
+    VKT_SPIRV_OP_UNTYPED_ARRAY_LENGTH = 4425,
+    VKT_SPIRV_OP_TYPE_BUFFER = 5115,
+    VKT_SPIRV_OP_BUFFER_POINTER = 5119,
+    VKT_SPIRV_OP_UNTYPED_IMAGE_TEXEL_POINTER = 5126,
+    VKT_SPIRV_OP_CONSTANT_SIZE_OF = 5129,
     VKT_SPIRV_OP_RAW_ACCESS_CHAIN = 5398,
 };
+
+/* The set of a variable that is a whole descriptor heap. */
+#define VKT_SET_OF_HEAP UINT32_MAX
 
 /* The size of what ends in a runtime array, or has no explicit layout. */
 #define VKT_SPIRV_UNBOUNDED UINT32_MAX
@@ -128,7 +136,8 @@ static inline bool vkt_spirv_is_untyped_chain(const uint32_t *instruction)
 /* Whether it is a pointer by device address. */
 static inline bool vkt_spirv_is_address(const uint32_t *type)
 {
-    return vkt_spirv_opcode(type) == SpvOpTypePointer &&
+    return (vkt_spirv_opcode(type) == SpvOpTypePointer ||
+            vkt_spirv_opcode(type) == VKT_SPIRV_OP_TYPE_UNTYPED_POINTER) &&
            vkt_spirv_word(type, 2) == SpvStorageClassPhysicalStorageBuffer;
 }
 

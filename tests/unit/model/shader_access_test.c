@@ -171,7 +171,7 @@ static void emit(assembly *to, uint32_t opcode, const uint32_t *words, size_t co
 }
 
 /* Each of `depth` functions calls the next twice. The last stores through a raw access chain. */
-static vkt_shader_interface scan_call_tree(uint32_t depth, bool has_untyped_pointers)
+static vkt_shader_interface scan_call_tree(uint32_t depth)
 {
     enum {
         VOID = 1,
@@ -182,7 +182,6 @@ static vkt_shader_interface scan_call_tree(uint32_t depth, bool has_untyped_poin
         TO_UINT,
         BUFFER,
         EIGHT,
-        UNTYPED,
         FIRST
     };
     assembly module = {0};
@@ -197,8 +196,6 @@ static vkt_shader_interface scan_call_tree(uint32_t depth, bool has_untyped_poin
     EMIT(&module, SpvOpTypeStruct, BLOCK, UINT);
     EMIT(&module, SpvOpTypePointer, TO_BLOCK, SpvStorageClassStorageBuffer, BLOCK);
     EMIT(&module, SpvOpTypePointer, TO_UINT, SpvStorageClassStorageBuffer, UINT);
-    if (has_untyped_pointers)
-        EMIT(&module, VKT_SPIRV_OP_TYPE_UNTYPED_POINTER, UNTYPED, SpvStorageClassStorageBuffer);
     EMIT(&module, SpvOpVariable, TO_BLOCK, BUFFER, SpvStorageClassStorageBuffer);
     EMIT(&module, SpvOpConstant, UINT, EIGHT, 8);
     for (uint32_t level = 0, id = FIRST; level <= depth; level++, id += 4) {
@@ -224,18 +221,115 @@ static vkt_shader_interface scan_call_tree(uint32_t depth, bool has_untyped_poin
 static void the_capability_alone_reaches_nothing(void **state)
 {
     (void)state;
-    vkt_shader_interface interface = scan_call_tree(8, false);
+    vkt_shader_interface interface = scan_call_tree(8);
     expect_reaches(&interface, &(vkt_shader_constants){0}, "0[00] 72+4 W\n");
     assert_int_equal(interface.accesses.count, 1);
     assert_int_equal(interface.pushed_words, 0);
     vkt_shader_interface_free(&interface);
 }
 
+/* Copies member 1 of a block to element `pushed` of another's array, through an address, and to a
+ * buffer of the resource heap. */
+static vkt_shader_interface scan_untyped(void)
+{
+    enum {
+        VOID = 1,
+        SIGNATURE,
+        UINT,
+        ARRAY,
+        BLOCK,
+        BLOCK_ARRAY,
+        BUFFER_TYPE,
+        TO_BUFFER,
+        TO_PUSHED,
+        TO_ADDRESS,
+        TO_HEAP,
+        ONE,
+        TWO,
+        THREE,
+        BUFFERS,
+        PUSHED,
+        HEAP,
+        MAIN,
+        LABEL,
+        SOURCE,
+        VALUE,
+        INDEX,
+        TARGET,
+        ADDRESS_PLACE,
+        ADDRESS,
+        ENTRY,
+        IN_HEAP,
+        BOUND
+    };
+    assembly module = {0};
+    const uint32_t header[] = {SpvMagicNumber, 0x10600, 0, BOUND, 0};
+    for (size_t i = 0; i < VKT_COUNT(header); i++)
+        VKT_PUSH(module, header[i]);
+    EMIT(&module, SpvOpEntryPoint, SpvExecutionModelGLCompute, MAIN, 'm');
+    EMIT(&module, SpvOpDecorate, ARRAY, SpvDecorationArrayStride, 16);
+    EMIT(&module, SpvOpMemberDecorate, BLOCK, 1, SpvDecorationOffset, 8);
+    EMIT(&module, SpvOpMemberDecorate, BLOCK, 2, SpvDecorationOffset, 32);
+    EMIT(&module, SpvOpDecorate, BUFFERS, SpvDecorationBinding, 4);
+    EMIT(&module, SpvOpDecorate, HEAP, SpvDecorationBuiltIn, 5123);
+    EMIT(&module, SpvOpTypeVoid, VOID);
+    EMIT(&module, SpvOpTypeFunction, SIGNATURE, VOID);
+    EMIT(&module, SpvOpTypeInt, UINT, 32, 0);
+    EMIT(&module, SpvOpConstant, UINT, ONE, 1);
+    EMIT(&module, SpvOpConstant, UINT, TWO, 2);
+    EMIT(&module, SpvOpConstant, UINT, THREE, 3);
+    EMIT(&module, SpvOpTypeRuntimeArray, ARRAY, UINT);
+    EMIT(&module, SpvOpTypeStruct, BLOCK, UINT, UINT, ARRAY);
+    EMIT(&module, SpvOpTypeArray, BLOCK_ARRAY, BLOCK, THREE);
+    EMIT(&module, VKT_SPIRV_OP_TYPE_BUFFER, BUFFER_TYPE, SpvStorageClassStorageBuffer);
+#define POINTER(id, class) EMIT(&module, VKT_SPIRV_OP_TYPE_UNTYPED_POINTER, id, class)
+    POINTER(TO_BUFFER, SpvStorageClassStorageBuffer);
+    POINTER(TO_PUSHED, SpvStorageClassPushConstant);
+    POINTER(TO_ADDRESS, SpvStorageClassPhysicalStorageBuffer);
+    POINTER(TO_HEAP, SpvStorageClassUniformConstant);
+#undef POINTER
+    const uint32_t variable = VKT_SPIRV_OP_UNTYPED_VARIABLE,
+                   chain = VKT_SPIRV_OP_UNTYPED_ACCESS_CHAIN;
+    EMIT(&module, variable, TO_BUFFER, BUFFERS, SpvStorageClassStorageBuffer, BLOCK_ARRAY);
+    EMIT(&module, variable, TO_PUSHED, PUSHED, SpvStorageClassPushConstant, BLOCK);
+    EMIT(&module, variable, TO_HEAP, HEAP, SpvStorageClassUniformConstant);
+    EMIT(&module, SpvOpFunction, VOID, MAIN, 0, SIGNATURE);
+    EMIT(&module, SpvOpLabel, LABEL);
+    EMIT(&module, chain, TO_BUFFER, SOURCE, BLOCK_ARRAY, BUFFERS, ONE, ONE);
+    EMIT(&module, SpvOpLoad, UINT, VALUE, SOURCE);
+    EMIT(&module, SpvOpLoad, UINT, INDEX, PUSHED);
+    EMIT(&module, chain, TO_BUFFER, TARGET, BLOCK_ARRAY, BUFFERS, TWO, TWO, INDEX);
+    EMIT(&module, SpvOpStore, TARGET, VALUE);
+    EMIT(&module, chain, TO_PUSHED, ADDRESS_PLACE, BLOCK, PUSHED, ONE);
+    EMIT(&module, SpvOpLoad, TO_ADDRESS, ADDRESS, ADDRESS_PLACE);
+    EMIT(&module, SpvOpStore, ADDRESS, VALUE);
+    EMIT(&module, chain, TO_HEAP, ENTRY, BLOCK_ARRAY, HEAP, INDEX);
+    EMIT(&module, VKT_SPIRV_OP_BUFFER_POINTER, TO_BUFFER, IN_HEAP, ENTRY);
+    EMIT(&module, SpvOpStore, IN_HEAP, VALUE);
+    VKT_PUSH(module, 1u << SpvWordCountShift | SpvOpReturn);
+    VKT_PUSH(module, 1u << SpvWordCountShift | SpvOpFunctionEnd);
+    vkt_shader_interface interface = {0};
+    vkt_shader_scan_module(&interface, module.items, module.count * sizeof *module.items);
+    VKT_ARRAY_FREE(module);
+    return interface;
+}
+
+static void untyped_pointers_are_followed(void **state)
+{
+    (void)state;
+    vkt_shader_interface interface = scan_untyped();
+    vkt_push_constants push = {0};
+    vkt_push_constants_write(&push, 0, 16, (uint64_t[]){5, 4096});
+    assert_false(interface.is_unknown);
+    expect_reaches(&interface, &(vkt_shader_constants){.push = &push},
+                   "0[-1] 0+4 W\n4[01] 8+4 R\n4[02] 112+4 W\n@1000+4 W\n");
+    vkt_shader_interface_free(&interface);
+}
+
 static void what_cannot_be_followed_is_unknown(void **state)
 {
     (void)state;
-    assert_true(scan_call_tree(60, false).is_unknown);
-    assert_true(scan_call_tree(0, true).is_unknown);
+    assert_true(scan_call_tree(60).is_unknown);
 }
 
 /* The copy has the exact size, so that a sanitizer sees a read past its end. */
@@ -281,6 +375,7 @@ int main(void)
         cmocka_unit_test(addresses_keep_their_source),
         cmocka_unit_test(only_pointers_from_memory_go_anywhere),
         cmocka_unit_test(the_capability_alone_reaches_nothing),
+        cmocka_unit_test(untyped_pointers_are_followed),
         cmocka_unit_test(what_cannot_be_followed_is_unknown),
         cmocka_unit_test(survives_damaged_code),
     };

@@ -14,6 +14,15 @@ enum {
     IDS_OF_A_TYPE = 3,
 };
 
+/* Another value would make a union's member be read as a different one. */
+static bool may_select(const vkt_visit *visit)
+{
+    for (uint32_t i = 0; visit->type->kind == VKT_KIND_ENUM && i < visit->parent_type->count; i++)
+        if (visit->parent_type->members[i].is_selected)
+            return true;
+    return false;
+}
+
 /* Mostly values that mean something: live ids, and small offsets, counts, layouts and flags. */
 static bool make_plausible(void *context, const vkt_visit *visit)
 {
@@ -27,7 +36,8 @@ static bool make_plausible(void *context, const vkt_visit *visit)
     } else if (type == &vkt_type_VkFormat) {
         vkt_value_store(type, visit->value,
                         vkt_texel_formats[random_below(random, vkt_texel_format_count)].format);
-    } else if (type->kind <= VKT_KIND_FLAGS && !is_count && random_below(random, 16)) {
+    } else if (type->kind <= VKT_KIND_FLAGS && !is_count && !may_select(visit) &&
+               random_below(random, 16)) {
         vkt_value_store(type, visit->value, random_below(random, 1 + random_below(random, 12)));
     }
     return true;

@@ -1,0 +1,5 @@
+file(GLOB sources CONFIGURE_DEPENDS *.c)
+file(GLOB shaders CONFIGURE_DEPENDS shaders/*)
+add_executable(descriptor_cases ${sources})
+vkt_add_shaders(descriptor_cases ${shaders})
+target_link_libraries(descriptor_cases PRIVATE vkt_test_kit)
