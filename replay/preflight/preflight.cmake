@@ -5,6 +5,3 @@ file(STRINGS "${VKT_SPIRV_HEADER}" capabilities REGEX "^ *SpvCapability[A-Za-z0-
 list(TRANSFORM capabilities REPLACE " *SpvCapability(.*) = (.*)," "{\\2, \"\\1\"},")
 list(JOIN capabilities "\n" capabilities)
 file(CONFIGURE OUTPUT "${VKT_GENERATED_DIR}/spirv_capabilities.inc" CONTENT "${capabilities}\n")
-
-# The preflight judges what the adapters make, so they are built with it.
-vkt_add_shaders(vkt_replay "${CMAKE_CURRENT_LIST_DIR}/../adapt/shaders/widen_indices.comp")

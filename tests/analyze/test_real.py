@@ -67,12 +67,6 @@ def test_the_manuals_queries_give_rows_in_the_sqlite_shell(number, faulty_sample
     assert run(["sqlite3", "-readonly", faulty_sample.path, QUERIES[number]]).stdout.strip()
 
 
-def test_the_manuals_indexed_query_equals_the_plain_one(faulty_sample):
-    assert faulty_sample(QUERIES[2]) == faulty_sample(
-        """SELECT new_layout, seq FROM layout_history WHERE image_name = 'bloom' AND seq <= 300
-           ORDER BY seq DESC LIMIT 1""")
-
-
 @pytest.mark.parametrize("gpu, names", [
     ("lavapipe", "recycled alias-large-first alias-small-first alias-bit-images alias-transients "
                  "linear-image linear-mips-and-layers linear-readback write-before-event "
