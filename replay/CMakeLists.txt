@@ -2,6 +2,7 @@ vkt_add_library(vkt_replay calls descriptors memory addresses spirv preflight ad
 pkg_check_modules(XCB REQUIRED IMPORTED_TARGET xcb)
 target_link_libraries(vkt_replay PUBLIC vkt_model PkgConfig::XCB ${CMAKE_DL_LIBS})
 include(preflight/preflight.cmake)
+include(adapt/adapt.cmake)
 include(readback/readback.cmake)
 include(restore/restore.cmake)
 include(ray_tracing/ray_tracing.cmake)

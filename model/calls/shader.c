@@ -204,8 +204,6 @@ static void merge(vkt_shader_interface *interface, const vkt_shader_interface *o
     mark_also_written(interface);
     VKT_EACH (access, interface->accesses)
         interface->pushed_words |= vkt_shader_pushed_words(interface, access);
-    interface->uses_addresses |= other->uses_addresses;
-    interface->writes_addresses |= other->writes_addresses;
     interface->is_unknown |= other->is_unknown || !copier.copies || all->is_out_of_memory;
     free(copier.copies);
 }
@@ -248,9 +246,6 @@ static void scan_code(vkt_shader_interface *interface, const uint32_t *code, siz
     VKT_SPIRV_EACH (at, &module) {
         if (vkt_spirv_opcode(at) == SpvOpFunction || vkt_spirv_opcode(at) == SpvOpDecorate)
             break;
-        if (vkt_spirv_opcode(at) == SpvOpCapability &&
-            vkt_spirv_word(at, 1) == SpvCapabilityPhysicalStorageBufferAddresses)
-            interface->uses_addresses = true;
         if (!is_entry_point(at, model, name))
             continue;
         is_known = is_known && VKT_TRY_RESERVE(entry_points, entry_points.count + 1);

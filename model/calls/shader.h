@@ -52,9 +52,6 @@ typedef struct vkt_shader_interface {
     VKT_ARRAY(vkt_shader_access) accesses; /* by source, then set, then binding */
     vkt_expressions expressions;
     uint64_t pushed_words; /* a bit for each word of the push constants that an access depends on */
-    /* It declares PhysicalStorageBufferAddresses. Only `accesses` tells whether it follows any. */
-    bool uses_addresses;
-    bool writes_addresses;
     /* Some code could not be read, or memory ran out: any bound descriptor and any address may be
      * used, whatever the lists say. */
     bool is_unknown;

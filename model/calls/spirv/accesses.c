@@ -58,7 +58,6 @@ static void reach_address(vkt_scan *scan, const vkt_symbol *address, vkt_shader_
 {
     set_bytes(&access, address, size);
     access.source = VKT_SOURCE_ADDRESS;
-    scan->found.writes_addresses |= (access.flags & WRITE) != 0;
     if (access.flags & (READ | WRITE))
         vkt_shader_add_access(&scan->found, access);
 }

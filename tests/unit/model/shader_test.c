@@ -75,7 +75,6 @@ static void only_plain_constants_pin_an_element(void **state)
     const vkt_descriptor_use expected[] = {
         {0, 0, VKT_ANY_ELEMENT, R}, {0, 1, VKT_ANY_ELEMENT, R}, {0, 2, 0, R}};
     vkt_shader_interface interface = scan(2);
-    assert_true(interface.uses_addresses);
     assert_int_equal(interface.descriptors.items[0].stages,
                      VK_PIPELINE_STAGE_2_FRAGMENT_SHADER_BIT);
     assert_accesses(interface, expected, VKT_COUNT(expected));
