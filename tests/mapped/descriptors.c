@@ -1,8 +1,6 @@
 /* A large set whose descriptors all lead to mapped memory. */
 #include "tests/mapped/mapped.h"
 
-#include "step.comp.inc"
-
 #include <stdio.h>
 #include <string.h>
 
@@ -62,7 +60,7 @@ void run_descriptors(void)
         order[i] = order[other];
         order[other] = i;
     }
-    kit_pipeline_params params = {KIT_SHADER(step_comp)};
+    kit_pipeline_params params = {step_shader()};
     VkDescriptorSet set = create_set(k, count, &params.set_layout);
     double start = cpu_seconds();
     for (uint32_t i = 0; i < count; i++)

@@ -38,9 +38,14 @@ uint32_t random_below(uint64_t *seed, uint32_t limit)
     return (uint32_t)(*seed >> 32) % limit;
 }
 
+kit_shader step_shader(void)
+{
+    return KIT_SHADER(step_comp);
+}
+
 kit_pipeline *step_pipeline(kit *k)
 {
-    return kit_pipeline_create(k, &(kit_pipeline_params){KIT_SHADER(step_comp),
+    return kit_pipeline_create(k, &(kit_pipeline_params){step_shader(),
                                                          .binding_count = 1,
                                                          {VK_DESCRIPTOR_TYPE_STORAGE_BUFFER}});
 }

@@ -24,6 +24,7 @@ typedef struct step {
 typedef struct step_by_address {
     VkDeviceAddress from, other, to;
 } step_by_address;
+kit_shader step_shader(void);
 kit_pipeline *step_pipeline(kit *k);
 kit_pipeline *step_by_address_pipeline(kit *k);
 
