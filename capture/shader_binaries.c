@@ -108,10 +108,10 @@ static void remember(VkDevice device, VkShaderEXT shader, const VkShaderCreateIn
 {
     binary *packed = pack(info);
     pthread_mutex_lock(&lock);
-    binary *twin = vkt_map_get(&binaries, key_of(device, shader));
-    if (twin)
-        twin->users++;
-    if (twin || !packed || !vkt_map_try_put(&binaries, key_of(device, shader), packed))
+    binary *existing = vkt_map_get(&binaries, key_of(device, shader));
+    if (existing)
+        existing->users++;
+    if (existing || !packed || !vkt_map_try_put(&binaries, key_of(device, shader), packed))
         free(packed);
     pthread_mutex_unlock(&lock);
 }

@@ -112,7 +112,7 @@ class Program:
         if verb == "host":
             return [f"host-write {self.random.choice(['linear', 'mapped', 'under'])} size=64"]
         if verb == "maybe":
-            queue, line = "graphics", "dispatch maybe-store v partial"
+            queue, line = "graphics", "dispatch store v partial"
         elif verb == "release":
             line = f"{self.barrier(name)} from={queue} to={other}"
             self.acquires.append((other, line))
@@ -146,7 +146,7 @@ def test_what_was_not_proven_stays_so(tmp_path):
         barrier b UNDEFINED GENERAL
         write a
         run
-        dispatch maybe-store v partial
+        dispatch store v partial
         run
         read a
         run

@@ -91,16 +91,16 @@ def test_forked_children_leave_the_parents_trace_alone(tmp_path):
     # With the threads of Mesa 25's shader cache, a forked child crashes at exit, also uncaptured.
     output = capture(tmp_path / "a.vkt", subject("forks"), "--checksums",
                      env={"VKTRAIL_DIRTY_PAGES": "on", "MESA_SHADER_CACHE_DISABLE": "true"})
-    fresh, heir = (tmp_path / f"a.{pid}.vkt" for pid in pids(output))
-    assert files_in(tmp_path) == {"a.vkt", fresh.name, heir.name}
+    fresh, inheriting = (tmp_path / f"a.{pid}.vkt" for pid in pids(output))
+    assert files_in(tmp_path) == {"a.vkt", fresh.name, inheriting.name}
     assert {"before", "after"} <= names_in(tmp_path / "a.vkt") - names_in(fresh)
     assert "child" in names_in(fresh) - names_in(tmp_path / "a.vkt")
-    assert [call["name"] for call in calls(heir) if "Properties" not in call["name"]] == [
+    assert [call["name"] for call in calls(inheriting) if "Properties" not in call["name"]] == [
         "vkCreateInstance", "vkEnumeratePhysicalDevices", "vkCreateDevice", "vkDeviceWaitIdle",
         "vkDestroyDevice"]
-    for trace in (tmp_path / "a.vkt", fresh, heir):
+    for trace in (tmp_path / "a.vkt", fresh, inheriting):
         assert info(trace)["complete"]
-        replay(trace, *["--verify"] * (trace != heir))
+        replay(trace, *["--verify"] * (trace != inheriting))
 
 
 @both_ways

@@ -135,8 +135,8 @@ static vkt_bytes_age age_of(const looking *look, uint32_t first, uint32_t count)
     return (vkt_bytes_age){VKT_MAX(one.changed, other.changed), VKT_MAX(one.moved, other.moved)};
 }
 
-/* Whether the same bytes may now stand for something else. One with a twin may have been
- * destroyed, which leaves the twin. */
+/* Whether the same bytes may now stand for something else. One with an equal may have been
+ * destroyed, which leaves the equal. */
 static bool is_in_doubt(const vkt_array_watch *watch, uint32_t index)
 {
     const vkt_known_descriptor *held = watch->elements.items[index];

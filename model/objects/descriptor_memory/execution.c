@@ -54,23 +54,23 @@ static void report_descriptor(const expansion *to, vkt_access *access, VkDescrip
         to->report(to->context, access);
 }
 
-/* Where twins reach different things, the trace cannot tell which the program meant. */
+/* Where equals reach different things, the trace cannot tell which the program meant. */
 static void expand(const expansion *to, const vkt_known_descriptor *descriptor)
 {
     vkt_access access, other;
     VkDescriptorType type = descriptor->given.type;
     bool is_located = locate(to, &descriptor->given, &access);
-    for (const vkt_known_descriptor *twin = descriptor;
-         (twin = vkt_known_descriptor_twin(twin, to->objects, to->types));) {
-        if (!locate(to, &twin->given, &other))
+    for (const vkt_known_descriptor *equal = descriptor;
+         (equal = vkt_known_descriptor_next_equal(equal, to->objects, to->types));) {
+        if (!locate(to, &equal->given, &other))
             continue;
         if (!is_located || !reach_the_same(&access, &other)) {
             access.flags |= VKT_ACCESS_MAYBE;
             other.flags |= VKT_ACCESS_MAYBE | VKT_ACCESS_ANY_LAYOUT;
-            report_descriptor(to, &other, twin->given.type);
-        } else if (twin->given.type != type && access.flags & VKT_ACCESS_WRITE) {
-            type = vkt_descriptor_is_writable(type) ? type : twin->given.type;
-        } else if (twin->given.type != type) {
+            report_descriptor(to, &other, equal->given.type);
+        } else if (equal->given.type != type && access.flags & VKT_ACCESS_WRITE) {
+            type = vkt_descriptor_is_writable(type) ? type : equal->given.type;
+        } else if (equal->given.type != type) {
             access.flags |= VKT_ACCESS_MAYBE; /* as its kind of access is in doubt */
         }
         if (other.layout != access.layout)

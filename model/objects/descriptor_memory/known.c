@@ -56,8 +56,8 @@ vkt_known_descriptor *vkt_known_descriptor_find(const vkt_known_descriptors *kno
     return NULL;
 }
 
-vkt_known_descriptor *vkt_known_descriptor_twin(const vkt_known_descriptor *descriptor,
-                                                const vkt_objects *objects, uint32_t types)
+vkt_known_descriptor *vkt_known_descriptor_next_equal(const vkt_known_descriptor *descriptor,
+                                                      const vkt_objects *objects, uint32_t types)
 {
     return first_match(descriptor->next, objects, types, descriptor->given.bytes,
                        descriptor->given.size);
@@ -160,8 +160,8 @@ static vkt_known_descriptor *add(vkt_known_descriptors *known, const vkt_given_d
             note_zeroes(known, given);
     }
     descriptor->given_at = ++known->version;
-    for (vkt_known_descriptor *twin = first; twin; twin = twin->next)
-        twin->changed_at = known->version;
+    for (vkt_known_descriptor *equal = first; equal; equal = equal->next)
+        equal->changed_at = known->version;
     descriptor->next = first;
     vkt_map_put(&known->by_hash, key, descriptor);
     return descriptor;

@@ -1,7 +1,7 @@
 /* Which descriptor some bytes stand for: all that the driver has given out, by their bytes.
  *
  * Several can have the same bytes: views that differ in nothing that the driver stores, or a new
- * view in the place of a destroyed one. Those are twins, and the one given last comes first.
+ * view in the place of a destroyed one. Their bytes are equal, and the one given last comes first.
  * {0} is empty. */
 #pragma once
 
@@ -18,7 +18,7 @@ typedef struct vkt_known_descriptor {
     vkt_given_descriptor given;
     vkt_record call;     /* not decoded: one that gives this descriptor alone */
     uint64_t given_at;   /* the version at which the driver last gave it */
-    uint64_t changed_at; /* at which it gained a twin, or `live` changed */
+    uint64_t changed_at; /* at which it gained an equal, or `live` changed */
     uint8_t *live;       /* for replay: the bytes that its own driver gives */
     uint32_t live_size;
     struct vkt_known_descriptor *next; /* private */
@@ -49,9 +49,9 @@ vkt_known_descriptor *vkt_known_descriptor_find(const vkt_known_descriptors *kno
                                                 uint32_t types, const uint8_t *bytes,
                                                 uint32_t size);
 
-/* Its next twin that the same look-up could have given, or NULL. */
-vkt_known_descriptor *vkt_known_descriptor_twin(const vkt_known_descriptor *descriptor,
-                                                const vkt_objects *objects, uint32_t types);
+/* Its next equal that the same look-up could have given, or NULL. */
+vkt_known_descriptor *vkt_known_descriptor_next_equal(const vkt_known_descriptor *descriptor,
+                                                      const vkt_objects *objects, uint32_t types);
 
 /* The size of the largest that was given, within a set of types. */
 uint32_t vkt_known_descriptors_largest(const vkt_known_descriptors *known, uint32_t types);
