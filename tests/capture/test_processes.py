@@ -39,7 +39,8 @@ def test_an_old_trace_stays_until_there_is_a_new_one(tmp_path):
     trace = tmp_path / "a.vkt"
     trace.write_text("old")
     assert "cannot run" in capture(trace, ["/absent"], expect=127).stderr
-    assert "cannot run" in capture(trace, [trace], expect=126).stderr
+    assert "cannot run" in capture(trace, [__file__], expect=126).stderr
+    assert "would replace the input" in capture(trace, [trace], expect=2).stderr
     assert "no Vulkan device" in capture(trace, ["false"], expect=1).stderr
     capture(trace, ["true"], "--frames", "9-3", expect=2)
     assert trace.read_text() == "old"

@@ -14,6 +14,7 @@ SAMPLE = "--frames 120 --size 32x32"
 STAND_INS = {
     "144000-144010": "100-110", "4000-4010": "100-110", "--device radv": "--device llvmpipe",
     "--dump-image 57": "--dump-image 'scene depth'", "--loop 100": "--loop 2",
+    "900-910": "100-110",
 }
 
 # The viewer stays open, so it has worked where it is still running.
