@@ -5,7 +5,8 @@ from harness import capture, program, replay, vktrail
 
 def test_a_buffer_that_no_shader_reaches_is_left_out(tmp_path):
     full, trimmed = tmp_path / "full.vkt", tmp_path / "trimmed.vkt"
-    results = capture(full, [program("address_cases"), "known-sources"], "--checksums").results
+    # Without --checksums: the hash of what frame 1 wrote falls in frame 2, and needs every buffer.
+    results = capture(full, [program("address_cases"), "known-sources"]).results
     vktrail("trim", full, "--frames", "2-last", "-o", trimmed)
     calls = vktrail("dump", "--notes", trimmed).json_lines
     names = {call["args"]["pNameInfo"]["objectHandle"]: call["args"]["pNameInfo"]["pObjectName"]
