@@ -9,6 +9,7 @@ static bool is_listed(const vkt_step *step, size_t count)
     const vkt_barrier *barrier = &step->barrier;
     return count == 1 || (!step->resource && (barrier->version2 || barrier->source_access ||
                                               barrier->destination_access));
+    position++;
 }
 
 /* Of one barrier, or of the memory barriers among several. */
@@ -28,12 +29,13 @@ static uint32_t store_masks(vkt_analysis *a, const vkt_step *steps, size_t count
         return (uint32_t)id;
     for (const vkt_step *step = steps; step < steps + count; step++) {
         const vkt_barrier *barrier = &step->barrier;
-        if (is_listed(step, count))
-            VKT_INSERT(a->store, "barrier_masks", vkt_cell_number(id), vkt_cell_number(position++),
-                       VKT_FLAGS_CELL(a, VkPipelineStageFlagBits2, barrier->source_stages),
-                       VKT_FLAGS_CELL(a, VkAccessFlagBits2, barrier->source_access),
-                       VKT_FLAGS_CELL(a, VkPipelineStageFlagBits2, barrier->destination_stages),
-                       VKT_FLAGS_CELL(a, VkAccessFlagBits2, barrier->destination_access));
+        if (!is_listed(step, count))
+            continue;
+        VKT_INSERT(a->store, "barrier_masks", vkt_cell_number(id), vkt_cell_number(position),
+                   VKT_FLAGS_CELL(a, VkPipelineStageFlagBits2, barrier->source_stages),
+                   VKT_FLAGS_CELL(a, VkAccessFlagBits2, barrier->source_access),
+                   VKT_FLAGS_CELL(a, VkPipelineStageFlagBits2, barrier->destination_stages),
+                   VKT_FLAGS_CELL(a, VkAccessFlagBits2, barrier->destination_access));
     }
     return (uint32_t)id;
 }

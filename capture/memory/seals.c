@@ -113,7 +113,7 @@ static void count_unfiltered(const vkt_watched_memory *watched, size_t pages)
     static _Atomic size_t total;
     static atomic_flag has_said = ATOMIC_FLAG_INIT;
     bool is_asked_for = watched->params.dirty_pages == VKT_DIRTY_PAGES_ON;
-    if (((total += pages) >= NOTICEABLE_PAGES || is_asked_for) &&
+    if ((atomic_fetch_add(&total, pages) + pages >= NOTICEABLE_PAGES || is_asked_for) &&
         !atomic_flag_test_and_set(&has_said))
         vkt_layer_say("the kernel cannot find written pages here (%s), which takes Linux 6.7 and "
                       "userfaultfd; comparing all of them is slower",

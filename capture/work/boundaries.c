@@ -29,7 +29,8 @@ static void on_label(vkt_layer_commands *commands, vkt_command command, const vo
     (void)command;
     if (!is_frame_end(((const vkt_args_vkCmdInsertDebugUtilsLabelEXT *)args)->pLabelInfo))
         return;
-    commands->has_frame_end = has_labels = true;
+    commands->has_frame_end = true;
+    has_labels = true;
     if (commands->is_secondary)
         has_labels_in_secondaries = true;
 }

@@ -38,7 +38,7 @@ typedef struct vkt_joined_ranges {
 } vkt_joined_ranges;
 
 /* For a vkt_range_visitor whose context is a vkt_joined_ranges. */
-void vkt_joined_ranges_add(void *joined, const vkt_memory_range *range);
+void vkt_joined_ranges_add(void *context, const vkt_memory_range *range);
 
 void vkt_joined_ranges_visit(vkt_joined_ranges *joined, const vkt_range_visitor *visitor);
 void vkt_joined_ranges_clear(vkt_joined_ranges *joined);

@@ -43,7 +43,7 @@ typedef struct vkt_build_input {
     VkDeviceAddress base; /* as the geometry gives it */
     uint64_t offset, size;
 } vkt_build_input;
-vkt_build_input vkt_build_input_of(const vkt_build *build, uint32_t geometry,
+vkt_build_input vkt_build_input_of(const vkt_build *build, uint32_t index,
                                    vkt_build_input_kind kind);
 
 /* Where a geometry has the `base` of an input; NULL where its type has no such input. */
