@@ -22,7 +22,7 @@ bool vkt_translation_prepare(vkt_translation *translation, const vkt_record *rec
 void vkt_translation_begin(vkt_replay *replay, const VkCommandBufferBeginInfo *info);
 
 /* Before an idle device's objects are destroyed. `translation` may be NULL. */
-void vkt_translation_close_device(vkt_translation *translation, const vkt_device *device);
+void vkt_translation_close_device(vkt_translation *translation, const vkt_device *live);
 
 /* Fills the regions of a submit that has ids, and gives it to `submit`. Where a transfer replaces
  * descriptors that earlier work may still read, that work goes first, and is waited for. */

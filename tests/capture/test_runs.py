@@ -102,7 +102,8 @@ def test_an_orphan_overwrites_no_trace(age, is_named, tmp_path):
     """The helper starts after the script, which leads its process group, has ended."""
     script = (f"{presents(4)}; touch -d '{age}' {tmp_path}/a.vkt; (while kill -0 $$; do sleep 0.05;"
               f" done 2>/dev/null; sh -c {shlex.quote(line('once', 'helper') + ' &')}) &")
-    output = shell(with_the_variable, tmp_path, script)
+    # The outer shell collects the script at once; `kill -0` would find a zombie for ever.
+    output = shell(with_the_variable, tmp_path, f"setsid -w sh -c {shlex.quote(script)}; true")
     assert frames_by_name(tmp_path) == ((4, [1]) if is_named else (1, [4]))
     assert ("is kept as" in output.stderr) != is_named
 

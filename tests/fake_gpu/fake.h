@@ -65,7 +65,7 @@ void fake_ray_tracing_forget_buffer(VkBuffer buffer);
 /* descriptor_buffers.c. Only the last expects the lock. */
 extern const layer_hook fake_descriptor_buffer_hooks[];
 void fake_describe_descriptors(void *properties_chain);
-void fake_lay_out_set(VkDevice device, VkDescriptorSetLayout layout,
+void fake_lay_out_set(VkDevice device, VkDescriptorSetLayout handle,
                       const VkDescriptorSetLayoutCreateInfo *info);
 void fake_close_descriptor_buffers(VkDevice device);
 void fake_fetch_descriptors(void);

@@ -107,7 +107,8 @@ void run_addresses(void)
         KIT_CHECK(vkQueueWaitIdle(k->graphics.handle));
         KIT_ASSERT(tiles[0].words[0] == total);
     }
-    printf("frame %f\n", (cpu_seconds() - start) / (frames - frames / 2));
+    uint32_t measured = frames - frames / 2;
+    printf("frame %f\n", (cpu_seconds() - start) / measured);
     kit_close(k);
 }
 

@@ -189,9 +189,9 @@ static void a_placed_range_keeps_its_bytes_and_is_scanned(void **state)
     static const size_t ranges[][2] = {{0, SIZE}, {3 * VKT_PAGE, 30 * VKT_PAGE}};
     fixture *f = open_fixture(0, VKT_DIRTY_PAGES_ON, false, true);
     uint8_t *place = mmap(NULL, MAPPED, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    for (uint8_t i = 0; i < VKT_COUNT(ranges); i++) {
+    for (size_t i = 0; i < VKT_COUNT(ranges); i++) {
         size_t begin = ranges[i][0], before = 4 * VKT_PAGE, during = 9 * VKT_PAGE;
-        f->live[before] = f->live[5] = 1 + i;
+        f->live[before] = f->live[5] = (uint8_t)(1 + i);
         assert_true(vkt_watched_memory_place(&f->watched, begin, ranges[i][1], place));
         assert_int_equal(place[before - begin], 1 + i);
         for (uint8_t value = 10; value < 13; value++) {

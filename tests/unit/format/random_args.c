@@ -147,7 +147,7 @@ static const char *values_difference(const vkt_member *member, const char *a, co
 {
     size_t size = member->type ? member->type->size : 1;
     if (!member->type || member->type->kind != VKT_KIND_STRUCT)
-        return count && memcmp(a, b, count * size) ? member->name : NULL;
+        return count && memcmp(a, b, count * size) != 0 ? member->name : NULL;
     const char *difference = NULL;
     for (uint64_t i = 0; i < count && !difference; i++)
         difference = first_difference(member->type, a + i * size, b + i * size);
