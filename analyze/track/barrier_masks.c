@@ -9,7 +9,6 @@ static bool is_listed(const vkt_step *step, size_t count)
     const vkt_barrier *barrier = &step->barrier;
     return count == 1 || (!step->resource && (barrier->version2 || barrier->source_access ||
                                               barrier->destination_access));
-    position++;
 }
 
 /* Of one barrier, or of the memory barriers among several. */
@@ -36,6 +35,7 @@ static uint32_t store_masks(vkt_analysis *a, const vkt_step *steps, size_t count
                    VKT_FLAGS_CELL(a, VkAccessFlagBits2, barrier->source_access),
                    VKT_FLAGS_CELL(a, VkPipelineStageFlagBits2, barrier->destination_stages),
                    VKT_FLAGS_CELL(a, VkAccessFlagBits2, barrier->destination_access));
+        position++;
     }
     return (uint32_t)id;
 }
