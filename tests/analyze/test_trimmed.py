@@ -146,7 +146,7 @@ def test_what_was_not_proven_stays_so(tmp_path):
         barrier b UNDEFINED GENERAL
         write a
         run
-        dispatch store v partial
+        dispatch maybe-store v partial
         run
         read a
         run
