@@ -158,9 +158,10 @@ static void note_run(void *context, size_t offset, const uint8_t *bytes, size_t 
 bool vkt_allocation_note_changes(vkt_layer_allocation *allocation, vkt_caller *caller,
                                  uint64_t begin, uint64_t end)
 {
-    if (!allocation->is_exposed || !vkt_session_is_recording())
+    /* Without a shadow, the device's bytes would pass for changes. Those that it wrote through
+     * another allocation of the same memory cannot even be told apart. */
+    if (!allocation->is_exposed || allocation->is_distrusted || !vkt_session_is_recording())
         return false;
-    /* Without a shadow, the device's bytes would pass for changes. */
     uint64_t skipped = vkt_allocation_has_shadow(allocation) ? 0 : VKT_BYTES_DEVICE;
     scanner s = {allocation, caller};
     VKT_EACH_RUN (run, &allocation->state, begin, VKT_MIN(end, begin + MOST_LOOKED_AT))

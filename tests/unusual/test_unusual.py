@@ -48,6 +48,7 @@ def test_a_poll_is_not_awaited_once_later_work_has_undone_it(name, gpu, tmp_path
 def test_allocations_over_the_same_memory_stay_so(name, cuts, tmp_path):
     captured = capture_case(name, tmp_path)
     assert not vktrail("info", captured.trace, "--json").json["losses"]
+    assert "host-write-in-flight" not in vktrail("analyze", captured.trace, "--all").stdout
     for gpu in "lavapipe", "fake-nvidia":
         assert_verified(captured.trace, gpu=gpu, validation="debian")
     assert_verified(captured.trace, gpu="swiftshader")
